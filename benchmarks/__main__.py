@@ -1,0 +1,25 @@
+"""python -m benchmarks [--graphs FOLDER] [SUITE ...] prints Markdown tables."""
+
+import argparse
+import importlib
+import os
+import platform
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks.inputs import Inputs
+
+SUITES = ["exact", "submit", "scale"]
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
+parser.add_argument("--graphs", type=Path, help="a folder of edge lists")
+parser.add_argument("--all", action="store_true", help="use every graph of the folder")
+arguments = parser.parse_args()
+if unknown := set(arguments.suites) - set(SUITES):
+    parser.error(f"no such suite: {', '.join(unknown)}")
+
+libraries = ", ".join(f"{name} {version(name)}" for name in ("numba", "pyspark"))
+print(f"{os.cpu_count()} cores, Python {platform.python_version()}, {libraries}")
+for suite in arguments.suites or SUITES:
+    importlib.import_module(f"benchmarks.{suite}").run(Inputs(arguments.graphs, arguments.all))

@@ -1,0 +1,67 @@
+"""The graphs that benchmarks run on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+
+ROOT = Path(__file__).parent.parent
+
+
+def rmat(scale: int, seed: int = 1) -> np.ndarray:
+    """R-MAT with (0.57, 0.19, 0.19) and 16 edges drawn per vertex; repeats and loops stay."""
+    rng = np.random.default_rng(seed)
+    edges = np.zeros((2, 16 << scale), np.int64)
+    for _ in range(scale):
+        draw = rng.random(edges.shape[1], np.float32)
+        edges <<= 1
+        edges[0] += draw >= 0.76
+        edges[1] += ((draw >= 0.57) & (draw < 0.76)) | (draw >= 0.95)
+    # Shuffled, so that an id says nothing about a degree.
+    return rng.permutation(1 << scale)[edges.T]
+
+
+def edge_file(name: str, make: Callable[[], np.ndarray]) -> Path:
+    path = ROOT / "build/graphs" / f"{name}.txt"
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        options = pyarrow.csv.WriteOptions(include_header=False, delimiter="\t")
+        draft = path.with_suffix(".draft")
+        pyarrow.csv.write_csv(pa.table(dict(zip("ab", make().T))), draft, options)
+        draft.rename(path)
+    return path
+
+
+def rmat_file(scale: int) -> Path:
+    return edge_file(f"rmat-{scale}", lambda: rmat(scale))
+
+
+def edge_array(path: Path) -> np.ndarray:
+    return pd.read_csv(path, sep=r"\s+", comment="#", header=None, usecols=[0, 1]).to_numpy()
+
+
+def simple_edges(edges: np.ndarray) -> tuple[int, np.ndarray]:
+    """What the peers need: vertices numbered in id order, and each edge once."""
+    ids, numbered = np.unique(edges, return_inverse=True)
+    pairs = np.sort(numbered.reshape(-1, 2), axis=1)
+    return len(ids), np.unique(pairs[pairs[:, 0] != pairs[:, 1]], axis=0)
+
+
+def label(path: Path) -> str:
+    return path.name.split(".")[0]
+
+
+@dataclass
+class Inputs:
+    folder: Path | None
+    everything: bool = False
+
+    def real(self, *preferred: str) -> list[Path]:
+        """The named graphs where the folder has them, and otherwise all that it has."""
+        files = sorted(path for path in self.folder.iterdir()) if self.folder else []
+        named = [path for name in preferred for path in files if label(path) == name]
+        return files if self.everything else named or files

@@ -1,0 +1,9 @@
+"""Count motifs and graphlets, on a laptop or a Spark cluster. Only ``__all__`` is public."""
+
+from motif_lib.api.profile import info, load_graph, profile
+from motif_lib.errors import MotifError
+from motif_lib.result import Result
+
+__version__ = "0.1.0"
+
+__all__ = ["MotifError", "Result", "info", "load_graph", "profile"]

@@ -1,0 +1,3 @@
+from motif_lib.cli import main
+
+main()

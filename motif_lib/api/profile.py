@@ -1,0 +1,73 @@
+"""``profile``, ``info`` and ``load_graph``."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from motif_lib.api.run import Options, Run
+from motif_lib.catalog import MOTIFS
+from motif_lib.engines.runner import Need
+from motif_lib.errors import check_choice
+from motif_lib.graph.memory import Graph
+from motif_lib.methods import exact
+from motif_lib.methods.equations import Request
+from motif_lib.result import Result
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def profile(
+    edges: Any,
+    *,
+    size: int = 4,
+    per_vertex: bool = False,
+    per_edge: bool = False,
+    non_induced: bool = False,
+    **options: Unpack[Options],
+) -> Result:
+    """Count every motif of up to ``size`` vertices, connected or not.
+
+    ``edges`` is a path, a Spark or pandas DataFrame, a GraphFrame, an ``(m, 2)`` array, a SciPy
+    sparse matrix, a NetworkX graph, or what ``load_graph`` returned. The time grows with the sum
+    over edges of the smaller degree, plus the 4-cliques divided by 64.
+
+    >>> profile([(0, 1), (1, 2), (2, 0), (2, 3)], engine="local").counts["paw"]
+    1
+
+    The method is that of "Distributed Estimation of Graph 4-Profiles" (Elenberg, Shanmugam,
+    Borokhovich, Dimakis), with vertices ordered by degree.
+    """
+    check_choice("--size", size, (3, 4))
+    request = Request(int(size), bool(per_vertex), bool(per_edge), not non_induced)
+    with Run("profile", options, edges) as run:
+        graph = run.place(run.open(edges), request.need)
+        assert isinstance(graph, Graph)
+        counts, tables = exact.profile(graph, request, run.runner)
+        rows = [
+            {"motif": name, "size": MOTIFS[name].size, "count": n} for name, n in counts.items()
+        ]
+        body = {"graph": graph.stats.summary(), "induced": request.induced, "counts": rows}
+        return run.finish(body, tables)
+
+
+def info(edges: Any, **options: Unpack[Options]) -> Result:
+    """How a source is read: its vertices, edges and degrees, and what was dropped."""
+    with Run("info", options, edges) as run:
+        graph = run.place(run.open(edges), Need(0, 0))
+        assert isinstance(graph, Graph)
+        degrees = graph.csr.degrees
+        spread = {
+            "largest": int(degrees.max(initial=0)),
+            "mean": 2 * graph.stats.edges / max(graph.stats.vertices, 1),
+            "isolated_vertices": int((degrees == 0).sum()),
+        }
+        return run.finish({"graph": graph.stats.summary(), "degrees": spread})
+
+
+def load_graph(edges: Any, **options: Unpack[Options]) -> Graph:
+    """Read and clean a graph once, into this process's memory, for any number of calls."""
+    with Run("load_graph", {"engine": "local", **options}, edges) as run:
+        graph = run.place(run.open(edges), Need(0, 0))
+        assert isinstance(graph, Graph)
+        return graph

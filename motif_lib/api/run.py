@@ -1,0 +1,130 @@
+"""What every command does around its method: choose an engine, read, and deliver the result."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections.abc import Mapping
+from contextlib import ExitStack
+from dataclasses import fields
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypedDict
+
+from motif_lib.engines.local import Threads
+from motif_lib.engines.runner import Need, Runner
+from motif_lib.errors import check_choice
+from motif_lib.graph.memory import Graph
+from motif_lib.io.options import ReadOptions
+from motif_lib.io.output import Destination
+from motif_lib.io.reader import is_spark_frame, needs_spark, read_graph
+from motif_lib.result import FORMAT_VERSION, Result
+from motif_lib.spark.session import active_session, get_session, on_cluster
+from motif_lib.table import Table
+
+if TYPE_CHECKING:
+    from motif_lib.graph.frames import EdgeFrame
+    from motif_lib.spark.scope import Scope
+
+log = logging.getLogger(__name__)
+
+ENGINES = ("auto", "local", "broadcast")
+
+
+class Options(TypedDict, total=False):
+    """The keywords that every command takes. ``docs/commands.md`` explains each."""
+
+    engine: str
+    output: str | os.PathLike[str] | None
+    overwrite: bool
+    format: str | None
+    src: str | int | None
+    dst: str | int | None
+    vertices: Any
+    delimiter: str | None
+    header: bool | None
+    comments: str | None
+    skip_bad_rows: bool
+
+
+class Run(ExitStack):
+    """One call. Leaving it releases all that was cached or broadcast."""
+
+    def __init__(self, command: str, options: Mapping[str, Any], *sources: Any) -> None:
+        super().__init__()
+        if unknown := options.keys() - Options.__annotations__.keys():
+            raise TypeError(f"{command}() got an unexpected keyword argument {min(unknown)!r}")
+        self.command = command
+        self.requested = options.get("engine", "auto")
+        check_choice("--engine", self.requested, ENGINES)
+        reading = {field.name for field in fields(ReadOptions)} & options.keys()
+        self.reading = ReadOptions(**{name: options[name] for name in reading})
+        output = options.get("output")
+        self._sources = (*sources, self.reading.vertices)
+        self._spark_io = any(map(needs_spark, self._sources))
+        self.on_spark = self.requested != "local" and (
+            self.requested != "auto" or self._spark_io or on_cluster() or bool(active_session())
+        )
+        self.engine = "broadcast" if self.on_spark else "local"
+        if self.requested == "auto" and not self.on_spark:
+            log.info("engine local: there is no Spark session, and the input needs none")
+        self._destination = (
+            None if output is None else Destination(output, options.get("overwrite", False))
+        )
+        self.warnings: list[str] = []
+
+    @cached_property
+    def scope(self) -> Scope:
+        frame = next(filter(is_spark_frame, self._sources), None)
+        if frame is None:
+            spark = get_session()
+        else:
+            spark = (frame if hasattr(type(frame), "schema") else frame.edges).sparkSession
+        from motif_lib.spark.scope import Scope
+
+        scope = Scope(spark)
+        self.callback(scope.close)
+        return scope
+
+    @cached_property
+    def runner(self) -> Runner:
+        if not self.on_spark:
+            return Threads()
+        spark = self.scope.spark
+        from motif_lib.engines.broadcast import SparkTasks
+
+        runner = SparkTasks(spark)
+        self.callback(runner.close)
+        return runner
+
+    def open(self, source: Any) -> Graph | EdgeFrame:
+        """The source's rows, not yet moved to where they will be counted."""
+        if not (self.on_spark or self._spark_io):
+            return read_graph(source, self.reading)
+        scope = self.scope
+        from motif_lib.io.spark_reader import open_source
+
+        return open_source(source, self.reading, scope)
+
+    def place(self, opened: Graph | EdgeFrame, need: Need) -> Graph | EdgeFrame:
+        """A ``Graph`` for ``runner``, or clean rows for the graphframes engine."""
+        if isinstance(opened, Graph) and not self.on_spark:
+            return opened
+        from motif_lib.engines.choose import place
+
+        self.engine, placed = place(opened, self.requested, need, self.scope)
+        return placed
+
+    def warn(self, message: str) -> None:
+        log.warning("%s", message)
+        self.warnings.append(message)
+
+    def finish(self, body: dict[str, Any], tables: Mapping[str, Table] | None = None) -> Result:
+        if skipped := body.get("graph", {}).get("bad_rows_skipped"):
+            self.warn(f"bad rows skipped: {skipped:,}")
+        tables = dict(tables or {})
+        names = [*(["counts"] if "counts" in body else []), *tables]
+        summary = {"format_version": FORMAT_VERSION, "command": self.command, "engine": self.engine}
+        summary |= {**body, "warnings": self.warnings, "tables": names}
+        if self._destination:
+            self._destination.write(summary, tables)
+        return Result(summary, tables)

@@ -1,0 +1,45 @@
+"""The ``motif`` command."""
+
+import logging
+import os
+import sys
+from collections.abc import Sequence
+
+import motif_lib
+from motif_lib.cli.arguments import parse
+from motif_lib.cli.streams import messages_to_stderr
+from motif_lib.errors import MotifError
+from motif_lib.spark.session import active_session
+
+log = logging.getLogger("motif_lib")
+
+
+def run(argv: Sequence[str]) -> None:
+    """Run one command and print its result; raise if it fails."""
+    options = parse(argv)
+    command, as_json = options.pop("command"), options.pop("json", False)
+    log.setLevel(logging.WARNING if options.pop("quiet", False) else logging.INFO)
+    result = getattr(motif_lib, command)(options.pop("input"), **options)
+    print(result.to_json() if as_json else result, flush=True)
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    """Exits with status 2 on bad input, and returns on success."""
+    had_session = active_session() is not None or "DATABRICKS_RUNTIME_VERSION" in os.environ
+    with messages_to_stderr():
+        try:
+            run(sys.argv[1:] if argv is None else argv)
+        except MotifError as error:
+            print(f"motif: error: {error}", file=sys.stderr)
+            sys.exit(2)
+        except MemoryError:
+            print("motif: error: out of memory. Use Spark: --engine graphframes", file=sys.stderr)
+            sys.exit(2)
+        except KeyboardInterrupt:
+            sys.exit(130)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(141)
+        finally:
+            if not had_session and (session := active_session()) is not None:
+                session.stop()

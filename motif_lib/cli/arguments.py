@@ -1,0 +1,69 @@
+"""The command line. Each flag is the keyword of the same name; defaults live in the functions."""
+
+import argparse
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import motif_lib
+from motif_lib.api.run import ENGINES
+from motif_lib.errors import MotifError
+
+Parser = argparse.ArgumentParser
+
+
+class _Parser(Parser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(argument_default=argparse.SUPPRESS, allow_abbrev=False, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        raise MotifError(f"{message}. See {self.prog} --help")
+
+
+def _reading(parser: Parser) -> None:
+    add = parser.add_argument_group("reading").add_argument
+    add("--format", help="the input's format, if it is not detected")
+    add("--src", metavar="COLUMN", help="one end's column: a name, or a position from 0")
+    add("--dst", metavar="COLUMN", help="the other end's column")
+    add("--vertices", metavar="FILE", help="a list of vertices, which may have no edges")
+    add("--delimiter", help="one character, or space, tab, comma, semicolon or pipe")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether a header comes first")
+    add("--comments", metavar="CHARS", help="what starts a comment line (default: #%%)")
+    add("--skip-bad-rows", action="store_true", help="go on past bad rows, and count them")
+
+
+def _running(parser: Parser) -> None:
+    add = parser.add_argument_group("running and writing").add_argument
+    add("--engine", choices=ENGINES, help="where the work runs (default: auto)")
+    add("--output", metavar="DIR", help="write summary.json and the tables there")
+    add("--overwrite", action="store_true", help="replace an earlier result in DIR")
+    add("--json", action="store_true", help="print the result as JSON")
+    add("--quiet", action="store_true", help="log only warnings")
+
+
+def _profile(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--size", type=int, choices=(3, 4), help="the largest motifs to count (default: 4)")
+    add("--per-vertex", action="store_true", help="also count each vertex's orbits")
+    add("--per-edge", action="store_true", help="also count each edge's orbits")
+    add("--non-induced", action="store_true", help="count copies that may have further edges")
+
+
+_COMMANDS = {
+    "info": ("show how a graph is read: its size, degrees and what was dropped", None),
+    "profile": ("count all motifs of 3 and 4 vertices", _profile),
+}
+
+
+def parse(argv: Sequence[str]) -> dict[str, Any]:
+    parser = _Parser(prog="motif", description="Count motifs and graphlets.")
+    parser.add_argument("--version", action="version", version=motif_lib.__version__)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, (purpose, add_flags) in _COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=purpose)
+        command.add_argument("input", metavar="INPUT", help="a file, a folder or a glob")
+        if add_flags:
+            add_flags(command)
+        _reading(command)
+        _running(command)
+    return vars(parser.parse_args(argv))

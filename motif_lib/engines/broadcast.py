@@ -1,0 +1,119 @@
+"""The broadcast engine: the local engine's tasks, run by Spark on one copy of the graph each."""
+
+import logging
+import pickle
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from pyspark.sql import DataFrame, SparkSession
+
+from motif_lib.engines.runner import Arrays, Output, Runner, add_up
+from motif_lib.engines.shipping import Parcel, ship
+from motif_lib.spark.arrow import Batches, map_partitions
+from motif_lib.spark.session import step, total_cores
+
+log = logging.getLogger(__name__)
+
+_OUTPUT = pa.schema([("key", pa.int64()), ("value", pa.binary())])
+_VALUES_PER_PIECE = 2**18
+# Outputs up to this size in all go straight to the driver; larger ones are added up by Spark.
+_DIRECT_BYTES = 64 << 20
+
+
+class SparkTasks(Runner):
+    name = "broadcast"
+
+    def __init__(self, spark: SparkSession) -> None:
+        self.spark = spark
+        self.workers = total_cores(spark)
+        self._shipped: list[tuple[Any, Parcel]] = []
+
+    def map(
+        self, step: str, task: Callable[..., Output], shared: Sequence[Any], items: Sequence[Any]
+    ) -> Iterator[Output]:
+        def rows(indices: Iterable[int], run: Callable[[int], Any]) -> Iterator[pa.Table]:
+            return (_row(index, run(index)) for index in indices)
+
+        frame = self._tasks(task, shared, items, rows, min(len(items), 4 * self.workers))
+        return (value for _, value in self._collect(step, frame))
+
+    def sum(
+        self, step: str, task: Callable[..., Arrays], shared: Sequence[Any], items: Sequence[Any]
+    ) -> list[np.ndarray]:
+        def rows(indices: Iterable[int], run: Callable[[int], Any]) -> Iterator[pa.Table]:
+            for number, array in enumerate(add_up(map(run, indices))):
+                for piece, start in enumerate(range(0, max(len(array), 1), _VALUES_PER_PIECE)):
+                    yield _row(number << 32 | piece, array[start : start + _VALUES_PER_PIECE])
+
+        tasks = min(len(items), 2 * self.workers)
+        frame = self._tasks(task, shared, items, rows, tasks)
+        # No output is much larger than what is shared.
+        size = sum(parcel.spans[-1][1] for _, parcel in self._shipped if parcel.spans)
+        if tasks * size > _DIRECT_BYTES:
+            grouped = frame.repartition(max(self.workers, size >> 23), "key")
+            frame = map_partitions(grouped.sortWithinPartitions("key"), _add_rows, _OUTPUT)
+        pieces = _add_pieces(self._collect(step, frame))
+        arrays = groupby(pieces, lambda piece: piece[0] >> 32)
+        return [np.concatenate([values for _, values in array]) for _, array in arrays]
+
+    def close(self) -> None:
+        self._parcels([])
+
+    def _parcels(self, shared: Sequence[Any]) -> list[Parcel]:
+        """Ship what the last round did not, and drop what this one does not use."""
+        for value, parcel in self._shipped:
+            if not any(value is wanted for wanted in shared):
+                parcel.discard()
+        known = {id(value): parcel for value, parcel in self._shipped}
+        self._shipped = [(value, known[id(value)]) for value in shared if id(value) in known]
+        for value in shared:
+            if id(value) not in known:
+                known[id(value)] = ship(self.spark, value)
+                self._shipped.append((value, known[id(value)]))
+        return [known[id(value)] for value in shared]
+
+    def _tasks(
+        self,
+        task: Callable[..., Any],
+        shared: Sequence[Any],
+        items: Sequence[Any],
+        rows: Callable[[Iterable[int], Callable[[int], Any]], Iterator[pa.Table]],
+        count: int,
+    ) -> DataFrame:
+        parcels = self._parcels(shared)
+
+        def run(batches: Batches) -> Iterator[pa.Table]:
+            for batch in batches:
+                for first in batch[0].to_pylist():
+                    values = [parcel.open() for parcel in parcels]
+                    mine = range(first, len(items), count)
+                    yield from rows(mine, lambda i, values=values: task(*values, items[i]))  # type: ignore[misc]
+
+        return map_partitions(self.spark.range(0, count, 1, max(count, 1)), run, _OUTPUT)
+
+    def _collect(self, description: str, frame: DataFrame) -> Iterator[tuple[int, Any]]:
+        log.info("%s: running on Spark", description)
+        with step(self.spark, description):
+            rows = frame.collect()
+        return ((key, pickle.loads(value)) for key, value in sorted(rows, key=lambda row: row[0]))
+
+
+def _row(key: int, value: Any) -> pa.Table:
+    return pa.table({"key": [key], "value": [pickle.dumps(value)]})
+
+
+def _add_pieces(pieces: Iterable[tuple[int, np.ndarray]]) -> Iterator[tuple[int, np.ndarray]]:
+    for key, group in groupby(pieces, lambda piece: piece[0]):
+        yield key, add_up([values] for _, values in group)[0]
+
+
+def _add_rows(batches: Batches) -> Iterator[pa.Table]:
+    pieces = (
+        (key.as_py(), pickle.loads(value.as_py()))
+        for batch in batches
+        for key, value in zip(*batch.columns)
+    )
+    return (_row(key, values) for key, values in _add_pieces(pieces))

@@ -1,0 +1,57 @@
+"""Whether a graph fits the memory that the broadcast engine would need."""
+
+import re
+from typing import NamedTuple
+
+from pyspark.sql import SparkSession
+
+from motif_lib.engines.runner import Need
+from motif_lib.graph.memory import BYTES_PER_ROW, BYTES_PER_VERTEX, MAX_EDGES, machine_memory
+from motif_lib.spark.session import context_of, jvm_of, setting, total_cores
+
+
+class Verdict(NamedTuple):
+    fits: bool
+    reason: str
+
+
+def _bytes(text: str, unit: str) -> int:
+    found = re.fullmatch(r"(\d+)\s*([kmgtp]?)(i?b)?", text.strip().lower())
+    if found is None:
+        return 0
+    return int(found[1]) << 10 * " kmgtp".index(found[2] or (" " if found[3] else unit))
+
+
+def _show(size: float) -> str:
+    return f"{size / 2**30:,.1f} GiB" if size >= 2**30 else f"{size / 2**20:,.1f} MiB"
+
+
+def judge(spark: SparkSession, edges: int, vertices: int, collected: int, need: Need) -> Verdict:
+    """``collected`` is the bytes that must first travel to the driver, if any."""
+    context = context_of(spark)
+    one_process = context is not None and re.fullmatch(r"local(\[.*)?", context.master) is not None
+    cores = total_cores(spark) if one_process else int(setting(spark, "spark.executor.cores", "4"))
+    on_executor = edges * (12 + cores * need.per_edge) + vertices * (24 + cores * need.per_vertex)
+    executor = _bytes(setting(spark, "spark.executor.pyspark.memory", "0"), "m")
+    if not executor:
+        default = "1g" if context else "4g"
+        executor = _bytes(setting(spark, "spark.executor.memory", default), "m")
+    limits = [
+        ("this machine's memory", on_executor, machine_memory() // 2)
+        if one_process
+        else ("spark.executor.memory", on_executor, executor)
+    ]
+    if collected:
+        on_driver = collected + edges * BYTES_PER_ROW + vertices * BYTES_PER_VERTEX
+        limits.append(("the driver machine's memory", on_driver, machine_memory() * 2 // 3))
+    if collected and context is not None:
+        limits.append(
+            ("spark.driver.memory", 2 * collected, jvm_of(spark).Runtime.getRuntime().maxMemory())
+        )
+        if largest := _bytes(setting(spark, "spark.driver.maxResultSize", "1g"), " "):
+            limits.append(("spark.driver.maxResultSize", int(1.1 * collected), largest))
+    what, needed, available = max(limits, key=lambda limit: limit[1] / limit[2])
+    reason = (
+        f"{edges:,} edges need about {_show(needed)} of {what}, which allows {_show(available)}"
+    )
+    return Verdict(needed <= available and edges <= MAX_EDGES, reason)

@@ -1,0 +1,71 @@
+"""The seam between methods and machines: run these tasks over this graph."""
+
+import heapq
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+Output = TypeVar("Output")
+Arrays = Sequence[np.ndarray]
+
+
+class Need(NamedTuple):
+    """Bytes per edge and per vertex that one task fills, beside the shared graph."""
+
+    per_edge: int = 4
+    per_vertex: int = 24
+
+
+class Runner(ABC):
+    """Calls ``task(*shared, item)`` for each item. A task is a pure function, safe to retry."""
+
+    name: str
+    workers: int
+
+    @abstractmethod
+    def map(
+        self, step: str, task: Callable[..., Output], shared: Sequence[Any], items: Sequence[Any]
+    ) -> Iterator[Output]:
+        """The outputs in the order of ``items``. ``step`` tells the user what is running."""
+
+    def sum(
+        self, step: str, task: Callable[..., Arrays], shared: Sequence[Any], items: Sequence[Any]
+    ) -> list[np.ndarray]:
+        """The sum of outputs that are tuples of integer arrays."""
+        return add_up(self.map(step, task, shared, items))
+
+
+def add_up(outputs: Iterable[Arrays]) -> list[np.ndarray]:
+    rest = iter(outputs)
+    totals = list(next(rest))
+    for output in rest:
+        for total, part in zip(totals, output):
+            total += part
+    return totals
+
+
+def balanced_shares(costs: np.ndarray, count: int) -> list[np.ndarray]:
+    """Deal out vertices as ``count`` or fewer lists of (start, stop), of near-equal cost.
+
+    The dearest range goes first, each to the lightest share, so a hub gets little else to do.
+    """
+    if count == 1 or len(costs) == 0:
+        return [np.array([[0, len(costs)]])]
+    spent = np.concatenate([[0], np.cumsum(costs)])
+    marks = np.searchsorted(spent, np.linspace(0, spent[-1], 16 * count + 1)[1:-1])
+    # Cutting on both sides of a mark leaves a hub in a range of its own.
+    cuts = np.unique(np.concatenate([[0, len(costs)], marks, np.maximum(marks - 1, 0)]))
+    range_costs = np.diff(spent[cuts])
+    shares: list[tuple[int, int, list[int]]] = [(0, i, []) for i in range(count)]
+    for index in np.argsort(-range_costs):
+        load, i, members = shares[0]
+        members.append(index)
+        heapq.heapreplace(shares, (load + int(range_costs[index]), i, members))
+    ranges = np.column_stack([cuts[:-1], cuts[1:]])
+    return [ranges[sorted(members)] for _, _, members in sorted(shares, reverse=True) if members]
+
+
+def roots_of(share: np.ndarray) -> np.ndarray:
+    return np.concatenate([np.arange(start, stop) for start, stop in share])

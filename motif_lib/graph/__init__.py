@@ -1,0 +1,1 @@
+"""Simple graphs: in memory as CSR, or on Spark as DataFrames."""

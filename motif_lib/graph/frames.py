@@ -1,0 +1,162 @@
+"""A source's rows on Spark, checked and measured but not yet cleaned."""
+
+from dataclasses import dataclass, replace
+
+import pyarrow as pa
+from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import functions as F
+
+from motif_lib.graph.ids import INTEGER, as_ids, common_type
+from motif_lib.graph.memory import EdgeList, Graph, GraphStats, simple_graph
+from motif_lib.spark.arrow import collect, distribute
+from motif_lib.spark.scope import Scope
+from motif_lib.spark.session import step
+
+# One task's result is copied several times in the driver's heap.
+_BYTES_PER_RESULT = 32 << 20
+
+
+@dataclass(frozen=True)
+class EdgeFrame:
+    edges: DataFrame  # src and dst, both long or both string, never null
+    declared: DataFrame | None  # id: vertices that `edges` may lack
+    rows: int  # in `edges`
+    declared_rows: int = 0
+    id_bytes: float = 8
+    loops: int = 0
+    bad_rows: int = 0
+    repeats_dropped: int | None = None  # set once `edges` is known to be simple
+
+    @property
+    def spark(self) -> SparkSession:
+        return self.edges.sparkSession
+
+    @property
+    def has_text_ids(self) -> bool:
+        return self.edges.dtypes[0][1] == "string"
+
+    @property
+    def bytes(self) -> int:
+        return int(self.id_bytes * (2 * self.rows + self.declared_rows))
+
+    def stats(self, vertices: int) -> GraphStats:
+        assert self.repeats_dropped is not None
+        return GraphStats(vertices, self.rows, self.loops, self.repeats_dropped, self.bad_rows)
+
+    def with_text_ids(self) -> "EdgeFrame":
+        def text(frame: DataFrame) -> DataFrame:
+            return frame.select([F.col(name).cast("string") for name in frame.columns])
+
+        declared = None if self.declared is None else text(self.declared)
+        return replace(
+            self, edges=text(self.edges), declared=declared, id_bytes=max(self.id_bytes, 12)
+        )
+
+    def all_ids(self) -> DataFrame:
+        """Every vertex, with repeats."""
+        ids = self.edges.select(F.explode(F.array("src", "dst")).alias("id"))
+        return ids if self.declared is None else ids.union(self.declared)
+
+
+def _union(first: DataFrame | None, second: DataFrame | None) -> DataFrame | None:
+    return second if first is None else first if second is None else first.union(second)
+
+
+def _same_ids(first: EdgeFrame, second: EdgeFrame) -> tuple[EdgeFrame, EdgeFrame]:
+    if first.has_text_ids == second.has_text_ids:
+        return first, second
+    return first.with_text_ids(), second.with_text_ids()
+
+
+def concatenate(first: EdgeFrame, second: EdgeFrame) -> EdgeFrame:
+    first, second = _same_ids(first, second)
+    return EdgeFrame(
+        first.edges.union(second.edges),
+        _union(first.declared, second.declared),
+        first.rows + second.rows,
+        first.declared_rows + second.declared_rows,
+        max(first.id_bytes, second.id_bytes),
+        first.loops + second.loops,
+        first.bad_rows + second.bad_rows,
+    )
+
+
+def declare(frame: EdgeFrame, listed: EdgeFrame) -> EdgeFrame:
+    """Add the vertices of a vertex list."""
+    frame, listed = _same_ids(frame, listed)
+    ids = _union(listed.edges.select(F.col("src").alias("id")), listed.declared)
+    rows = frame.declared_rows + listed.rows + listed.declared_rows
+    return replace(frame, declared=_union(frame.declared, ids), declared_rows=rows)
+
+
+def undirected(edges: DataFrame) -> DataFrame:
+    """Each edge once, with ``src < dst``."""
+    ends = F.least("src", "dst").alias("src"), F.greatest("src", "dst").alias("dst")
+    return edges.where(F.col("src") != F.col("dst")).select(*ends).distinct()
+
+
+def clean(frame: EdgeFrame, scope: Scope) -> EdgeFrame:
+    """Drop direction, repeats and self-loops. A vertex with a self-loop becomes a declared one."""
+    if frame.repeats_dropped is not None:
+        return frame
+    with step(frame.spark, "drop repeated edges and self-loops"):
+        edges = scope.cache(undirected(frame.edges))
+        rows = edges.count()
+    looped = frame.edges.where(F.col("src") == F.col("dst")).select(F.col("src").alias("id"))
+    return replace(
+        frame,
+        edges=edges,
+        declared=_union(frame.declared, looped.distinct() if frame.loops else None),
+        rows=rows,
+        declared_rows=frame.declared_rows + frame.loops,
+        repeats_dropped=frame.rows - frame.loops - rows,
+    )
+
+
+def collect_edges(frame: EdgeFrame) -> EdgeList:
+    def columns(rows: DataFrame) -> list[list[pa.Array]]:
+        if frame.bytes > _BYTES_PER_RESULT:
+            rows = rows.repartition(frame.bytes // _BYTES_PER_RESULT + 1)
+        table = collect(rows)
+        return [[as_ids(chunk, "a column") for chunk in column.chunks] for column in table.columns]
+
+    with step(frame.spark, "collect the edges"):
+        src, dst = columns(frame.edges)
+        vertices = [] if frame.declared is None else columns(frame.declared)[0]
+    return EdgeList(src, dst, vertices, frame.bad_rows)
+
+
+def collect_graph(frame: EdgeFrame) -> Graph:
+    graph = simple_graph(collect_edges(frame))
+    if frame.repeats_dropped is None:
+        return graph
+    return replace(graph, stats=frame.stats(graph.stats.vertices))
+
+
+def distribute_edges(spark: SparkSession, edges: EdgeList) -> EdgeFrame:
+    import pyarrow.compute as pc
+
+    kind = common_type(edges.src + edges.dst + edges.vertices)
+    src, dst, ids = (
+        pa.chunked_array([chunk.cast(kind) for chunk in chunks if len(chunk)], kind)
+        for chunks in (edges.src, edges.dst, edges.vertices)
+    )
+    return EdgeFrame(
+        distribute(spark, pa.table({"src": src, "dst": dst})),
+        distribute(spark, pa.table({"id": ids})) if len(ids) else None,
+        len(src),
+        len(ids),
+        8 if kind == INTEGER or not len(src) else src.nbytes / len(src),
+        pc.sum(pc.equal(src, dst)).as_py() or 0,
+        edges.bad_rows,
+    )
+
+
+def distribute_graph(spark: SparkSession, graph: Graph) -> EdgeFrame:
+    stats = graph.stats
+    return replace(
+        distribute_edges(spark, graph.edge_list()),
+        loops=stats.self_loops_dropped,
+        bad_rows=stats.bad_rows_skipped,
+        repeats_dropped=stats.duplicates_dropped,
+    )

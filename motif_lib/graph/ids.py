@@ -1,0 +1,112 @@
+"""Vertex ids: 64-bit integers or text, and their numbering from 0."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from motif_lib.errors import MotifError
+
+INTEGER, TEXT = pa.int64(), pa.large_string()
+
+
+def integers(values: np.ndarray) -> pa.Array:
+    """Wrap without ``pa.array``, whose first call imports pandas and doubles our start-up time."""
+    values = np.ascontiguousarray(values, np.int64)
+    return pa.Array.from_buffers(INTEGER, len(values), [None, pa.py_buffer(values)])
+
+
+def view(ids: pa.Array) -> np.ndarray:
+    """The values of an ``INTEGER`` array without nulls."""
+    if len(ids) == 0:
+        return np.empty(0, np.int64)
+    return np.frombuffer(ids.buffers()[1], np.int64, len(ids), 8 * ids.offset)
+
+
+def as_ids(values: pa.Array, where: str) -> pa.Array:
+    """A typed column as ``INTEGER`` or ``TEXT``, with every digit kept and NaN made null."""
+    kind = values.type
+    if kind in (INTEGER, TEXT):
+        return values
+    if pa.types.is_dictionary(kind):
+        return as_ids(values.dictionary_decode(), where)
+    if pa.types.is_floating(kind):
+        numbers = values.to_numpy(zero_copy_only=False)
+        missing = np.isnan(numbers)
+        exact = (numbers == np.floor(numbers)) & (
+            np.abs(numbers) < 2.0 ** (np.finfo(numbers.dtype).nmant + 1)
+        )
+        if not (exact | missing).all():
+            raise MotifError(inexact_id(where, numbers[~(exact | missing)][0]))
+        return pa.array(np.where(missing, 0, numbers).astype(np.int64), mask=missing)
+    if pa.types.is_integer(kind) or pa.types.is_null(kind) or getattr(kind, "scale", None) == 0:
+        try:
+            return values.cast(INTEGER)
+        except pa.ArrowInvalid:
+            return values.cast(TEXT)
+    if pa.types.is_string(kind) or kind == getattr(pa, "string_view", pa.string)():
+        return values.cast(TEXT)
+    raise MotifError(wrong_id_type(where, kind))
+
+
+def inexact_id(where: str, value: object) -> str:
+    return (
+        f"{where} holds the floating-point id {value}, which is not a whole number or may have "
+        "lost digits. Store ids as integers or text, or pick the columns with --src and --dst"
+    )
+
+
+def wrong_id_type(where: str, kind: object) -> str:
+    return (
+        f"{where} has type {kind}, but ids must be integers or text. "
+        "Convert it, or pick the columns with --src and --dst"
+    )
+
+
+def common_type(chunks: Iterable[pa.Array]) -> pa.DataType:
+    """One text id makes all ids text; an integer then stands for its digits."""
+    return TEXT if any(chunk.type == TEXT and len(chunk) for chunk in chunks) else INTEGER
+
+
+def number_ids(columns: Sequence[Sequence[pa.Array]]) -> tuple[pa.Array, list[np.ndarray]]:
+    """The distinct ids in order, and each column as ``uint32`` positions among them."""
+    chunks = [chunk for column in columns for chunk in column if len(chunk)]
+    ends = np.cumsum([sum(map(len, column)) for column in columns])
+    codes = np.empty(ends[-1], np.uint32)
+    places = np.split(codes, np.cumsum([len(chunk) for chunk in chunks], dtype=np.int64)[:-1])
+    ids = _number_dense(chunks, places) if common_type(chunks) == INTEGER else None
+    if ids is None:
+        ids = _number_by_hashing(chunks, places)
+    return ids, np.split(codes, ends[:-1])
+
+
+def _number_dense(chunks: list[pa.Array], places: list[np.ndarray]) -> pa.Array | None:
+    """Through a table over the ids' range, where that is small: several times faster."""
+    views = [view(chunk) for chunk in chunks]
+    low = min((int(values.min()) for values in views), default=0)
+    high = max((int(values.max()) for values in views), default=0)
+    if high - low > 2 * sum(map(len, views)) + 1000:
+        return None
+    if 0 <= low <= high - low:
+        low = 0
+    present = np.zeros(high - low + 1, np.bool_)
+    for values in views:
+        present[values - low if low else values] = True
+    position = np.cumsum(present, dtype=np.uint32) - np.uint32(1)
+    for values, place in zip(views, places):
+        position.take(values - low if low else values, out=place, mode="wrap")
+    return integers(np.flatnonzero(present) + low)
+
+
+def _number_by_hashing(chunks: list[pa.Array], places: list[np.ndarray]) -> pa.Array:
+    import pyarrow.compute as pc
+
+    kind = common_type(chunks)
+    encoded = pa.chunked_array([chunk.cast(kind) for chunk in chunks]).dictionary_encode()
+    distinct = encoded.chunk(0).dictionary
+    order = pc.sort_indices(distinct)
+    position = np.empty(len(order), np.uint32)
+    position[order.to_numpy()] = np.arange(len(order), dtype=np.uint32)
+    for chunk, place in zip(encoded.chunks, places, strict=True):
+        position.take(chunk.indices.to_numpy(), out=place, mode="wrap")
+    return distinct.take(order)

@@ -1,0 +1,110 @@
+"""A simple graph held in memory, and the cleaning that produces it."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from motif_lib.errors import MotifError
+from motif_lib.graph.ids import number_ids
+from motif_lib.kernels.csr import Csr, distinct_edges, ranked_csr
+
+MAX_VERTICES = 2**31 - 1
+MAX_EDGES = 2**32 - 1
+# Peak bytes while a graph is built and its global profile counted.
+BYTES_PER_ROW, BYTES_PER_VERTEX = 48, 128
+
+
+@dataclass(frozen=True)
+class GraphStats:
+    vertices: int
+    edges: int
+    self_loops_dropped: int = 0
+    duplicates_dropped: int = 0
+    bad_rows_skipped: int = 0
+
+    def summary(self) -> dict[str, Any]:
+        return {k: v for k, v in vars(self).items() if v or k != "bad_rows_skipped"}
+
+
+@dataclass
+class EdgeList:
+    """Edges as a source gives them, in chunks of ids, and any vertices that it declares."""
+
+    src: list[pa.Array] = field(default_factory=list)
+    dst: list[pa.Array] = field(default_factory=list)
+    vertices: list[pa.Array] = field(default_factory=list)
+    bad_rows: int = 0
+
+    def __len__(self) -> int:
+        return sum(map(len, self.src))
+
+    def extend(self, other: "EdgeList") -> None:
+        self.src += other.src
+        self.dst += other.dst
+        self.vertices += other.vertices
+        self.bad_rows += other.bad_rows
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Graph:
+    """An undirected simple graph, ready for any number of calls. Its fields are not public."""
+
+    ids: pa.Array  # sorted, so that nothing depends on the order of the input
+    rank: np.ndarray  # the vertex of `csr` for each of `ids`
+    csr: Csr
+    stats: GraphStats
+
+    def __repr__(self) -> str:
+        return f"Graph({self.stats.vertices:,} vertices, {self.stats.edges:,} edges)"
+
+    def edge_positions(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each edge of ``csr``, where in ``ids`` its smaller and its larger id stand."""
+        position = np.empty_like(self.rank)
+        position[self.rank] = np.arange(len(self.rank), dtype=np.uint32)
+        low, high = (position[end] for end in self.csr.edge_ends())
+        return np.minimum(low, high), np.maximum(low, high)
+
+    def edge_list(self) -> EdgeList:
+        src, dst = self.edge_positions()
+        return EdgeList([self.ids.take(src)], [self.ids.take(dst)], [self.ids])
+
+
+def simple_graph(edges: EdgeList) -> Graph:
+    """Drop direction, repeats and self-loops; every id stays a vertex."""
+    rows = len(edges)
+    check_fits(rows, sum(map(len, edges.vertices)))
+    ids, (src, dst, _) = number_ids([edges.src, edges.dst, edges.vertices])
+    check_fits(rows, len(ids))
+    src, dst, loops = distinct_edges(len(ids), src, dst)
+    csr, rank = ranked_csr(len(ids), src, dst)
+    stats = GraphStats(len(ids), csr.m, loops, rows - loops - csr.m, edges.bad_rows)
+    return Graph(ids, rank, csr, stats)
+
+
+def machine_memory() -> int:
+    """This machine's memory in bytes, or its container's limit if that is lower."""
+    limits = [2**62]
+    if hasattr(os, "sysconf"):
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        path = Path("/sys/fs/cgroup", name)
+        if os.access(path, os.R_OK) and (limit := path.read_text().strip()).isdigit():
+            limits.append(int(limit))
+    return min(limits)
+
+
+def check_fits(rows: int, vertices: int = 0) -> None:
+    needed = rows * BYTES_PER_ROW + vertices * BYTES_PER_VERTEX
+    if needed > 2**26 and (
+        rows > MAX_EDGES or vertices > MAX_VERTICES or needed > machine_memory()
+    ):
+        raise MotifError(
+            f"the graph is too large for this machine: {rows:,} rows and {vertices:,} listed "
+            f"vertices need about {needed / 2**30:,.1f} GiB, and it has "
+            f"{machine_memory() / 2**30:,.1f}. Use Spark: --engine graphframes, on an edge list "
+            "or Parquet files that the executors can read"
+        )

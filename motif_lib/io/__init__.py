@@ -1,0 +1,1 @@
+"""Sources to edges, and results to storage."""

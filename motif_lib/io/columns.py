@@ -1,0 +1,121 @@
+"""Which columns hold an edge's two ends."""
+
+import re
+from collections.abc import Sequence
+
+from motif_lib.errors import MotifError
+from motif_lib.io.options import ReadOptions
+
+# In order of preference. Each pair may also carry a noun, as in FromNodeId or source_user.
+_ROLES = [
+    ("src", "dst"),
+    ("source", "target"),
+    ("src", "dest"),
+    ("src", "tgt"),
+    ("src", "trg"),
+    ("source", "destination"),
+    ("source", "dest"),
+    ("from", "to"),
+    ("origin", "destination"),
+    ("origin", "dest"),
+    ("start", "end"),
+    ("head", "tail"),
+    ("sender", "receiver"),
+    ("sender", "recipient"),
+    ("follower", "followee"),
+    ("citing", "cited"),
+    ("parent", "child"),
+    ("bait", "prey"),
+    ("subject", "object"),
+    ("user", "friend"),
+]
+_NOUNS = "node|vertex|id|user|protein|gene|author|person|name|actor|interactor|character|page|item"
+_TWINS = [("1", "2"), ("a", "b"), ("0", "1"), ("u", "v"), ("i", "j"), ("x", "y")]
+_ID_NAMES = ("id", "nodeid", "vertexid", "node", "vertex", "name", "nodes", "vertices", "ids")
+_ATTRIBUTE = re.compile(
+    r"|unnamed\d*|index|indexlevel\d+|(edge|row)?(id|key|type|label|weights?)|.*(score|time|date)"
+    r"|timestamp|value|count|sign|rating|year|day|w"
+)
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())
+
+
+def usual_pair(names: Sequence[str], *, surely_names: bool) -> tuple[int, int] | None:
+    """The ends by their usual names.
+
+    A first line that may be an edge needs firmer evidence: ``a b`` and ``node1 node2`` are as
+    likely ids as names, so those count only with ``surely_names``.
+    """
+    plain = [_plain(name) for name in names]
+    pairs = _ROLES + (_TWINS if surely_names else [])
+    for first, second in pairs:
+        if first in plain and second in plain and not first.isdigit():
+            return plain.index(first), plain.index(second)
+    for first, second in pairs:
+        for index, name in enumerate(plain):
+            if _ATTRIBUTE.fullmatch(name):
+                continue
+            noun = f"(?:{_NOUNS})+"
+            twins = [
+                re.sub(f"^{first}(?={noun}$)", second, name),
+                re.sub(f"^({noun}){first}(?=(?:{_NOUNS})*$)", rf"\g<1>{second}", name),
+            ]
+            for twin in twins:
+                if twin != name and twin in plain:
+                    return index, plain.index(twin)
+    return None
+
+
+def id_column(names: Sequence[str]) -> int | None:
+    plain = [_plain(name) for name in names]
+    return next((plain.index(name) for name in _ID_NAMES if name in plain), None)
+
+
+def is_attribute(name: str) -> bool:
+    return bool(name) and _ATTRIBUTE.fullmatch(_plain(name)) is not None
+
+
+def find_column(wanted: str | int, names: Sequence[str], flag: str, where: str) -> int:
+    """A column by its name, in any case, or else by its position from 0."""
+    text = str(wanted)
+    if isinstance(wanted, str):
+        for matches in (
+            [i for i, name in enumerate(names) if name == text],
+            [i for i, name in enumerate(names) if name.strip().lower() == text.strip().lower()],
+        ):
+            if len(matches) == 1:
+                return matches[0]
+            if matches:
+                raise MotifError(f"{where} has several columns {text!r}: give {flag} a position")
+    if text.isascii() and text.isdigit() and int(text) < len(names):
+        return int(text)
+    has = ", ".join(map(repr, names[:20])) if any(names) else f"{len(names)} without names"
+    raise MotifError(f"{where} has no column {wanted!r} for {flag}. Its columns, from 0: {has}")
+
+
+def pick_columns(names: Sequence[str], options: ReadOptions, where: str) -> tuple[int, ...]:
+    """The positions of the two ends. Columns without names are given as empty strings."""
+    if options.vertex_list:
+        column = id_column(names) or 0
+        return column, column
+    if options.src is not None and options.dst is not None:
+        src = find_column(options.src, names, "--src", where)
+        dst = find_column(options.dst, names, "--dst", where)
+        if src == dst:
+            raise MotifError(f"--src and --dst name the same column of {where}")
+        return src, dst
+    if len(names) < 2:
+        raise MotifError(f"{where} has fewer than two columns, and an edge needs two")
+    if pair := usual_pair(names, surely_names=True):
+        return pair
+    if len(names) == 2 or not any(names):
+        return 0, 1
+    rest = [i for i, name in enumerate(names) if not _ATTRIBUTE.fullmatch(_plain(name))]
+    if len(rest) == 2:
+        return rest[0], rest[1]
+    raise MotifError(
+        f"cannot tell which columns of {where} hold the ends of an edge "
+        f"({', '.join(map(repr, names[:20]))}): name them with --src and --dst"
+    )

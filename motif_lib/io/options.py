@@ -1,0 +1,36 @@
+"""What a user may say about how to read a source."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from motif_lib.errors import MotifError
+
+_DELIMITER_NAMES = {"space": " ", "tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";"}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    format: str | None = None
+    src: str | int | None = None
+    dst: str | int | None = None
+    vertices: Any = None
+    delimiter: str | None = None
+    header: bool | None = None
+    comments: str | None = None
+    skip_bad_rows: bool = False
+    # A vertex list is read as an edge list whose two ends are its id column.
+    vertex_list: bool = False
+
+    def __post_init__(self) -> None:
+        if (self.src is None) != (self.dst is None):
+            raise MotifError("give both --src and --dst, or neither")
+        if self.delimiter is not None:
+            delimiter = {**_DELIMITER_NAMES, "pipe": "|"}.get(self.delimiter, self.delimiter)
+            if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n':
+                raise MotifError(
+                    "--delimiter must be one ASCII character, or space, tab, comma, semicolon "
+                    f"or pipe, not {self.delimiter!r}"
+                )
+            object.__setattr__(self, "delimiter", delimiter)
+        if self.comments is not None and not self.comments.isascii():
+            raise MotifError(f"--comments takes ASCII characters, not {self.comments!r}")

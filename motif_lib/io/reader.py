@@ -1,0 +1,80 @@
+"""Read any source that needs no Spark."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any
+
+from motif_lib.graph.memory import EdgeList, Graph, check_fits, simple_graph
+from motif_lib.io.files import is_remote, local_files, not_found, part_edges, plan_parts
+from motif_lib.io.objects import object_edges
+from motif_lib.io.options import ReadOptions
+
+
+def is_path(source: object) -> bool:
+    return isinstance(source, (str, os.PathLike))
+
+
+def is_spark_frame(source: object) -> bool:
+    """A DataFrame or a GraphFrame, told without importing either library."""
+    return any(
+        kind.__module__.startswith(("pyspark.", "graphframes.")) for kind in type(source).__mro__
+    )
+
+
+def needs_spark(source: object) -> bool:
+    return is_spark_frame(source) or (isinstance(source, str) and is_remote(source))
+
+
+def vertex_options(options: ReadOptions) -> ReadOptions:
+    return ReadOptions(vertex_list=True, comments=options.comments)
+
+
+def stream_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
+    """The source's rows as they stand, a bounded chunk at a time where its format allows."""
+    if not is_path(source):
+        yield from object_edges(source, options)
+        return
+    files = local_files(os.fspath(source))
+    if not files:
+        raise not_found(os.fspath(source))
+    with ExitStack() as stack:
+        if not os.path.isfile(files[0]) and os.path.exists(files[0]):
+            # A pipe can be read only once, and its head is looked at first.
+            copy = stack.enter_context(tempfile.NamedTemporaryFile())
+            with open(files[0], "rb") as pipe:
+                shutil.copyfileobj(pipe, copy)
+            copy.flush()
+            parts = [
+                replace(plan_parts(files[:1], options, lambda _: copy.name)[0], path=copy.name)
+            ]
+        else:
+            parts = plan_parts(files, options)
+        for part in parts:
+            yield from part_edges(part, options)
+
+
+def gather(chunks: Iterable[EdgeList]) -> EdgeList:
+    edges, rows = EdgeList(), 0
+    for chunk in chunks:
+        edges.extend(chunk)
+        rows += len(chunk)
+        check_fits(rows)
+    return edges
+
+
+def read_edges(source: Any, options: ReadOptions) -> EdgeList:
+    edges = gather(stream_edges(source, options))
+    if options.vertices is not None:
+        listed = gather(stream_edges(options.vertices, vertex_options(options)))
+        edges.vertices += listed.src + listed.vertices
+    return edges
+
+
+def read_graph(source: Any, options: ReadOptions) -> Graph:
+    if isinstance(source, Graph) and options.vertices is None:
+        return source
+    return simple_graph(read_edges(source, options))

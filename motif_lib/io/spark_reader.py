@@ -1,0 +1,138 @@
+"""Open any source on Spark: by the executors where they can read it, else through the driver."""
+
+import os
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial, reduce
+from pathlib import Path
+from typing import Any
+
+from py4j.protocol import Py4JJavaError
+from pyspark.errors import PySparkException
+from pyspark.sql import SparkSession
+
+from motif_lib.errors import MotifError
+from motif_lib.graph.frames import EdgeFrame, concatenate, declare, distribute_edges
+from motif_lib.graph.memory import EdgeList, Graph, simple_graph
+from motif_lib.io import spark_paths
+from motif_lib.io.files import Part, is_remote, local_files, not_found, part_edges, plan_parts
+from motif_lib.io.options import ReadOptions
+from motif_lib.io.reader import gather, is_path, is_spark_frame, stream_edges, vertex_options
+from motif_lib.io.spark_tables import frame_edges
+from motif_lib.io.spark_text import text_edges
+from motif_lib.io.text import open_bytes, wide_encoding_of
+from motif_lib.spark.scope import Scope
+from motif_lib.spark.session import root_cause, step
+
+
+def open_source(source: Any, options: ReadOptions, scope: Scope) -> Graph | EdgeFrame:
+    """A ``Graph`` if the source had to pass through the driver anyway."""
+    if isinstance(source, Graph) and options.vertices is None:
+        return source
+    listed = [] if options.vertices is None else [options.vertices]
+    if is_spark_frame(source) and not hasattr(type(source), "schema"):  # a GraphFrame
+        source, listed = source.edges, [*listed, source.vertices]
+    edges = open_rows(source, options, scope)
+    for vertices in (open_rows(each, vertex_options(options), scope) for each in listed):
+        if isinstance(edges, EdgeList) and isinstance(vertices, EdgeList):
+            edges.vertices += vertices.src + vertices.vertices
+        else:
+            edges = declare(as_frame(edges, scope.spark), as_frame(vertices, scope.spark))
+    return simple_graph(edges) if isinstance(edges, EdgeList) else edges
+
+
+def as_frame(rows: EdgeList | EdgeFrame, spark: SparkSession) -> EdgeFrame:
+    return distribute_edges(spark, rows) if isinstance(rows, EdgeList) else rows
+
+
+@contextmanager
+def _reading(spark: SparkSession, name: str) -> Iterator[None]:
+    try:
+        with step(spark, f"read {name}"):
+            yield
+    except (PySparkException, Py4JJavaError) as error:
+        raise MotifError(f"Spark could not read {name}: {root_cause(error)}") from error
+
+
+def open_rows(source: Any, options: ReadOptions, scope: Scope) -> EdgeList | EdgeFrame:
+    if is_spark_frame(source):
+        with step(scope.spark, "read the DataFrame"):
+            return frame_edges(source, "the DataFrame", options, scope)
+    if not is_path(source):
+        return gather(stream_edges(source, options))
+    source = os.fspath(source)
+    files = [] if is_remote(source) else local_files(source)
+    if files and not (spark_paths.executors_see(scope.spark, source) and os.path.isfile(files[0])):
+        return gather(stream_edges(source, options))
+    with _reading(scope.spark, source), tempfile.TemporaryDirectory(prefix="motif-") as scratch:
+        if files:
+            parts = plan_parts(files, options)
+            on_spark = [part for part in parts if _spark_reads(part)]
+            on_driver = [part for part in parts if part not in on_spark]
+        else:
+            on_spark, on_driver = _plan_remote(scope.spark, source, options, scratch)
+        frames = _read_parts(on_spark, options, scope)
+        local = gather(chunk for part in on_driver for chunk in part_edges(part, options))
+    if not frames:
+        return local
+    return reduce(concatenate, frames + ([as_frame(local, scope.spark)] if on_driver else []))
+
+
+def _spark_reads(part: Part) -> bool:
+    with open(part.path, "rb") as file, open_bytes(part.path, part.name) as content:
+        start, wide = file.read(1024), wide_encoding_of(content.read(1024))
+    if part.format == "parquet":
+        return spark_paths.splits_into_lines(part.path, b"")
+    return (
+        part.format == "edgelist" and not wide and spark_paths.splits_into_lines(part.path, start)
+    )
+
+
+def _plan_remote(
+    spark: SparkSession, source: str, options: ReadOptions, scratch: str
+) -> tuple[list[Part], list[Part]]:
+    files = spark_paths.remote_files(spark, source)
+    if not files:
+        raise not_found(source)
+    if options.format == "parquet" or all(file.endswith(".parquet") for file in files):
+        return [Part(file, file, "parquet") for file in files], []
+
+    with ThreadPoolExecutor(8) as pool:
+        heads = pool.map(partial(spark_paths.fetch_head, spark, folder=scratch), files)
+        copies = dict(zip(files, heads))
+    whole = set()
+    for file, head in copies.items():
+        # Spark has already unpacked what it can, so what is still packed is for the driver.
+        if not spark_paths.splits_into_lines("head", Path(head).read_bytes()[:1024]):
+            copies[file] = spark_paths.fetch_whole(spark, file, scratch)
+            whole.add(file)
+    on_spark, on_driver = [], []
+    for part in plan_parts(files, options, copies.__getitem__):
+        if part.path in whole:
+            on_driver.append(replace(part, path=copies[part.path]))
+        elif part.format in ("edgelist", "parquet"):
+            on_spark.append(part)
+        else:
+            on_driver.append(replace(part, path=spark_paths.fetch_whole(spark, part.path, scratch)))
+    return on_spark, on_driver
+
+
+def _read_parts(parts: Sequence[Part], options: ReadOptions, scope: Scope) -> list[EdgeFrame]:
+    alike = defaultdict(list)
+    for part in parts:
+        alike[part.format, part.layout].append(part)
+    frames = []
+    for (kind, _), group in alike.items():
+        if kind == "edgelist":
+            frames.append(text_edges(group, options, scope))
+        else:
+            reader = scope.spark.read.options(
+                ignoreCorruptFiles="false", recursiveFileLookup="true"
+            )
+            table = reader.load([spark_paths.spark_uri(part.path) for part in group], format=kind)
+            frames.append(frame_edges(table, group[0].name, options, scope))
+    return frames

@@ -1,0 +1,86 @@
+"""Edges from a Spark DataFrame's typed columns, by the same rules as ``tables.py``."""
+
+from pyspark.sql import Column, DataFrame
+from pyspark.sql import functions as F
+from pyspark.sql import types as T
+
+from motif_lib.errors import MotifError
+from motif_lib.graph.frames import EdgeFrame
+from motif_lib.graph.ids import inexact_id, wrong_id_type
+from motif_lib.io.columns import pick_columns
+from motif_lib.io.edgelist import bad_row_error
+from motif_lib.io.options import ReadOptions
+from motif_lib.spark.scope import Scope
+
+
+def _as_id(name: str, kind: T.DataType, where: str) -> tuple[Column, Column]:
+    """The column as long or string, and the condition under which that would lose something."""
+    column = F.col(name)
+    if isinstance(kind, (T.IntegralType, T.NullType)):
+        return column.cast("long"), F.lit(False)
+    if isinstance(kind, (T.StringType, T.VarcharType, T.CharType)):
+        # Through bytes, since a column's collation could make different ids equal.
+        text = column.cast("binary").cast("string")
+        return F.when(text != "", text), F.lit(False)
+    if isinstance(kind, (T.FloatType, T.DoubleType)):
+        limit = 2.0 ** (24 if isinstance(kind, T.FloatType) else 53)
+        exact = (F.abs(column) < limit) & (column == F.rint(column))
+        return F.when(exact, column.cast("long")), ~exact & ~F.isnan(column)
+    if isinstance(kind, T.DecimalType) and kind.scale == 0:
+        return column.cast("string"), F.lit(False)
+    raise MotifError(wrong_id_type(where, kind.simpleString()))
+
+
+def measure(edges: DataFrame, *more: Column) -> tuple[EdgeFrame, list[object]]:
+    """One pass over rows whose ends may be null: the good rows, their size, and ``more``."""
+    good = F.col("src").isNotNull() & F.col("dst").isNotNull()
+    text = edges.dtypes[0][1] == "string"
+    rows, kept, loops, length, *rest = edges.agg(
+        F.count("*"),
+        F.count_if(good),
+        F.count_if(F.col("src") == F.col("dst")),
+        F.avg(F.octet_length("src") + F.octet_length("dst")) if text else F.lit(0),
+        *more,
+    ).collect()[0]
+    ends = edges.where(good).select("src", "dst")
+    id_bytes = 4 + (length or 0) / 2 if text else 8
+    return EdgeFrame(ends, None, kept, 0, id_bytes, loops, rows - kept), rest
+
+
+def frame_edges(frame: DataFrame, name: str, options: ReadOptions, scope: Scope) -> EdgeFrame:
+    if frame.isStreaming:
+        raise MotifError(f"{name} is a stream: pass each of its batches, from foreachBatch")
+    picked = pick_columns(frame.columns, options, name)
+    # By position, so that no column's name is ever parsed as an expression.
+    numbered = frame.toDF(*(f"c{i}" for i in range(len(frame.columns))))
+    kinds = [frame.schema.fields[i].dataType for i in picked]
+    ids, losses = zip(
+        *(
+            _as_id(f"c{i}", k, f"column {frame.columns[i]!r} of {name}")
+            for i, k in zip(picked, kinds)
+        )
+    )
+    lost = F.coalesce(
+        *(F.when(loss, F.col(f"c{i}").cast("string")) for i, loss in zip(picked, losses))
+    )
+    rows = numbered.select(ids[0].alias("src"), ids[1].alias("dst"), lost.alias("lost"))
+    if len({kind for _, kind in rows.dtypes[:2]}) > 1:
+        rows = rows.select([F.col(column).cast("string") for column in rows.columns])
+    rows = scope.cache(rows)
+
+    decimals = any(isinstance(kind, T.DecimalType) for kind in kinds)
+    if decimals and not any(isinstance(kind, T.StringType) for kind in kinds):
+        too_long = "try_cast(src as long) is null and src is not null or try_cast(dst as long) is null and dst is not null"
+        if rows.where(too_long).isEmpty():
+            rows = rows.select(F.col("src").cast("long"), F.col("dst").cast("long"), "lost")
+
+    edges, (inexact,) = measure(rows, F.max("lost"))
+    if inexact is not None:
+        raise MotifError(inexact_id(f"an id column of {name}", inexact))
+    if edges.bad_rows and not options.skip_bad_rows:
+        bad = rows.where("src is null or dst is null").select("src", "dst").head()
+        raise bad_row_error(
+            name,
+            f"an endpoint is missing in {edges.bad_rows:,} of its rows, such as {tuple(bad or ())}",
+        )
+    return edges

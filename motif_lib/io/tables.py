@@ -1,0 +1,52 @@
+"""Edges from typed columns: Arrow tables, and the files that Arrow reads."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import pyarrow as pa
+
+from motif_lib.errors import MotifError
+from motif_lib.graph.ids import TEXT, as_ids
+from motif_lib.graph.memory import EdgeList
+from motif_lib.io.columns import pick_columns
+from motif_lib.io.edgelist import bad_row_error
+from motif_lib.io.options import ReadOptions
+
+
+def column_edges(
+    batches: Iterable[Sequence[pa.Array]], name: str, options: ReadOptions, first_row: int = 1
+) -> Iterator[EdgeList]:
+    """Each batch holds the columns that ``pick_columns`` chose. Null and '' are missing."""
+    for batch in batches:
+        columns = [as_ids(column, f"an id column of {name}") for column in batch]
+        rows = len(columns[0])
+        if any(column.null_count or column.type == TEXT for column in columns):
+            import pyarrow.compute as pc
+
+            whole = pa.scalar(True)
+            for column in columns:
+                present = pc.not_equal(column, "") if column.type == TEXT else column.is_valid()
+                whole = pc.and_(whole, present.fill_null(False))
+            if whole.false_count and not options.skip_bad_rows:
+                row = first_row + pc.index(whole, False).as_py()
+                raise bad_row_error(f"{name}, row {row}", "an endpoint is missing")
+            columns = [column.filter(whole) for column in columns]
+        yield EdgeList([columns[0]], [columns[1]], bad_rows=rows - len(columns[0]))
+        first_row += rows
+
+
+def table_edges(table: pa.Table, name: str, options: ReadOptions) -> Iterator[EdgeList]:
+    picked = table.select(pick_columns(table.column_names, options, name))
+    return column_edges((batch.columns for batch in picked.to_batches()), name, options)
+
+
+def parquet_edges(path: str, name: str, options: ReadOptions) -> Iterator[EdgeList]:
+    import pyarrow.parquet as pq
+
+    try:
+        with pq.ParquetFile(path) as file:
+            names = file.schema_arrow.names
+            picked = [names[i] for i in pick_columns(names, options, name)]
+            batches = file.iter_batches(2**20, columns=list(dict.fromkeys(picked)))
+            yield from column_edges(([b[c] for c in picked] for b in batches), name, options)
+    except (pa.ArrowException, OSError) as error:
+        raise MotifError(f"{name} is not whole, valid Parquet: {error}") from error

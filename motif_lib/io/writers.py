@@ -1,0 +1,50 @@
+"""Write one table as a folder of part files."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+
+from motif_lib.errors import MotifError
+from motif_lib.io.storage import LocalStorage, Storage
+from motif_lib.table import WIDE, Table
+
+if TYPE_CHECKING:
+    from pyspark.sql import DataFrame
+
+_ROWS_PER_PART = 2**21
+
+
+def counts_table(summary: Mapping[str, Any]) -> Table:
+    fields = [("motif", pa.string()), ("size", pa.int32()), ("count", WIDE)]
+    return Table(pa.Table.from_pylist(summary["counts"], pa.schema(fields)))
+
+
+def write_table(table: Table, storage: Storage, folder: str) -> None:
+    if not isinstance(table._data, pa.Table):
+        _write_on_spark(table._data, storage, folder)
+        return
+    import pyarrow.parquet as pq
+
+    for number, start in enumerate(range(0, max(len(table), 1), _ROWS_PER_PART)):
+        sink = pa.BufferOutputStream()
+        pq.write_table(table._data.slice(start, _ROWS_PER_PART), sink)
+        storage.write(f"{folder}/part-{number:05}.parquet", sink.getvalue().to_pybytes())
+
+
+def _write_on_spark(frame: DataFrame, storage: Storage, folder: str) -> None:
+    import pyarrow.dataset as ds
+
+    from motif_lib.io.spark_paths import spark_location
+    from motif_lib.spark.session import step
+
+    with step(frame.sparkSession, f"write the {folder.rpartition('/')[2]}"):
+        frame.write.parquet(spark_location(folder))
+        # Executors that lack the driver's disk write to their own, and Spark does not notice.
+        if isinstance(storage, LocalStorage) and ds.dataset(folder).count_rows() != frame.count():
+            raise MotifError(
+                "the executors do not share the driver's disk, so their rows did not arrive. "
+                "Give --output a shared location, such as s3:// or hdfs://"
+            )

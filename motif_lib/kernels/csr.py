@@ -1,0 +1,148 @@
+"""Build the degree-ordered graph that every other kernel walks. All of it is O(n + m)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from motif_lib.kernels.jit import at, kernel
+
+
+class Csr(NamedTuple):
+    """Sorted adjacency lists, with vertices numbered by rank.
+
+    ``indices[indptr[v]:split[v]]`` rank below ``v`` and ``indices[split[v]:indptr[v + 1]]``
+    above it. A position in ``indices`` is a slot. Edges are numbered by their lower end, from
+    ``edge_start[v]``.
+    """
+
+    indptr: np.ndarray
+    indices: np.ndarray
+    split: np.ndarray
+    edge_start: np.ndarray
+
+    @property
+    def n(self) -> int:
+        return len(self.split)
+
+    @property
+    def m(self) -> int:
+        return len(self.indices) // 2
+
+    @property
+    def degrees(self) -> np.ndarray:
+        return np.diff(self.indptr)
+
+    def edge_ends(self) -> tuple[np.ndarray, np.ndarray]:
+        """The lower and the higher end of each edge, in edge order."""
+        return _edge_ends(self)
+
+
+@kernel
+def distinct_edges(n: int, src: np.ndarray, dst: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
+    """Each edge once, as (smaller, larger), and the number of self-loops dropped."""
+    end = np.zeros(n + 1, np.int64)
+    for i in range(len(src)):
+        end[min(src[i], dst[i]) + 1] += 1
+    for v in range(n):
+        end[v + 1] += end[v]
+    larger = np.empty(len(src), np.uint32)
+    for i in range(len(src)):
+        v = min(src[i], dst[i])
+        larger[at(end[v])] = max(src[i], dst[i])
+        end[v] += 1
+
+    smaller = np.empty(len(src), np.uint32)
+    seen_from = np.zeros(n, np.uint32)
+    m = loops = start = 0
+    for v in range(n):
+        seen_from[v] = v + 1
+        for i in range(start, end[v]):
+            a = larger[at(i)]
+            smaller[at(m)] = v
+            larger[at(m)] = a
+            m += seen_from[a] != v + 1
+            loops += a == v
+            seen_from[a] = v + 1
+        start = end[v]
+    return smaller[:m], larger[:m], loops
+
+
+@kernel
+def degree_ranks(n: int, src: np.ndarray, dst: np.ndarray) -> np.ndarray:
+    """Each vertex's place in the order of (degree, number), for distinct edges."""
+    degree = np.zeros(n, np.uint32)
+    for i in range(len(src)):
+        degree[src[i]] += 1
+        degree[dst[i]] += 1
+    first = np.zeros(n + 1, np.uint32)
+    for v in range(n):
+        first[degree[v] + 1] += 1
+    for d in range(n):
+        first[d + 1] += first[d]
+    rank = np.empty(n, np.uint32)
+    for v in range(n):
+        rank[v] = first[degree[v]]
+        first[degree[v]] += 1
+    return rank
+
+
+@kernel
+def _adjacency(rank: np.ndarray, src: np.ndarray, dst: np.ndarray) -> tuple[np.ndarray, ...]:
+    n = len(rank)
+    indptr = np.zeros(n + 1, np.int64)
+    edge_start = np.zeros(n + 1, np.int64)
+    for i in range(len(src)):
+        a, b = rank[src[i]], rank[dst[i]]
+        edge_start[min(a, b) + 1] += 1
+        indptr[max(a, b) + 1] += 1
+    split = np.empty(n, np.int64)
+    cursor = np.empty(n, np.int64)
+    for v in range(n):
+        split[v] = indptr[v] + indptr[v + 1]
+        indptr[v + 1] = split[v] + edge_start[v + 1]
+        edge_start[v + 1] += edge_start[v]
+        cursor[v] = indptr[v]
+
+    # Transposing sorts: unsorted lower lists give sorted higher ones, and those sorted lower ones.
+    indices = np.empty(2 * len(src), np.uint32)
+    for i in range(len(src)):
+        a, b = rank[src[i]], rank[dst[i]]
+        indices[at(cursor[max(a, b)])] = min(a, b)
+        cursor[max(a, b)] += 1
+    for v in range(n):
+        for slot in range(indptr[v], split[v]):
+            a = indices[at(slot)]
+            indices[at(cursor[a])] = v
+            cursor[a] += 1
+    for v in range(n):
+        cursor[v] = indptr[v]
+    for v in range(n):
+        for slot in range(split[v], indptr[v + 1]):
+            a = indices[at(slot)]
+            indices[at(cursor[a])] = v
+            cursor[a] += 1
+    return indptr, indices, split, edge_start
+
+
+def build_csr(rank: np.ndarray, src: np.ndarray, dst: np.ndarray) -> Csr:
+    """The graph of distinct ``uint32`` edges, with vertex ``v`` renamed ``rank[v]``."""
+    return Csr(*_adjacency(rank, src, dst))
+
+
+def ranked_csr(n: int, src: np.ndarray, dst: np.ndarray) -> tuple[Csr, np.ndarray]:
+    """The degree-ordered graph of distinct edges, and each vertex's rank in it."""
+    rank = degree_ranks(n, src, dst)
+    return build_csr(rank, src, dst), rank
+
+
+@kernel
+def _edge_ends(graph: Csr) -> tuple[np.ndarray, np.ndarray]:
+    indptr, indices, split, edge_start = graph
+    low = np.empty(edge_start[-1], np.uint32)
+    high = np.empty(edge_start[-1], np.uint32)
+    for v in range(len(split)):
+        shift = edge_start[v] - split[v]
+        for slot in range(split[v], indptr[v + 1]):
+            low[at(slot + shift)] = v
+            high[at(slot + shift)] = indices[at(slot)]
+    return low, high

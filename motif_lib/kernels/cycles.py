@@ -1,0 +1,112 @@
+"""4-cycles, by two-hop histograms (equation 15 of "Distributed Estimation of Graph 4-Profiles").
+
+Each cycle is found once, at its highest-ranked vertex v, as two paths v-a-p with a and p below v.
+With k such paths to p, both v and p lie on C(k, 2) cycles, and each path on k - 1. The walk takes
+the sum over edges of the smaller degree.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from motif_lib.kernels.csr import Csr
+from motif_lib.kernels.jit import at, kernel
+
+
+class Hops(NamedTuple):
+    """Sorted lists: vertex ``v`` leads to ``indices[start[v]:stop[v]]``."""
+
+    start: np.ndarray
+    stop: np.ndarray
+    indices: np.ndarray
+
+
+def hops_of(graph: Csr) -> tuple[Hops, Hops]:
+    """The first hop, which goes down the ranking, and the second, which goes anywhere."""
+    start = graph.indptr[:-1]
+    return Hops(start, graph.split, graph.indices), Hops(start, graph.indptr[1:], graph.indices)
+
+
+class CycleCounts(NamedTuple):
+    """An output of length zero is not wanted. The last two are indexed like each hop's lists."""
+
+    total: np.ndarray
+    per_vertex: np.ndarray
+    per_first_hop: np.ndarray
+    per_second_hop: np.ndarray
+
+
+@kernel
+def count_cycles(first: Hops, second: Hops, roots: np.ndarray, out: CycleCounts) -> None:
+    total, per_vertex, per_first_hop, per_second_hop = out
+    n, targets = len(first.start), second.indices
+    paths = np.zeros(n, np.uint32)
+    reached = np.empty(n + 1, np.uint32)
+    stops = np.empty(n, np.int64)
+    for v in roots:
+        begin, end = first.start[v], first.stop[v]
+        if end - begin < 2:
+            continue
+        distinct = 0
+        for slot in range(begin, end):
+            a = first.indices[at(slot)]
+            hop, stop = second.start[a], second.stop[a]
+            while hop < stop and targets[at(hop)] < v:
+                p = targets[at(hop)]
+                k = paths[p]
+                paths[p] = k + 1
+                reached[at(distinct)] = p
+                distinct += k == 0
+                hop += 1
+            stops[at(slot - begin)] = hop
+
+        if len(per_vertex) + len(per_first_hop):
+            for slot in range(begin, end):
+                a = first.indices[at(slot)]
+                start, stop = second.start[a], stops[at(slot - begin)]
+                through_a = start - stop
+                for hop in range(start, stop):
+                    through_a += paths[targets[at(hop)]]
+                if len(per_vertex):
+                    per_vertex[a] += through_a
+                if len(per_first_hop):
+                    per_first_hop[slot] += through_a
+                    for hop in range(start, stop):
+                        per_second_hop[at(hop)] += paths[targets[at(hop)]] - 1
+
+        at_v = 0
+        for i in range(distinct):
+            p = reached[i]
+            k = np.int64(paths[p])
+            paths[p] = 0
+            at_v += k * (k - 1) >> 1
+            if len(per_vertex):
+                per_vertex[p] += k * (k - 1) >> 1
+        total[0] += at_v
+        if len(per_vertex):
+            per_vertex[v] += at_v
+
+
+@kernel
+def slots_to_edges(graph: Csr, per_slot: np.ndarray) -> np.ndarray:
+    """Add up each edge's two slots."""
+    indptr, indices, split, edge_start = graph
+    per_edge = np.empty(edge_start[-1], np.int64)
+    mirror = indptr.copy()
+    for v in range(len(split)):
+        for slot in range(split[v], indptr[v + 1]):
+            a = indices[slot]
+            per_edge[edge_start[v] + slot - split[v]] = per_slot[slot] + per_slot[mirror[a]]
+            mirror[a] += 1
+    return per_edge
+
+
+@kernel
+def cycle_costs(graph: Csr) -> np.ndarray:
+    """The steps that each root takes."""
+    indptr, indices, split, _ = graph
+    cost = np.zeros(len(split), np.int64)
+    for a in range(len(split)):
+        for slot in range(split[a], indptr[a + 1]):
+            cost[indices[at(slot)]] += 8 + slot - indptr[a]
+    return cost

@@ -1,0 +1,169 @@
+"""Cut delimited text into fields.
+
+Arrow's CSV reader knows neither comments nor runs of blanks, and its type inference would turn
+``007`` into 7.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from motif_lib.kernels.jit import at, kernel
+
+TAB, LF, SPACE, QUOTE, MINUS, ZERO = b'\t\n "-0'
+MISSING_FIELD, OPEN_QUOTE, TEXT_AFTER_QUOTE, BROKEN_ID = 1, 2, 3, 4
+
+
+class Rules(NamedTuple):
+    delimiter: int  # SPACE stands for any run of spaces and tabs
+    columns: np.ndarray
+    is_comment: np.ndarray  # by a line's first byte
+    skip_text: np.ndarray  # whole lines to pass over, such as a header, end to end
+    skip_offsets: np.ndarray
+
+
+class Rows(NamedTuple):
+    spans: np.ndarray  # [column, row] holds a field's start and stop, within any quotes
+    faults: np.ndarray  # per bad row: its fault, its line from 0, and its start
+
+
+@kernel
+def _is_skipped(text: np.ndarray, start: int, stop: int, rules: Rules) -> bool:
+    for i in range(len(rules.skip_offsets) - 1):
+        first = rules.skip_offsets[i]
+        same = rules.skip_offsets[i + 1] - first == stop - start
+        k = 0
+        while same and k < stop - start:
+            same = text[start + k] == rules.skip_text[first + k]
+            k += 1
+        if same:
+            return True
+    return False
+
+
+@kernel
+def _closing_quote(text: np.ndarray, opening: int, across_lines: bool) -> tuple[int, int]:
+    """Where the field closes (-1 if it does not), and the line ends inside it."""
+    i, breaks = opening + 1, 0
+    while i < len(text):
+        if text[i] == LF:
+            if not across_lines:
+                break
+            breaks += 1
+        elif text[i] == QUOTE:
+            if text[i + 1] != QUOTE:
+                return i, breaks
+            i += 1
+        i += 1
+    return -1, 0
+
+
+@kernel
+def split_rows(text: np.ndarray, rules: Rules, final: bool, out: Rows) -> tuple[int, int, int, int]:
+    """Fill ``out``; return the good rows, the bad rows, and the bytes and lines consumed.
+
+    Every line of ``text`` ends in LF. Unless ``final``, a row whose quote is still open at the
+    end is left for the next call.
+    """
+    spans, faults = out
+    delimiter, columns = rules.delimiter, rules.columns
+    blanks = delimiter == SPACE
+    tab = SPACE if delimiter == TAB else TAB  # a tab pads a field unless it ends one
+    stop_byte = TAB if blanks else delimiter
+    good = bad = i = line = 0
+    while i < len(text):
+        row_start, row_line = i, line
+        while text[at(i)] == SPACE or text[at(i)] == tab:
+            i += 1
+        field = found = fault = filled = 0
+        comment = rules.is_comment[text[at(i)]]
+        while not comment and text[at(i)] != LF:
+            start = stop = i
+            if text[at(i)] == QUOTE:
+                stop, breaks = _closing_quote(text, i, not blanks)
+                if stop < 0:
+                    if not final and not blanks:
+                        return good, bad, row_start, row_line
+                    fault = OPEN_QUOTE
+                    break
+                start, i = i + 1, stop + 1
+                while text[i] == SPACE or text[i] == tab:
+                    i += 1
+                if text[i] != LF and text[i] != delimiter and not (blanks and i > stop + 1):
+                    fault, i, line = TEXT_AFTER_QUOTE, row_start, row_line
+                    break
+                line += breaks
+            else:
+                breaks = 0
+                while text[at(i)] != delimiter and text[at(i)] != stop_byte and text[at(i)] != LF:
+                    i += 1
+                stop = i
+                while stop > start and (text[at(stop - 1)] == SPACE or text[at(stop - 1)] == TAB):
+                    stop -= 1
+            filled += stop > start
+            for c in range(len(columns)):
+                if columns[c] == field and stop > start:
+                    spans[c, at(good), 0], spans[c, at(good), 1] = start, stop
+                    found += 1
+                    if breaks:
+                        fault = BROKEN_ID
+            field += 1
+            i += text[at(i)] == delimiter
+            while text[at(i)] == SPACE or text[at(i)] == tab:
+                i += 1
+            comment = blanks and rules.is_comment[text[at(i)]]
+        while text[at(i)] != LF:
+            i += 1
+        if (filled or fault) and not (
+            len(rules.skip_offsets) > 1 and _is_skipped(text, row_start, i, rules)
+        ):
+            if fault == 0 and found == len(columns):
+                good += 1
+            else:
+                faults[bad, 0], faults[bad, 1] = fault or MISSING_FIELD, row_line
+                faults[bad, 2] = row_start
+                bad += 1
+        i += 1
+        line += 1
+    return good, bad, i, line
+
+
+@kernel
+def parse_integers(text: np.ndarray, spans: np.ndarray, out: np.ndarray) -> bool:
+    """Succeeds only if every field is an int64 that would be printed exactly as it stands."""
+    for row in range(len(spans)):
+        start, stop = np.int64(spans[row, 0]), np.int64(spans[row, 1])
+        negative = text[at(start)] == MINUS
+        start += negative
+        if not 0 < stop - start <= 19 or (text[at(start)] == ZERO and stop - start + negative > 1):
+            return False
+        value = at(0)
+        for i in range(start, stop):
+            digit = at(text[at(i)]) - at(ZERO)
+            if digit > at(9):
+                return False
+            value = value * at(10) + digit
+        if value > at(2**63 - 1) + at(negative):
+            return False
+        out[row] = -np.int64(value) if negative else np.int64(value)
+    return True
+
+
+@kernel
+def copy_fields(text: np.ndarray, spans: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The offsets and bytes of an Arrow string array, with doubled quotes made single."""
+    offsets = np.zeros(len(spans) + 1, np.int64)
+    room = 0
+    for row in range(len(spans)):
+        room += spans[row, 1] - spans[row, 0]
+    data = np.empty(room, np.uint8)
+    size = 0
+    for row in range(len(spans)):
+        i = np.int64(spans[row, 0])
+        quoted = i > 0 and text[i - 1] == QUOTE
+        while i < spans[row, 1]:
+            data[at(size)] = text[at(i)]
+            size += 1
+            i += 2 if quoted and text[at(i)] == QUOTE else 1
+        offsets[row + 1] = size
+    return offsets, data

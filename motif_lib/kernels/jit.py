@@ -1,0 +1,32 @@
+"""The one way a kernel is compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import intrinsic
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# An unsigned index spares Numba's test for a negative one, which matters in the innermost loops.
+at: Any = numba.uint64
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, and cache the machine code if there is anywhere to write it."""
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    try:
+        compiled.enable_caching()
+        # From a zip, Numba accepts a cache folder without trying it, and fails at the first call.
+        compiled._cache._impl.locator.ensure_cache_path()
+    except (RuntimeError, OSError, AttributeError, ValueError):
+        compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    return cast(Function, compiled)
+
+
+@intrinsic
+def _popcount(_context: Any, word: Any) -> Any:
+    return numba.int64(word), lambda _, builder, __, args: builder.ctpop(args[0])
+
+
+popcount: Any = _popcount

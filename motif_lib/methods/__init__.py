@@ -1,0 +1,1 @@
+"""The counting methods: their equations and statistics."""

@@ -1,0 +1,59 @@
+"""What every command returns."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from motif_lib.table import Table
+
+FORMAT_VERSION = 1
+
+
+class Result:
+    """A command's answer: ``summary`` is what ``--json`` prints, and the rest are views of it."""
+
+    def __init__(self, summary: dict[str, Any], tables: Mapping[str, Table]) -> None:
+        self.summary = summary
+        self._tables = dict(tables)
+
+    def _by_motif(self, key: str) -> dict[str, Any]:
+        return {row["motif"]: row[key] for row in self.summary.get("counts", []) if key in row}
+
+    @property
+    def counts(self) -> dict[str, int | float]:
+        """By motif name. Exact counts are Python ints, of any size."""
+        return self._by_motif("count")
+
+    @property
+    def vertices(self) -> Table | None:
+        """``id``, ``degree`` and one column per orbit, if ``per_vertex`` was asked for."""
+        return self._tables.get("vertices")
+
+    @property
+    def edges(self) -> Table | None:
+        """``src``, ``dst`` and one column per edge orbit, if ``per_edge`` was asked for."""
+        return self._tables.get("edges")
+
+    @property
+    def local_profile(self) -> Table | None:
+        """``id`` and, for each motif of the profile's size, how many contain the vertex."""
+        from motif_lib.methods.features import local_profile
+
+        return None if self.vertices is None else local_profile(self.vertices)
+
+    def save(self, output: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write ``summary.json`` and the tables, as ``--output`` does."""
+        from motif_lib.io.output import Destination
+
+        Destination(output, overwrite).write(self.summary, self._tables)
+
+    def to_json(self) -> str:
+        return json.dumps(self.summary, indent=2, allow_nan=False)
+
+    def __repr__(self) -> str:
+        from motif_lib.display.text import render
+
+        return render(self.summary)

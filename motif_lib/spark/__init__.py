@@ -1,0 +1,1 @@
+"""What every Spark-facing layer needs: the session, Arrow transfer and cache lifetimes."""

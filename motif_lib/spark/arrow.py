@@ -1,0 +1,77 @@
+"""Move Arrow tables to, from and through Spark, alike on Spark 3.5, 4 and Connect."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+import pyarrow as pa
+from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema
+
+from motif_lib.table import plain_strings
+
+Batches = Iterable[pa.RecordBatch]
+_BYTES_PER_PIECE = 512 << 10
+_ROWS_PER_CALL = 2**16
+
+
+def arrow_schema(frame: DataFrame) -> pa.Schema:
+    return pa.schema([(field.name, field.type) for field in to_arrow_schema(frame.schema)])
+
+
+def map_partitions(
+    frame: DataFrame, function: Callable[[Batches], Iterable[pa.Table]], schema: pa.Schema
+) -> DataFrame:
+    def run(batches: Batches) -> Iterator[pa.RecordBatch]:
+        for table in function(batches):
+            yield from plain_strings(table).cast(schema).to_batches(_ROWS_PER_CALL)
+
+    return frame.mapInArrow(run, from_arrow_schema(schema))
+
+
+def rebatch(batches: Batches) -> Iterator[pa.Table]:
+    """Spark's batches of 10,000 rows are too small to cover the cost of a call."""
+    waiting: list[pa.RecordBatch] = []
+    for batch in batches:
+        waiting.append(batch)
+        if sum(map(len, waiting)) >= _ROWS_PER_CALL:
+            yield pa.Table.from_batches(waiting).combine_chunks()
+            waiting = []
+    if sum(map(len, waiting)):
+        yield pa.Table.from_batches(waiting).combine_chunks()
+
+
+def map_batches(
+    frame: DataFrame, function: Callable[[pa.Table], pa.Table], schema: pa.Schema
+) -> DataFrame:
+    return map_partitions(frame, lambda batches: map(function, rebatch(batches)), schema)
+
+
+def _pack(batch: pa.RecordBatch) -> bytes:
+    return batch.serialize().to_pybytes()
+
+
+def distribute(spark: SparkSession, table: pa.Table) -> DataFrame:
+    """Through bytes: whether Spark 3.5 uses Arrow for a table is a setting, and not ours to set."""
+    table = plain_strings(table)
+    schema = pa.schema([(field.name, field.type) for field in table.schema])
+    rows = max(_BYTES_PER_PIECE * len(table) // max(table.nbytes, 1), 1)
+    pieces = [(_pack(batch),) for batch in table.to_batches(rows)]
+
+    def unpack(batches: Batches) -> Iterator[pa.Table]:
+        for batch in batches:
+            for piece in batch[0].to_pylist():
+                yield pa.Table.from_batches([pa.ipc.read_record_batch(piece, schema)])
+
+    return map_partitions(spark.createDataFrame(pieces, "piece binary"), unpack, schema)
+
+
+def collect(frame: DataFrame) -> pa.Table:
+    schema = arrow_schema(frame)
+    if hasattr(type(frame), "toArrow"):
+        return plain_strings(frame.toArrow()).cast(schema)
+
+    def pack(batches: Batches) -> Iterator[pa.Table]:
+        for table in rebatch(batches):
+            yield pa.table({"piece": [_pack(b) for b in plain_strings(table).to_batches()]})
+
+    rows = map_partitions(frame, pack, pa.schema([("piece", pa.binary())])).collect()
+    return pa.Table.from_batches([pa.ipc.read_record_batch(row[0], schema) for row in rows], schema)

@@ -1,0 +1,35 @@
+"""Cached frames that end with the call that made them, on failure too."""
+
+from contextlib import suppress
+
+from pyspark import StorageLevel
+from pyspark.sql import DataFrame, SparkSession
+
+from motif_lib.spark.session import context_of
+
+
+class Scope:
+    def __init__(self, spark: SparkSession) -> None:
+        self.spark = spark
+        self._frames: list[DataFrame] = []
+
+    def cache(self, frame: DataFrame) -> DataFrame:
+        """Spark knows a cache by its plan, so a frame that the caller has cached stays theirs."""
+        if context_of(self.spark) is None or frame.storageLevel != StorageLevel.NONE:
+            return frame
+        return self.adopt(frame.persist(StorageLevel.MEMORY_AND_DISK_DESER))
+
+    def adopt(self, frame: DataFrame) -> DataFrame:
+        self._frames.append(frame)
+        return frame
+
+    def release(self, frame: DataFrame) -> None:
+        if any(frame is held for held in self._frames):
+            self._frames = [held for held in self._frames if held is not frame]
+            frame.unpersist(blocking=True)
+
+    def close(self) -> None:
+        for frame in reversed(self._frames):
+            # If Spark has died, the error that killed it is the one to report.
+            with suppress(Exception):
+                self.release(frame)

@@ -1,0 +1,120 @@
+"""Find or start the session. Importing this module does not import PySpark."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from motif_lib.errors import MotifError, need
+from motif_lib.graph.memory import machine_memory
+
+if TYPE_CHECKING:
+    from pyspark import SparkContext
+    from pyspark.sql import SparkSession
+
+
+def under_spark_submit() -> bool:
+    return "PYSPARK_GATEWAY_PORT" in os.environ
+
+
+def on_cluster() -> bool:
+    """Whether something else has started Spark for this process."""
+    return under_spark_submit() or "DATABRICKS_RUNTIME_VERSION" in os.environ
+
+
+def active_session() -> SparkSession | None:
+    if "pyspark.sql" not in sys.modules:
+        return None
+    from pyspark.errors import PySparkException
+    from pyspark.sql import SparkSession
+
+    try:
+        return SparkSession.active()
+    except PySparkException:
+        return None
+
+
+def get_session() -> SparkSession:
+    """The caller's session as it is, or else a new one on this machine."""
+    if (session := active_session()) is not None:
+        return session
+    builder = need("pyspark.sql", "spark").SparkSession.builder
+    if on_cluster() or "SPARK_REMOTE" in os.environ:
+        return builder.getOrCreate()
+    if not (os.environ.get("JAVA_HOME") or shutil.which("java")):
+        raise MotifError("Spark needs Java 17 or later: install it, or use --engine local")
+    os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
+    os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
+    builder = builder.appName("motif_lib")
+    if "PYSPARK_SUBMIT_ARGS" not in os.environ and "SPARK_CONF_DIR" not in os.environ:
+        builder = builder.config(map=_laptop_settings())
+    return builder.getOrCreate()
+
+
+def _laptop_settings() -> dict[str, str]:
+    return {
+        "spark.driver.host": "127.0.0.1",
+        "spark.driver.bindAddress": "127.0.0.1",
+        "spark.driver.memory": f"{max(min(machine_memory() // 3, 31 << 30) >> 20, 1024)}m",
+        "spark.driver.maxResultSize": "0",
+        "spark.sql.shuffle.partitions": str(2 * (os.cpu_count() or 1)),
+    }
+
+
+def context_of(spark: SparkSession) -> SparkContext | None:
+    """The only way to the ``sparkContext``. Spark Connect has none, and no JVM or cache either."""
+    return None if ".connect." in type(spark).__module__ else spark.sparkContext
+
+
+def jvm_of(spark: SparkSession) -> Any:
+    context = context_of(spark)
+    return context and context._jvm
+
+
+def setting(spark: SparkSession, key: str, default: str) -> str:
+    """Serverless sessions refuse to show most settings."""
+    from pyspark.errors import PySparkException
+
+    try:
+        return spark.conf.get(key, None) or default
+    except PySparkException:
+        return default
+
+
+def total_cores(spark: SparkSession) -> int:
+    if (context := context_of(spark)) is not None:
+        return max(context.defaultParallelism, 1)
+    partitions = setting(spark, "spark.sql.shuffle.partitions", "")
+    return min(int(partitions), 16) if partitions.isdigit() else 16
+
+
+@contextmanager
+def step(spark: SparkSession, description: str) -> Iterator[None]:
+    """Name the jobs inside in Spark's UI, and give the caller's own description back."""
+    context = context_of(spark)
+    if context is None:
+        yield
+        return
+    before: Any = context.getLocalProperty("spark.job.description")
+    context.setJobDescription(f"motif: {description}")
+    try:
+        yield
+    finally:
+        context.setJobDescription(before)
+
+
+def root_cause(error: BaseException) -> str:
+    """The line of a Spark error that says what went wrong."""
+    lines = [line.strip() for line in str(error).splitlines() if line.strip()] or [repr(error)]
+    causes = [line.removeprefix("Caused by: ") for line in lines if line.startswith("Caused by: ")]
+    ours = [line.partition("MotifError: ")[2] for line in lines if "MotifError: " in line]
+    first = (
+        lines[1].lstrip(": ")
+        if lines[0].startswith("An error occurred") and lines[1:]
+        else lines[0]
+    )
+    return (ours or causes[-1:] or [first])[0][:400]

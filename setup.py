@@ -1,0 +1,23 @@
+from setuptools import find_packages, setup
+
+# The lower bounds are what Databricks 15.4 LTS ships, so installing there replaces nothing.
+REQUIRES = ["numpy>=1.23.5", "scipy>=1.11.1", "numba>=0.57.1", "pyarrow>=14.0.1"]
+SPARK = ["pyspark>=3.5,<4.2", "pandas>=1.5.3,<3"]
+TEST = ["pytest", "chispa", "hypothesis", "networkx", "orbit-count"]
+
+setup(
+    name="motif_lib",
+    version="0.1.0",
+    description="Count motifs and graphlets, on a laptop or a Spark cluster",
+    python_requires=">=3.10",
+    packages=find_packages(include=["motif_lib*"]),
+    package_data={"motif_lib": ["py.typed"]},
+    install_requires=REQUIRES,
+    extras_require={
+        "spark": SPARK,
+        "test": TEST,
+        "dev": [*SPARK, *TEST, "ruff", "mypy", "build"],
+        "bench": ["pyfglt"],
+    },
+    entry_points={"console_scripts": ["motif = motif_lib.cli:main"]},
+)

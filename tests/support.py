@@ -1,0 +1,120 @@
+"""Graphs and checks that several test files use."""
+
+import csv
+import gzip
+import json
+import os
+import random
+import subprocess
+import sys
+from itertools import combinations, product
+from pathlib import Path
+
+import networkx as nx
+import pytest
+from hypothesis import strategies as st
+
+import motif_lib as ml
+from tests import brute
+
+ROOT = Path(__file__).parent.parent
+SHARED = ROOT.parent / "shared"
+BIN = Path(sys.executable).parent
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference data is absent")
+REFERENCE = json.loads((SHARED / "reference/counts.json").read_text()) if SHARED.is_dir() else {}
+
+
+def reference_rows(name):
+    if not SHARED.is_dir():
+        return []
+    with open(SHARED / "reference" / name) as file:
+        return list(csv.DictReader(file, delimiter="\t"))
+
+
+def real(name):
+    return str(SHARED / "graphs" / name)
+
+
+def real_networkx(name):
+    with (gzip.open if name.endswith(".gz") else open)(real(name), "rt") as file:
+        graph = nx.parse_edgelist(file, nodetype=int)
+    graph.remove_edges_from(list(nx.selfloop_edges(graph)))
+    return graph
+
+
+def random_edges(n, density, seed):
+    rng = random.Random(seed)
+    return [pair for pair in combinations(range(n), 2) if rng.random() < density]
+
+
+def as_text(edges):
+    return [(f"é{a}", f"é{b}") for a, b in edges]
+
+
+_FAR = [-(2**63), -7, 0, 3, 2**40, 2**53 + 1, 2**63 - 2, 2**63 - 1]
+SPECIAL = {
+    "nothing": [],
+    "only a self-loop": [(5, 5)],
+    "one edge": [(1, 2)],
+    "three vertices": [(0, 1), (1, 2), (2, 0)],
+    "a vertex with only a self-loop": [(0, 1), (1, 2), (2, 3), (9, 9)],
+    "repeated and reversed": [(0, 1), (1, 0), (0, 1), (1, 2), (2, 0), (3, 2), (2, 3), (1, 1)],
+    "far ids": [(_FAR[a], _FAR[b]) for a, b in random_edges(8, 0.6, 1)],
+    "clique": list(combinations(range(7), 2)),
+    "complete bipartite": list(product(range(4), range(4, 9))),
+    "star": [(0, leaf) for leaf in range(1, 10)],
+    "sparse": random_edges(18, 0.2, 2),
+    "dense with text ids": as_text(random_edges(14, 0.6, 3)),
+}
+edge_lists = st.integers(1, 9).flatmap(
+    lambda n: st.lists(st.tuples(st.integers(0, n), st.integers(0, n)), max_size=45)
+)
+
+
+def assert_matches_brute_force(edges, source=None, vertices=(), size=4, induced=True, **options):
+    result = ml.profile(
+        edges if source is None else source,
+        vertices=list(vertices) or None,
+        size=size,
+        non_induced=not induced,
+        **{"per_vertex": True, "per_edge": True, **options},
+    )
+    counts, vertex_rows, edge_rows = brute.profile(edges, vertices, size, induced)
+    assert result.counts == counts
+    assert all(type(count) is int for count in result.counts.values())
+    if options.get("per_vertex", True):
+        assert result.vertices.to_arrow().to_pylist() == vertex_rows
+    if options.get("per_edge", True):
+        assert result.edges.to_arrow().to_pylist() == edge_rows
+    loops = sum(a == b for a, b in edges)
+    assert result.summary["graph"] == {
+        "vertices": len(vertex_rows),
+        "edges": len(edge_rows),
+        "self_loops_dropped": loops,
+        "duplicates_dropped": len(edges) - loops - len(edge_rows),
+    }
+    return result
+
+
+def write_edges(path, edges, delimiter=" "):
+    path.write_text("".join(f"{a}{delimiter}{b}\n" for a, b in edges), encoding="utf-8")
+    return str(path)
+
+
+def run(*command, env=None, **settings):
+    """A fresh process, as a user would start it."""
+    environment = {k: v for k, v in os.environ.items() if not k.startswith("PYSPARK_SUBMIT")}
+    environment["PATH"] = f"{BIN}{os.pathsep}{environment['PATH']}"
+    return subprocess.run(
+        list(map(str, command)),
+        env=environment | (env or {}),
+        capture_output=True,
+        text=True,
+        timeout=1500,
+        **settings,
+    )
+
+
+def submit(job, *arguments, flags=()):
+    laptop = ["--properties-file", ROOT / "conf/spark-laptop.conf", "-c", "spark.ui.enabled=false"]
+    return run("spark-submit", *laptop, *flags, ROOT / f"jobs/run_{job}.py", *arguments)

@@ -1,0 +1,84 @@
+import json
+import sys
+import zipfile
+
+import pyarrow.parquet as pq
+import pytest
+
+from motif_lib.cli import main
+from tests import brute
+from tests.support import ROOT, SPECIAL, run, submit, write_edges
+
+EDGES = SPECIAL["sparse"]
+
+
+@pytest.fixture
+def path(tmp_path):
+    return write_edges(tmp_path / "edges.txt", EDGES)
+
+
+def test_json_and_output(path, tmp_path, capsys):
+    out = tmp_path / "out"
+    flags = ["--per-vertex", "--per-edge", "--json", "--engine", "local"]
+    main(["profile", path, *flags, "--output", str(out)])
+    summary = json.loads(capsys.readouterr().out)
+    counts, vertices, edges = brute.profile(EDGES)
+    assert summary == json.loads((out / "summary.json").read_text())
+    assert summary["format_version"] == 1
+    assert {row["motif"]: row["count"] for row in summary["counts"]} == counts
+    assert pq.read_table(out / "counts").to_pylist() == summary["counts"]
+    assert pq.read_table(out / "vertices").to_pylist() == vertices
+    assert pq.read_table(out / "edges").to_pylist() == edges
+
+
+def test_the_table_shows_every_count(path, capsys):
+    main(["profile", path, "--engine", "local"])
+    rows = [line.split() for line in capsys.readouterr().out.splitlines()[4:]]
+    assert {row[0]: int(row[2].replace(",", "")) for row in rows} == brute.profile(EDGES)[0]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["profile"], "INPUT"),
+        (["profile", "missing.txt", "--engine", "local"], "missing.txt does not exist"),
+        (["profile", "x", "--size", "5"], "--size"),
+        (["info", "x", "--src", "a"], "both --src and --dst"),
+    ],
+)
+def test_bad_arguments_exit_with_2(arguments, message, capsys):
+    with pytest.raises(SystemExit) as stop:
+        main(arguments)
+    out, err = capsys.readouterr()
+    assert (stop.value.code, out) == (2, "")
+    assert message in err
+
+
+def test_spark_submit_prints_json_alone(path):
+    done = submit("profile", path, "--json")
+    summary = json.loads(done.stdout)
+    assert summary["engine"] == "broadcast"
+    assert {row["motif"]: row["count"] for row in summary["counts"]} == brute.profile(EDGES)[0]
+    assert "engine broadcast: " in done.stderr
+
+
+def test_runs_from_a_zip_with_no_cache_and_no_spark(path, tmp_path):
+    with zipfile.ZipFile(tmp_path / "lib.whl", "w") as archive:
+        for source in (ROOT / "motif_lib").rglob("*.py"):
+            archive.write(source, source.relative_to(ROOT))
+    script = f"""
+import sys
+sys.path.insert(0, "lib.whl")
+sys.modules.update(pyspark=None, pandas=None)
+import motif_lib as ml
+assert "lib.whl" in ml.__file__
+print(ml.profile({path!r}, size=3).counts["triangle"])
+try:
+    ml.info({path!r}, engine="broadcast")
+except ml.MotifError as error:
+    print(error)
+"""
+    unwritable = {"HOME": "/dev/null", "XDG_CACHE_HOME": "/dev/null/cache"}
+    done = run(sys.executable, "-c", script, cwd=tmp_path, env=unwritable)
+    assert done.stdout.startswith(f"{brute.profile(EDGES)[0]['triangle']}\n"), done.stderr
+    assert "'spark' extra" in done.stdout
