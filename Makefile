@@ -15,7 +15,7 @@ unexport SPARK_HOME
 SUBMIT := $(BIN)/spark-submit --properties-file conf/spark-laptop.conf \
 	--driver-java-options -Dlog4j2.configurationFile=conf/log4j2.properties
 
-.PHONY: help install run test lint bench clean
+.PHONY: help install jars run test test-integration lint bench clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-17s %s\n", $$1, $$2}' Makefile
@@ -33,20 +33,27 @@ build/les-miserables.csv: | install
 	@$(BIN)/python -c "import networkx as nx; \
 		nx.to_pandas_edgelist(nx.les_miserables_graph()).to_csv('$@', index=False)"
 
-run: build/les-miserables.csv ## Profile a small real graph through spark-submit
-	@$(SUBMIT) jobs/run_profile.py $< --engine $(ENGINE)
+jars: install ## Fetch the GraphFrames jars
+	$(BIN)/motif jars
+
+run: build/les-miserables.csv ## Profile a small real graph through spark-submit (ENGINE=graphframes)
+	@$(SUBMIT) $(if $(filter graphframes,$(ENGINE)),--jars $$($(BIN)/motif jars)) jobs/run_profile.py $< --engine $(ENGINE)
 
 test: install ## Run the tests
+	-$(BIN)/motif jars
 	$(BIN)/pytest
+
+test-integration: jars ## Run the slow tests
+	$(BIN)/pytest -m integration
 
 lint: install ## Run ruff and mypy
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: install ## Time against the peers (GRAPHS=folder, SUITES="exact ...")
+bench: jars ## Time against the peers (GRAPHS=folder, SUITES="exact ...")
 	$(BIN)/pip install --quiet --editable '.[bench]'
 	$(BIN)/python -m benchmarks $(if $(GRAPHS),--graphs $(GRAPHS)) $(SUITES)
 
 clean: ## Remove what the targets made
-	rm -rf $(VENV) .jars build dist *.egg-info
+	rm -rf $(VENV) build dist *.egg-info

@@ -3,6 +3,10 @@ from setuptools import find_packages, setup
 # The lower bounds are what Databricks 15.4 LTS ships, so installing there replaces nothing.
 REQUIRES = ["numpy>=1.23.5", "scipy>=1.11.1", "numba>=0.57.1", "pyarrow>=14.0.1"]
 SPARK = ["pyspark>=3.5,<4.2", "pandas>=1.5.3,<3"]
+# The jars follow the wheel's version (motif_lib/spark/jars.py). The wheel imports
+# typing_extensions without declaring it.
+GRAPHFRAMES = ["graphframes-py==0.12.3", "typing_extensions"]
+GRAPHFRAMES_SPARK3 = ["graphframes-py==0.11.0", "typing_extensions"]
 TEST = ["pytest", "chispa", "hypothesis", "networkx", "orbit-count"]
 
 setup(
@@ -15,8 +19,10 @@ setup(
     install_requires=REQUIRES,
     extras_require={
         "spark": SPARK,
+        "graphframes": GRAPHFRAMES,
+        "graphframes-spark3": GRAPHFRAMES_SPARK3,
         "test": TEST,
-        "dev": [*SPARK, *TEST, "ruff", "mypy", "build"],
+        "dev": [*SPARK, *GRAPHFRAMES, *TEST, "ruff", "mypy", "build"],
         "bench": ["pyfglt"],
     },
     entry_points={"console_scripts": ["motif = motif_lib.cli:main"]},

@@ -36,7 +36,8 @@ def compare(path: Path) -> None:
 
     table = result.vertices.to_arrow()
     orbits = np.column_stack([column.cast("int64") for column in table.columns[1:16]])
-    assert (orbits == orca).all() and counts == result.counts
+    # This ORCA binding returns 32-bit counts, which wrap.
+    assert (orbits.astype(orca.dtype) == orca).all() and counts == result.counts
     assert (orbits[:, FGLT_AS_ORCA] == fglt.T[:, 1:]).all()
     row(
         label(path),

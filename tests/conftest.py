@@ -4,6 +4,8 @@ import sys
 import pytest
 from hypothesis import HealthCheck, settings
 
+from motif_lib.spark.jars import local_jars
+
 os.environ["PYSPARK_PYTHON"] = sys.executable
 os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
 
@@ -27,10 +29,13 @@ def spark(tmp_path_factory):
         .config("spark.driver.host", "127.0.0.1")
         .config("spark.driver.bindAddress", "127.0.0.1")
         .config("spark.driver.memory", "3g")
+        # Short jobs end before the optimising compiler would pay for itself.
+        .config("spark.driver.extraJavaOptions", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
         .config("spark.ui.enabled", "false")
         .config("spark.ui.showConsoleProgress", "false")
         .config("spark.sql.shuffle.partitions", "1")
         .config("spark.sql.warehouse.dir", str(tmp_path_factory.mktemp("warehouse")))
+        .config("spark.jars", ",".join(local_jars(None)))
         .getOrCreate()
     )
     yield session
@@ -43,3 +48,17 @@ def engine(request):
     if request.param != "local":
         request.getfixturevalue("spark")
     return request.param
+
+
+@pytest.fixture(scope="session")
+def jars():
+    found = local_jars(None)
+    if not found:
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop("THE GRAPHFRAMES ENGINE IS NOT TESTED: its jars are missing. Run `make jars`")
+    return ",".join(found)
+
+
+@pytest.fixture
+def graphframes(jars, spark):
+    return "graphframes"

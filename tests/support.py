@@ -7,6 +7,7 @@ import os
 import random
 import subprocess
 import sys
+from contextlib import contextmanager
 from itertools import combinations, product
 from pathlib import Path
 
@@ -94,6 +95,23 @@ def assert_matches_brute_force(edges, source=None, vertices=(), size=4, induced=
         "duplicates_dropped": len(edges) - loops - len(edge_rows),
     }
     return result
+
+
+def assert_same_tables(result, expected):
+    assert result.counts == expected.counts
+    assert result.summary["graph"] == expected.summary["graph"]
+    for name in ("vertices", "edges"):
+        if getattr(expected, name) is not None:
+            assert getattr(result, name).to_arrow().equals(getattr(expected, name).to_arrow())
+
+
+@contextmanager
+def setting(spark, key, value):
+    spark.conf.set(key, value)
+    try:
+        yield
+    finally:
+        spark.conf.unset(key)
 
 
 def write_edges(path, edges, delimiter=" "):

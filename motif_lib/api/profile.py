@@ -16,6 +16,8 @@ from motif_lib.result import Result
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+    from motif_lib.engines.ranking import RankedGraph
+
 
 def profile(
     edges: Any,
@@ -42,8 +44,7 @@ def profile(
     request = Request(int(size), bool(per_vertex), bool(per_edge), not non_induced)
     with Run("profile", options, edges) as run:
         graph = run.place(run.open(edges), request.need)
-        assert isinstance(graph, Graph)
-        counts, tables = exact.profile(graph, request, run.runner)
+        counts, tables = exact_profile(graph, request, run)
         rows = [
             {"motif": name, "size": MOTIFS[name].size, "count": n} for name, n in counts.items()
         ]
@@ -51,23 +52,34 @@ def profile(
         return run.finish(body, tables)
 
 
+def exact_profile(graph: Graph | RankedGraph, request: Request, run: Run) -> exact.Profile:
+    if isinstance(graph, Graph):
+        return exact.profile(graph, request, run.runner)
+    from motif_lib.methods.messages import exact as by_messages
+
+    return by_messages.profile(graph, request, run.scope)
+
+
 def info(edges: Any, **options: Unpack[Options]) -> Result:
     """How a source is read: its vertices, edges and degrees, and what was dropped."""
     with Run("info", options, edges) as run:
         graph = run.place(run.open(edges), Need(0, 0))
-        assert isinstance(graph, Graph)
-        degrees = graph.csr.degrees
+        if isinstance(graph, Graph):
+            degrees = graph.csr.degrees
+            largest, isolated = int(degrees.max(initial=0)), int((degrees == 0).sum())
+        else:
+            largest, isolated = graph.largest_degree, graph.vertices.where("degree = 0").count()
         spread = {
-            "largest": int(degrees.max(initial=0)),
+            "largest": largest,
             "mean": 2 * graph.stats.edges / max(graph.stats.vertices, 1),
-            "isolated_vertices": int((degrees == 0).sum()),
+            "isolated_vertices": isolated,
         }
         return run.finish({"graph": graph.stats.summary(), "degrees": spread})
 
 
 def load_graph(edges: Any, **options: Unpack[Options]) -> Graph:
     """Read and clean a graph once, into this process's memory, for any number of calls."""
-    with Run("load_graph", {"engine": "local", **options}, edges) as run:
+    with Run("load_graph", {**options, "engine": "local"}, edges) as run:
         graph = run.place(run.open(edges), Need(0, 0))
         assert isinstance(graph, Graph)
         return graph

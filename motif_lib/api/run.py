@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import fields
 from functools import cached_property
@@ -22,18 +22,20 @@ from motif_lib.spark.session import active_session, get_session, on_cluster
 from motif_lib.table import Table
 
 if TYPE_CHECKING:
+    from motif_lib.engines.ranking import RankedGraph
     from motif_lib.graph.frames import EdgeFrame
     from motif_lib.spark.scope import Scope
 
 log = logging.getLogger(__name__)
 
-ENGINES = ("auto", "local", "broadcast")
+ENGINES = ("auto", "local", "broadcast", "graphframes")
 
 
 class Options(TypedDict, total=False):
     """The keywords that every command takes. ``docs/commands.md`` explains each."""
 
     engine: str
+    jars: str | Sequence[str] | None
     output: str | os.PathLike[str] | None
     overwrite: bool
     format: str | None
@@ -58,7 +60,7 @@ class Run(ExitStack):
         check_choice("--engine", self.requested, ENGINES)
         reading = {field.name for field in fields(ReadOptions)} & options.keys()
         self.reading = ReadOptions(**{name: options[name] for name in reading})
-        output = options.get("output")
+        output, self._jars = options.get("output"), options.get("jars")
         self._sources = (*sources, self.reading.vertices)
         self._spark_io = any(map(needs_spark, self._sources))
         self.on_spark = self.requested != "local" and (
@@ -76,13 +78,17 @@ class Run(ExitStack):
     def scope(self) -> Scope:
         frame = next(filter(is_spark_frame, self._sources), None)
         if frame is None:
-            spark = get_session()
+            spark = get_session(self._jars)
         else:
             spark = (frame if hasattr(type(frame), "schema") else frame.edges).sparkSession
         from motif_lib.spark.scope import Scope
 
         scope = Scope(spark)
         self.callback(scope.close)
+        if self.requested == "graphframes":
+            from motif_lib.engines.messages import check_graphframes
+
+            check_graphframes(spark)
         return scope
 
     @cached_property
@@ -105,8 +111,8 @@ class Run(ExitStack):
 
         return open_source(source, self.reading, scope)
 
-    def place(self, opened: Graph | EdgeFrame, need: Need) -> Graph | EdgeFrame:
-        """A ``Graph`` for ``runner``, or clean rows for the graphframes engine."""
+    def place(self, opened: Graph | EdgeFrame, need: Need) -> Graph | RankedGraph:
+        """A ``Graph`` for ``runner``, or a ``RankedGraph`` for the graphframes engine."""
         if isinstance(opened, Graph) and not self.on_spark:
             return opened
         from motif_lib.engines.choose import place

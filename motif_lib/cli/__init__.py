@@ -9,6 +9,7 @@ import motif_lib
 from motif_lib.cli.arguments import parse
 from motif_lib.cli.streams import messages_to_stderr
 from motif_lib.errors import MotifError
+from motif_lib.spark import jars
 from motif_lib.spark.session import active_session
 
 log = logging.getLogger("motif_lib")
@@ -18,6 +19,9 @@ def run(argv: Sequence[str]) -> None:
     """Run one command and print its result; raise if it fails."""
     options = parse(argv)
     command, as_json = options.pop("command"), options.pop("json", False)
+    if command == "jars":
+        print(",".join(map(str, jars.fetch(**options))))
+        return
     log.setLevel(logging.WARNING if options.pop("quiet", False) else logging.INFO)
     result = getattr(motif_lib, command)(options.pop("input"), **options)
     print(result.to_json() if as_json else result, flush=True)

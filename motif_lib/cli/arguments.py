@@ -35,6 +35,7 @@ def _reading(parser: Parser) -> None:
 def _running(parser: Parser) -> None:
     add = parser.add_argument_group("running and writing").add_argument
     add("--engine", choices=ENGINES, help="where the work runs (default: auto)")
+    add("--jars", help="GraphFrames jars or their folder, for a session that motif starts")
     add("--output", metavar="DIR", help="write summary.json and the tables there")
     add("--overwrite", action="store_true", help="replace an earlier result in DIR")
     add("--json", action="store_true", help="print the result as JSON")
@@ -66,4 +67,7 @@ def parse(argv: Sequence[str]) -> dict[str, Any]:
             add_flags(command)
         _reading(command)
         _running(command)
+    purpose = "fetch the GraphFrames jars for the installed Spark, and print their paths"
+    jars = commands.add_parser("jars", help=purpose, description=purpose)
+    jars.add_argument("folder", nargs="?", help="where to put them (default: this environment)")
     return vars(parser.parse_args(argv))

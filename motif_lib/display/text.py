@@ -54,7 +54,7 @@ def headline(summary: Mapping[str, Any]) -> list[str]:
 
 def sections(summary: Mapping[str, Any]) -> list[Rows]:
     """The tables to show, in order."""
-    shown = []
+    shown: list[Rows] = []
     if "degrees" in summary:
         shown.append([{"degree": key, "value": value} for key, value in summary["degrees"].items()])
     if "counts" in summary:

@@ -7,7 +7,7 @@ from pyspark.sql import SparkSession
 
 from motif_lib.engines.runner import Need
 from motif_lib.graph.memory import BYTES_PER_ROW, BYTES_PER_VERTEX, MAX_EDGES, machine_memory
-from motif_lib.spark.session import context_of, jvm_of, setting, total_cores
+from motif_lib.spark.session import context_of, jvm_of, master_of, setting, total_cores
 
 
 class Verdict(NamedTuple):
@@ -29,7 +29,7 @@ def _show(size: float) -> str:
 def judge(spark: SparkSession, edges: int, vertices: int, collected: int, need: Need) -> Verdict:
     """``collected`` is the bytes that must first travel to the driver, if any."""
     context = context_of(spark)
-    one_process = context is not None and re.fullmatch(r"local(\[.*)?", context.master) is not None
+    one_process = re.fullmatch(r"local(\[.*)?", master_of(spark)) is not None
     cores = total_cores(spark) if one_process else int(setting(spark, "spark.executor.cores", "4"))
     on_executor = edges * (12 + cores * need.per_edge) + vertices * (24 + cores * need.per_vertex)
     executor = _bytes(setting(spark, "spark.executor.pyspark.memory", "0"), "m")

@@ -4,7 +4,7 @@ import glob
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from urllib.parse import urlparse
 
 from motif_lib.errors import MotifError, check_choice
@@ -25,7 +25,7 @@ class Part:
     path: str
     name: str
     format: str
-    layout: Layout = Layout()
+    layout: Layout = field(default_factory=Layout)
 
 
 def is_remote(path: str) -> bool:

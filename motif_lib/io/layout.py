@@ -94,9 +94,9 @@ def _find_delimiter(data: list[str], name: str, options: ReadOptions, first: Lay
     present = [d for d in DELIMITERS if d == " " or any(d in line for line in data)]
     tables = {d: [split_line(line, d, "#%" if d == " " else "") for line in data] for d in present}
     for delimiter, table in tables.items():
-        if any(_names_the_ends(fields, options) for fields in table[: MAX_TITLE_LINES + 1]):
-            if delimiter != "\t" or all(len(fields) > 1 for fields in table[MAX_TITLE_LINES:]):
-                return delimiter
+        named = any(_names_the_ends(fields, options) for fields in table[: MAX_TITLE_LINES + 1])
+        if named and (delimiter != "\t" or all(len(row) > 1 for row in table[MAX_TITLE_LINES:])):
+            return delimiter
 
     def share(delimiter: str, pattern: re.Pattern[str] | None) -> float:
         wanted = 1 if options.vertex_list and pattern else 2

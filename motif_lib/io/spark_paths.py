@@ -13,7 +13,7 @@ from pyspark.sql import functions as F
 from motif_lib.errors import MotifError
 from motif_lib.io.files import is_data_file, is_remote, local_path
 from motif_lib.io.text import compression_of, wide_encoding_of
-from motif_lib.spark.session import context_of
+from motif_lib.spark.session import master_of
 
 _HEAD_LINES = 2000
 
@@ -34,8 +34,7 @@ def spark_uri(path: str) -> str:
 
 def executors_see(spark: SparkSession, source: str) -> bool:
     """Whether a path on the driver's disk is on the executors' too. ``file:`` promises so."""
-    context = context_of(spark)
-    one_machine = context is not None and context.master.startswith("local")
+    one_machine = master_of(spark).startswith("local")
     return one_machine or source.startswith("file:") or _is_volume(source)
 
 

@@ -70,8 +70,8 @@ def frame_edges(frame: DataFrame, name: str, options: ReadOptions, scope: Scope)
 
     decimals = any(isinstance(kind, T.DecimalType) for kind in kinds)
     if decimals and not any(isinstance(kind, T.StringType) for kind in kinds):
-        too_long = "try_cast(src as long) is null and src is not null or try_cast(dst as long) is null and dst is not null"
-        if rows.where(too_long).isEmpty():
+        fits = [f"({end} is null or try_cast({end} as long) is not null)" for end in ("src", "dst")]
+        if rows.where(f"not ({' and '.join(fits)})").isEmpty():
             rows = rows.select(F.col("src").cast("long"), F.col("dst").cast("long"), "lost")
 
     edges, (inexact,) = measure(rows, F.max("lost"))

@@ -74,7 +74,7 @@ def count_cycles(first: Hops, second: Hops, roots: np.ndarray, out: CycleCounts)
                     for hop in range(start, stop):
                         per_second_hop[at(hop)] += paths[targets[at(hop)]] - 1
 
-        at_v = 0
+        at_v = np.int64(0)
         for i in range(distinct):
             p = reached[i]
             k = np.int64(paths[p])

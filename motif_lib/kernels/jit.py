@@ -14,7 +14,7 @@ at: Any = numba.uint64
 
 def kernel(function: Function) -> Function:
     """Compile on first use, and cache the machine code if there is anywhere to write it."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
     try:
         compiled.enable_caching()
         # From a zip, Numba accepts a cache folder without trying it, and fails at the first call.

@@ -61,7 +61,7 @@ def _list_triangles(graph: Csr, root: int, scratch: Scratch) -> int:
 
 
 @kernel
-def _fill_bits(scratch: Scratch, width: int, bits: np.ndarray, symmetric: bool) -> int:
+def _fill_bits(scratch: Scratch, width: int, bits: np.ndarray, symmetric: np.bool_) -> int:
     """Write the adjacency matrix of the root's higher neighbours; return the words per row."""
     words = (width + 63) >> 6
     for word in range(width * words):

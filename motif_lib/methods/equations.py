@@ -206,7 +206,7 @@ def _solve(counts: Columns, basis: Basis, induced: bool) -> np.ndarray:
 
 
 def _column(low: np.ndarray, kind: pa.DataType, rough: np.ndarray | None = None) -> pa.Array:
-    """``low`` is right modulo 2^64; ``rough``, the same count in floats, says how often it wrapped."""
+    """``low`` is right modulo 2^64; ``rough``, the count in floats, says how often it wrapped."""
     if kind == WIDE:
         words = np.empty((len(low), 2), np.int64)
         words[:, 0] = low
@@ -219,7 +219,7 @@ def vertex_columns(raw: Columns, totals: Mapping[str, int], request: Request) ->
     """The columns of ``request.vertex_fields()``."""
 
     def solve(kind: type) -> np.ndarray:
-        typed = {name: values.astype(kind, copy=False) for name, values in raw.items()}
+        typed: Columns = {name: values.astype(kind, copy=False) for name, values in raw.items()}
         counts = _vertex_equations(typed, totals, request.size)
         return _solve(counts, request.vertex_orbits, request.induced)
 

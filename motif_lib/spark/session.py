@@ -5,12 +5,13 @@ from __future__ import annotations
 import os
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from motif_lib.errors import MotifError, need
 from motif_lib.graph.memory import machine_memory
+from motif_lib.spark.jars import local_jars
 
 if TYPE_CHECKING:
     from pyspark import SparkContext
@@ -38,7 +39,7 @@ def active_session() -> SparkSession | None:
         return None
 
 
-def get_session() -> SparkSession:
+def get_session(jars: str | Sequence[str] | None = None) -> SparkSession:
     """The caller's session as it is, or else a new one on this machine."""
     if (session := active_session()) is not None:
         return session
@@ -50,6 +51,8 @@ def get_session() -> SparkSession:
     os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
     os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
     builder = builder.appName("motif_lib")
+    if found := local_jars(jars):
+        builder = builder.config("spark.jars", ",".join(found))
     if "PYSPARK_SUBMIT_ARGS" not in os.environ and "SPARK_CONF_DIR" not in os.environ:
         builder = builder.config(map=_laptop_settings())
     return builder.getOrCreate()
@@ -68,6 +71,11 @@ def _laptop_settings() -> dict[str, str]:
 def context_of(spark: SparkSession) -> SparkContext | None:
     """The only way to the ``sparkContext``. Spark Connect has none, and no JVM or cache either."""
     return None if ".connect." in type(spark).__module__ else spark.sparkContext
+
+
+def master_of(spark: SparkSession) -> str:
+    context = context_of(spark)
+    return "connect" if context is None else str(context.master)
 
 
 def jvm_of(spark: SparkSession) -> Any:

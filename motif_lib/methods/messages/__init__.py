@@ -1,0 +1,1 @@
+"""The methods as rounds of messages, for graphs that no process holds."""

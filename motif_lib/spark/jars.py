@@ -1,0 +1,88 @@
+"""The GraphFrames jars: which ones this Spark needs, and getting them."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from importlib import metadata
+from pathlib import Path
+
+from motif_lib.errors import MotifError, need
+
+# By Spark's major version, the newest release with both a wheel and jars. setup.py pins the same.
+RELEASES = {3: "0.11.0", 4: "0.12.3"}
+EXTRAS = {3: "graphframes-spark3", 4: "graphframes"}
+DEFAULT_FOLDER = Path(sys.prefix, "share/motif_lib/jars")
+
+
+def wheel_version() -> str | None:
+    try:
+        return metadata.version("graphframes-py")
+    except metadata.PackageNotFoundError:
+        return None
+
+
+def coordinates(spark_major: int, scala: str) -> list[str]:
+    """The jar that matches the installed wheel, and the one it depends on."""
+    version = wheel_version() or RELEASES.get(spark_major, RELEASES[4])
+    names = ("graphframes", "graphframes-graphx")
+    return [f"io.graphframes:{name}-spark{spark_major}_{scala}:{version}" for name in names]
+
+
+def _spark_home() -> Path:
+    return Path(os.environ.get("SPARK_HOME") or need("pyspark", "spark").__path__[0])
+
+
+def _wanted() -> dict[str, str]:
+    """File names and coordinates, for the Spark that this Python would start."""
+    for jar in _spark_home().glob("jars/spark-core_*.jar"):
+        if found := re.match(r"spark-core_(\d\.\d+)-(\d+)\.", jar.name):
+            artifacts = coordinates(int(found[2]), found[1])
+            return {"-".join(each.split(":")[1:]) + ".jar": each for each in artifacts}
+    return {}
+
+
+def local_jars(given: str | Sequence[str] | None) -> list[str]:
+    """The files and folders given, or else what ``fetch`` left in its default folder."""
+    if given is None:
+        return [str(path) for name in _wanted() if (path := DEFAULT_FOLDER / name).exists()]
+    jars: list[Path] = []
+    for path in map(Path, given.split(",") if isinstance(given, str) else given):
+        if not path.exists():
+            raise MotifError(f"--jars names {path}, which does not exist")
+        jars += sorted(path.glob("*.jar")) if path.is_dir() else [path]
+    return [str(jar.resolve()) for jar in jars]
+
+
+def fetch(folder: str | Path = DEFAULT_FOLDER) -> list[Path]:
+    """Through Maven where it is installed, since Spark's own resolver ignores Maven's mirrors."""
+    wanted, folder = _wanted(), Path(folder).resolve()
+    if not wanted:
+        raise MotifError(f"there is no Spark in {_spark_home()}: install the 'spark' extra")
+    for name, artifact in wanted.items():
+        if (folder / name).exists():
+            continue
+        with tempfile.TemporaryDirectory(prefix="motif-") as scratch:
+            done = subprocess.run(_download(artifact, scratch), cwd=scratch, capture_output=True)
+            jar = next(Path(scratch).rglob(f"*{name}"), None)
+            if jar is None:
+                output = (done.stdout + done.stderr).decode(errors="replace").strip()
+                raise MotifError(f"could not fetch {artifact}:\n{output[:600]}")
+            try:
+                folder.mkdir(parents=True, exist_ok=True)
+                os.replace(shutil.copy(jar, folder / f"{name}.part"), folder / name)
+            except OSError as error:
+                raise MotifError(f"cannot write to {folder}: name another folder") from error
+    return [folder / name for name in wanted]
+
+
+def _download(artifact: str, scratch: str) -> list[str]:
+    if maven := shutil.which("mvn"):
+        goal = [f"-Dartifact={artifact}", f"-DoutputDirectory={scratch}"]
+        return [maven, "--batch-mode", "--quiet", "dependency:copy", *goal]
+    Path(scratch, "nothing.py").touch()
+    resolve = ["--packages", artifact, "--conf", f"spark.jars.ivy={scratch}"]
+    return [str(_spark_home() / "bin/spark-submit"), *resolve, "nothing.py"]

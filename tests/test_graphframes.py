@@ -1,0 +1,150 @@
+"""The graphframes engine, and the choice between it and broadcast."""
+
+import json
+import logging
+import zipfile
+
+import pytest
+from chispa import assert_df_equality
+
+import motif_lib as ml
+from motif_lib.engines import choose
+from motif_lib.methods.messages import inboxes, lists
+from tests.support import (
+    SPECIAL,
+    as_text,
+    assert_matches_brute_force,
+    assert_same_tables,
+    needs_shared,
+    random_edges,
+    real,
+    run,
+    setting,
+    submit,
+    write_edges,
+)
+
+integration = pytest.mark.integration
+TABLES = {"per_vertex": True, "per_edge": True}
+
+
+def cached(spark):
+    return set(spark.sparkContext._jsc.getPersistentRDDs())
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        name if name in ("nothing", "far ids") else pytest.param(name, marks=integration)
+        for name in SPECIAL
+    ],
+)
+def test_special_graphs(name, graphframes):
+    assert_matches_brute_force(SPECIAL[name], engine=graphframes)
+
+
+def test_a_graphframe_with_text_ids_attributes_and_ansi_off(graphframes, spark):
+    from graphframes import GraphFrame
+
+    edges = as_text([*random_edges(12, 0.6, 4), (1, 0), (0, 1), (20, 20)])
+    ids = sorted({end for edge in edges for end in edge} | {"alone"})
+    graph = GraphFrame(
+        spark.createDataFrame([(v, 1) for v in ids], "id string, degree int").cache(),
+        spark.createDataFrame([(a, b, "x") for a, b in edges], "src string, dst string, id string"),
+    )
+    graph.vertices.count()
+    before = cached(spark)
+    with setting(spark, "spark.sql.ansi.enabled", "false"):
+        result = ml.profile(graph, non_induced=True, engine=graphframes, **TABLES)
+        assert cached(spark) == before
+        expected = assert_matches_brute_force(edges, vertices=ids, induced=False, engine="local")
+        assert_same_tables(result, expected)
+    for table in ("vertices", "local_profile"):
+        ours, theirs = (getattr(each, table).to_spark() for each in (result, expected))
+        assert_df_equality(ours, theirs, ignore_row_order=True)
+    graph.vertices.unpersist()
+
+
+def test_size_three(graphframes):
+    assert_matches_brute_force(SPECIAL["sparse"], size=3, engine=graphframes)
+
+
+@integration
+def test_small_inboxes_that_take_turns(graphframes, monkeypatch):
+    monkeypatch.setattr(lists, "INBOX_IDS", 200)
+    hub = [(99, v) for v in range(25)]
+    edges = random_edges(25, 0.7, 6) + hub
+    sizes = []
+    deliver = lists._deliver
+    monkeypatch.setattr(lists, "_deliver", lambda *a: sizes.append(a[3:5]) or deliver(*a))
+    assert_matches_brute_force(edges, engine=graphframes)
+    assert all(count > 4 and volume > 2 * 200 for count, volume in sizes)
+
+
+@integration
+@needs_shared
+@pytest.mark.parametrize("ansi", ["true", "false"])
+def test_real_graphs(ansi, graphframes, spark):
+    path = real("ca-GrQc.txt" if ansi == "true" else "as20graph.txt")
+    with setting(spark, "spark.sql.ansi.enabled", ansi):
+        for engine in ("broadcast", graphframes):
+            ours = ml.profile(path, engine=engine, **TABLES)
+            assert_same_tables(ours, ml.profile(path, engine="local", **TABLES))
+
+
+def test_a_failed_run_leaves_nothing_cached(graphframes, spark, monkeypatch):
+    def fail(*_):
+        raise RuntimeError("the kernel failed")
+
+    monkeypatch.setattr(inboxes, "triangles", inboxes.triangles._replace(count=fail))
+    before = cached(spark)
+    with pytest.raises(Exception, match="the kernel failed"):
+        ml.profile(SPECIAL["sparse"], engine=graphframes)
+    assert cached(spark) == before
+
+
+def test_a_graph_that_does_not_fit_is_never_collected(graphframes, spark, monkeypatch, caplog):
+    from motif_lib.engines import capacity
+
+    monkeypatch.setattr(capacity, "machine_memory", lambda: 3000)
+    monkeypatch.setattr(choose, "collect_graph", None)
+    frame = spark.createDataFrame(SPECIAL["sparse"], "src long, dst long")
+    with pytest.raises(ml.MotifError, match=r"too large to broadcast.*--engine graphframes"):
+        ml.profile(frame, engine="broadcast")
+    with caplog.at_level(logging.INFO, "motif_lib"):
+        result = ml.profile(frame)
+    assert result.summary["engine"] == "graphframes"
+    assert result.counts == ml.profile(SPECIAL["sparse"], engine="local").counts
+    assert "engine graphframes: " in caplog.text
+
+    store = spark.sparkContext._jsc.sc().statusStore()
+    jobs = store.jobsList(None)
+    recent = [jobs.apply(i).description() for i in range(20)]
+    assert all(each.isDefined() and each.get().startswith("motif: ") for each in recent)
+
+
+@integration
+def test_a_missing_or_mismatched_jar_names_the_right_one(jars, tmp_path):
+    path = write_edges(tmp_path / "edges.txt", SPECIAL["sparse"])
+    main, graphx = jars.split(",")
+    with zipfile.ZipFile(main) as real_jar, zipfile.ZipFile(tmp_path / "old.jar", "w") as old:
+        for name in real_jar.namelist():
+            content = real_jar.read(name)
+            stale = content.replace(b"-Version: 0.", b"-Version: 0.0.")
+            old.writestr(name, stale if name.endswith("MANIFEST.MF") else content)
+    for flags, cause in [
+        ([], "is not in this Spark session"),
+        (["--jars", f"{tmp_path / 'old.jar'},{graphx}"], "does not match"),
+    ]:
+        done = submit("profile", path, "--engine", "graphframes", flags=flags)
+        assert done.returncode == 2
+        assert cause in done.stderr
+        assert "--packages io.graphframes:graphframes-spark" in done.stderr
+        assert "Py4J" not in done.stdout + done.stderr
+
+
+@integration
+def test_the_command_finds_the_fetched_jars(jars, tmp_path):
+    path = write_edges(tmp_path / "edges.txt", SPECIAL["star"])
+    summary = json.loads(run("motif", "info", path, "--engine", "graphframes", "--json").stdout)
+    assert (summary["engine"], summary["degrees"]["largest"]) == ("graphframes", 9)
