@@ -23,7 +23,7 @@ setup(
         "graphframes-spark3": GRAPHFRAMES_SPARK3,
         "test": TEST,
         "dev": [*SPARK, *GRAPHFRAMES, *TEST, "ruff", "mypy", "build"],
-        "bench": ["pyfglt"],
+        "bench": ["pyfglt", "matplotlib"],
     },
     entry_points={"console_scripts": ["motif = motif_lib.cli:main"]},
 )

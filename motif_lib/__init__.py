@@ -1,9 +1,10 @@
 """Count motifs and graphlets, on a laptop or a Spark cluster. Only ``__all__`` is public."""
 
 from motif_lib.api.profile import info, load_graph, profile
+from motif_lib.api.sample import plan, sample
 from motif_lib.errors import MotifError
 from motif_lib.result import Result
 
 __version__ = "0.1.0"
 
-__all__ = ["MotifError", "Result", "info", "load_graph", "profile"]
+__all__ = ["MotifError", "Result", "info", "load_graph", "plan", "profile", "sample"]

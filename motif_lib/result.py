@@ -28,6 +28,17 @@ class Result:
         return self._by_motif("count")
 
     @property
+    def stderr(self) -> dict[str, float]:
+        """By motif name; empty for exact counts."""
+        return self._by_motif("stderr")
+
+    @property
+    def intervals(self) -> dict[str, tuple[float, float]]:
+        """(low, high) by motif name, at the summary's confidence; empty for exact counts."""
+        high = self._by_motif("high")
+        return {motif: (low, high[motif]) for motif, low in self._by_motif("low").items()}
+
+    @property
     def vertices(self) -> Table | None:
         """``id``, ``degree`` and one column per orbit, if ``per_vertex`` was asked for."""
         return self._tables.get("vertices")

@@ -31,6 +31,7 @@ def spark(tmp_path_factory):
         .config("spark.driver.memory", "3g")
         # Short jobs end before the optimising compiler would pay for itself.
         .config("spark.driver.extraJavaOptions", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
+        .config("spark.sql.codegen.cache.maxEntries", "2000")
         .config("spark.ui.enabled", "false")
         .config("spark.ui.showConsoleProgress", "false")
         .config("spark.sql.shuffle.partitions", "1")

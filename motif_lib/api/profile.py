@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from motif_lib.api.run import Options, Run
-from motif_lib.catalog import MOTIFS
+from motif_lib.api.run import Options, Run, count_row
 from motif_lib.engines.runner import Need
 from motif_lib.errors import check_choice
 from motif_lib.graph.memory import Graph
@@ -45,9 +44,7 @@ def profile(
     with Run("profile", options, edges) as run:
         graph = run.place(run.open(edges), request.need)
         counts, tables = exact_profile(graph, request, run)
-        rows = [
-            {"motif": name, "size": MOTIFS[name].size, "count": n} for name, n in counts.items()
-        ]
+        rows = [count_row(name, count) for name, count in counts.items()]
         body = {"graph": graph.stats.summary(), "induced": request.induced, "counts": rows}
         return run.finish(body, tables)
 

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import logging
 import os
+import secrets
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypedDict
 
+from motif_lib.catalog import MOTIFS
 from motif_lib.engines.local import Threads
 from motif_lib.engines.runner import Need, Runner
-from motif_lib.errors import check_choice
+from motif_lib.errors import check_choice, check_integer
 from motif_lib.graph.memory import Graph
 from motif_lib.io.options import ReadOptions
 from motif_lib.io.output import Destination
@@ -46,6 +48,18 @@ class Options(TypedDict, total=False):
     header: bool | None
     comments: str | None
     skip_bad_rows: bool
+
+
+def choose_seed(seed: int | None) -> int:
+    """Without a seed one is drawn. The result records it, so that any run can be repeated."""
+    if seed is None:
+        return secrets.randbelow(2**32)
+    check_integer("--seed", seed, 0, 2**63 - 1)
+    return int(seed)
+
+
+def count_row(motif: str, count: float, **more: Any) -> dict[str, Any]:
+    return {"motif": motif, "size": MOTIFS[motif].size, "count": count, **more}
 
 
 class Run(ExitStack):
@@ -123,6 +137,10 @@ class Run(ExitStack):
     def warn(self, message: str) -> None:
         log.warning("%s", message)
         self.warnings.append(message)
+
+    def flag_negative(self, rows: Sequence[Mapping[str, Any]]) -> None:
+        if negative := [row["motif"] for row in rows if row["count"] < 0]:
+            self.warn(f"negative by chance, and left so to stay unbiased: {', '.join(negative)}")
 
     def finish(self, body: dict[str, Any], tables: Mapping[str, Table] | None = None) -> Result:
         if skipped := body.get("graph", {}).get("bad_rows_skipped"):

@@ -7,6 +7,8 @@ from typing import Any, NoReturn
 import motif_lib
 from motif_lib.api.run import ENGINES
 from motif_lib.errors import MotifError
+from motif_lib.methods.sampling.estimates import INTERVALS
+from motif_lib.methods.sampling.samplers import METHODS
 
 Parser = argparse.ArgumentParser
 
@@ -18,6 +20,13 @@ class _Parser(Parser):
 
     def error(self, message: str) -> NoReturn:
         raise MotifError(f"{message}. See {self.prog} --help")
+
+
+def whole(text: str) -> int:
+    """A count, which may be written as 2e6."""
+    if not float(text).is_integer():
+        raise ValueError(text)
+    return int(float(text))
 
 
 def _reading(parser: Parser) -> None:
@@ -50,9 +59,40 @@ def _profile(parser: Parser) -> None:
     add("--non-induced", action="store_true", help="count copies that may have further edges")
 
 
+def _chance(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--confidence", type=float, metavar="C", help="of each interval (default: 0.95)")
+    add("--seed", type=int, help="for a repeatable answer (default: drawn, and reported)")
+
+
+def _sampler(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--size", type=int, choices=(4, 5), help="vertices in a motif (default: 4)")
+    add("--method", choices=METHODS, help="default: pooled at size 4, moss5 at size 5")
+    add("--interval", choices=INTERVALS, help="the kind of error bar (default: binomial)")
+    _chance(parser)
+
+
+def _sample(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--samples", type=whole, metavar="K", help="from each sampler (default: 200000)")
+    add("--error", type=float, metavar="E", help="sample until within this relative error")
+    add("--max-samples", type=whole, metavar="K", help="the cap for --error (default: 5e7)")
+    _sampler(parser)
+
+
+def _plan(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--error", type=float, metavar="E", required=True, help="the relative error to plan for")
+    add("--pilot", type=whole, metavar="K", help="samples in the pilot run (default: 200000)")
+    _sampler(parser)
+
+
 _COMMANDS = {
     "info": ("show how a graph is read: its size, degrees and what was dropped", None),
     "profile": ("count all motifs of 3 and 4 vertices", _profile),
+    "sample": ("estimate the connected motifs of 4 or 5 vertices by path sampling", _sample),
+    "plan": ("find what an error would cost, before paying it", _plan),
 }
 
 

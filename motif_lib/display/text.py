@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 Rows = Sequence[Mapping[str, Any]]
+_ROW_KEYS = ("counts", "budgets")
 
 
 def cell(value: Any) -> str:
@@ -16,7 +17,10 @@ def cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
     if isinstance(value, Mapping):
-        return ", ".join(f"{key}={cell(item)}" for key, item in value.items())
+        return ", ".join(
+            f"{key} ({cell(item)})" if isinstance(item, Mapping) else f"{key} {cell(item)}"
+            for key, item in value.items()
+        )
     if isinstance(value, list):
         return ", ".join(map(cell, value))
     # A name from a file must not move the cursor or colour the terminal.
@@ -49,7 +53,11 @@ def headline(summary: Mapping[str, Any]) -> list[str]:
     facts = [f"engine {summary['engine']}"]
     if "induced" in summary:
         facts.append("induced counts" if summary["induced"] else "non-induced counts")
-    return [*lines, ", ".join(facts)]
+    facts += [f"{key} {summary[key]}" for key in ("method", "seed") if key in summary]
+    if "confidence" in summary:
+        facts.append(f"{100 * summary['confidence']:g}% confidence")
+    lines.append(", ".join(facts))
+    return [*lines, cell(summary["parameters"])] if summary.get("parameters") else lines
 
 
 def sections(summary: Mapping[str, Any]) -> list[Rows]:
@@ -57,10 +65,9 @@ def sections(summary: Mapping[str, Any]) -> list[Rows]:
     shown: list[Rows] = []
     if "degrees" in summary:
         shown.append([{"degree": key, "value": value} for key, value in summary["degrees"].items()])
-    if "counts" in summary:
-        shown.append(summary["counts"])
-    return shown
+    return shown + [summary[key] for key in _ROW_KEYS if summary.get(key)]
 
 
 def render(summary: Mapping[str, Any]) -> str:
-    return "\n\n".join(["\n".join(headline(summary)), *map(table, sections(summary))])
+    advice = [summary["advice"]] if "advice" in summary else []
+    return "\n\n".join(["\n".join(headline(summary)), *map(table, sections(summary)), *advice])

@@ -18,8 +18,14 @@ _ROWS_PER_PART = 2**21
 
 
 def counts_table(summary: Mapping[str, Any]) -> Table:
-    fields = [("motif", pa.string()), ("size", pa.int32()), ("count", WIDE)]
-    return Table(pa.Table.from_pylist(summary["counts"], pa.schema(fields)))
+    """Exact counts are decimals. Estimates are doubles, whatever their values."""
+    rows = summary["counts"]
+    fields = {"motif": pa.string(), "size": pa.int32(), "count": WIDE}
+    if "method" in summary:
+        numbers = [name for name in rows[0] if name not in ("motif", "size")]
+        fields |= dict.fromkeys(numbers, pa.float64())
+        rows = [row | {n: float(row[n]) for n in numbers if row[n] is not None} for row in rows]
+    return Table(pa.Table.from_pylist(rows, pa.schema(fields)))
 
 
 def write_table(table: Table, storage: Storage, folder: str) -> None:

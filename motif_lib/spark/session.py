@@ -64,6 +64,7 @@ def _laptop_settings() -> dict[str, str]:
         "spark.driver.bindAddress": "127.0.0.1",
         "spark.driver.memory": f"{max(min(machine_memory() // 3, 31 << 30) >> 20, 1024)}m",
         "spark.driver.maxResultSize": "0",
+        "spark.driver.extraJavaOptions": "-XX:+UseParallelGC",
         "spark.sql.shuffle.partitions": str(2 * (os.cpu_count() or 1)),
     }
 

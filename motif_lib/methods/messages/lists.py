@@ -90,13 +90,14 @@ def gather_histograms(graph: RankedGraph, request: Request, scope: Scope) -> Cre
     def on_cycles(edges: DataFrame) -> DataFrame:
         return edges.where((degree_of("src") > 1) & (degree_of("dst") > 1))
 
-    # Each part of a vertex's list is a sender of its own. Negative ids keep clear of all others.
-    part_id = -1 - (serial_of("dst") * parts + bucket_of("src", parts))
-    arcs = on_cycles(graph.arcs).select("src", part_id.alias("dst"), F.col("dst").alias("owner"))
-    ends = graph.vertices.select("id").union(arcs.select("dst").distinct())
-    lists = F.struct(F.max("MSG.owner").alias("sender"), F.collect_list("MSG.id").alias("list"))
-    senders = gather(ends, arcs, lists, to_dst=F.struct("src.id", "edge.owner"))
-    senders = settle(scope, senders.select("id", "gathered.*"))
+    # Each part of a vertex's list is a sender of its own. Negative ids keep clear of the inboxes'.
+    by_part = on_cycles(graph.arcs).groupBy(
+        F.col("src").alias("sender"), bucket_of("dst", parts).alias("part")
+    )
+    senders = by_part.agg(F.collect_list("dst").alias("list"))
+    senders = settle(
+        scope, senders.withColumn("id", -1 - (serial_of("sender") * parts + F.col("part")))
+    )
 
     by_block = on_cycles(graph.edges).groupBy(
         F.col("src").alias("sender"), bucket_of("dst", blocks).alias("block")
@@ -105,12 +106,13 @@ def gather_histograms(graph: RankedGraph, request: Request, scope: Scope) -> Cre
     outlines = senders.select(
         F.col("id").alias("src"),
         "sender",
+        "part",
         F.array_min("list").alias("least"),
         F.size("list").alias("length"),
     )
-    inbox = F.col("block") * parts + (-1 - F.col("src")) % parts
+    inbox = F.col("block") * parts + F.col("part")
     routes = receivers.join(outlines, "sender").where(F.col("least") < F.col("top"))
-    routes = settle(scope, routes.withColumn("inbox", inbox).drop("block", "least"))
+    routes = settle(scope, routes.withColumn("inbox", inbox).drop("block", "part", "least"))
     volume = routes.agg(F.sum(F.size("receivers") + F.col("length") + _ENVELOPE)).collect()[0][0]
 
     below = F.filter("src.list", lambda p: p < F.col("edge.top"))

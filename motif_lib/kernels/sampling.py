@@ -1,0 +1,168 @@
+"""Draw uniform copies of a small tree: one edge by weight, then neighbours of its ends.
+
+Weights are floats because they pass 2^63 around hubs. They are added up in rank order, small ones
+first, so rounding moves an edge's chance by no more than 2^-53.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from motif_lib.kernels.csr import Csr
+from motif_lib.kernels.jit import at, kernel
+
+THREE_PATH, CENTERED, FORK, FOUR_PATH = range(4)
+
+
+class Weights(NamedTuple):
+    cumulative: np.ndarray  # over edges for the 4-vertex trees, over slots for the others
+    # CENTERED: the higher end's neighbours above the lower end, per edge.
+    # FOUR_PATH: the running sum of (degree - 1) over slots.
+    extra: np.ndarray
+
+
+@kernel
+def edge_weights(graph: Csr, tree: int) -> tuple[np.ndarray, np.ndarray]:
+    indptr, indices, split, edge_start = graph
+    cumulative = np.empty(edge_start[-1], np.float64)
+    above = np.empty(edge_start[-1] if tree == CENTERED else 0, np.int64)
+    others = np.empty(len(split), np.uint32)
+    for v in range(len(split)):
+        others[v] = indptr[v + 1] - indptr[v] - 1
+    total = 0.0
+    for v in range(len(split)):
+        shift, degree = edge_start[v] - split[v], indptr[v + 1] - indptr[v]
+        for slot in range(split[v], indptr[v + 1]):
+            u = indices[at(slot)]
+            if tree == CENTERED:
+                # The lower neighbours of u come by in order, so each leaves one fewer above it.
+                total += float(indptr[v + 1] - slot - 1) * others[u]
+                above[at(slot + shift)] = others[u]
+                others[u] -= 1
+            else:
+                total += float(degree - 1) * others[u]
+            cumulative[at(slot + shift)] = total
+    return cumulative, above
+
+
+@kernel
+def slot_weights(graph: Csr, tree: int) -> tuple[np.ndarray, np.ndarray]:
+    indptr, indices, split, _ = graph
+    cumulative = np.empty(len(indices), np.float64)
+    running = np.zeros(len(indices) + 1 if tree == FOUR_PATH else 0, np.int64)
+    total = 0.0
+    for v in range(len(split)):
+        start, stop = indptr[v], indptr[v + 1]
+        if tree == FOUR_PATH:
+            for slot in range(start, stop):
+                u = indices[at(slot)]
+                running[slot + 1] = running[slot] + indptr[u + 1] - indptr[u] - 1
+        for slot in range(start, stop):
+            u = indices[at(slot)]
+            others = indptr[u + 1] - indptr[u] - 1
+            if tree == FORK:
+                total += float(others) * ((stop - start - 1) * (stop - start - 2) >> 1)
+            else:
+                total += float(others) * (running[stop] - running[start] - others)
+            cumulative[at(slot)] = total
+    return cumulative, running
+
+
+@kernel
+def _last_at_most(values: np.ndarray, start: int, length: int, wanted: float) -> int:
+    """In sorted ``values``, the last place from ``start`` on whose value is at most ``wanted``."""
+    while length > 1:
+        half = length >> 1
+        start += half * (values[at(start + half)] <= wanted)
+        length -= half
+    return start
+
+
+@kernel
+def _gallop(values: np.ndarray, start: int, wanted: float) -> int:
+    """The first place from ``start`` on whose value exceeds ``wanted``; quick if that is near."""
+    if values[at(start)] > wanted:
+        return start
+    stride = 1
+    while start + stride < len(values) and values[at(start + stride)] <= wanted:
+        start += stride
+        stride *= 2
+    return _last_at_most(values, start, min(stride, len(values) - start), wanted) + 1
+
+
+@kernel
+def _other_than(indices: np.ndarray, stop: int, slot: int, barred: int) -> int:
+    """``slot`` is any of a list's but the last, which stands in for the barred vertex."""
+    picked = indices[at(slot)]
+    return indices[at(stop - 1)] if picked == barred else picked
+
+
+@kernel
+def draw_trees(
+    graph: Csr, tree: int, weights: Weights, uniforms: np.ndarray, out: np.ndarray
+) -> None:
+    """Fill each row of ``out`` with a tree's vertices, numbered as the catalog numbers them.
+
+    ``uniforms`` has four rows, the first sorted. A row may repeat a vertex.
+    """
+    indptr, indices, split, edge_start = graph
+    cumulative, extra = weights
+    by_edge = tree in (THREE_PATH, CENTERED)
+    offsets = edge_start if by_edge else indptr
+    below_total = np.nextafter(cumulative[-1], 0.0)
+    place = v = np.int64(0)
+    for k in range(len(out)):
+        place = _gallop(cumulative, place, min(uniforms[0, k] * cumulative[-1], below_total))
+        v = _gallop(offsets, v, place) - 1
+        slot = place - edge_start[v] + split[v] if by_edge else place
+        u = np.int64(indices[at(slot)])
+        v_start, v_stop, u_start, u_stop = indptr[v], indptr[v + 1], indptr[u], indptr[u + 1]
+        if tree == CENTERED:
+            out[k, 0] = indices[at(slot + 1 + int(uniforms[1, k] * (v_stop - slot - 1)))]
+            out[k, 1], out[k, 2] = v, u
+            out[k, 3] = indices[at(u_stop - 1 - int(uniforms[2, k] * extra[at(place)]))]
+            continue
+
+        pick = u_start + int(uniforms[2, k] * (u_stop - u_start - 1))
+        beyond_u = _other_than(indices, u_stop, pick, v)
+        if tree == FOUR_PATH:
+            # The second arm by weight too, from the running sum with u's stretch cut out.
+            skipped = u_stop - u_start - 1
+            point = extra[v_start] + int(
+                uniforms[1, k] * (extra[v_stop] - extra[v_start] - skipped)
+            )
+            point += skipped * (point >= extra[slot])
+            w = np.int64(indices[_last_at_most(extra, v_start, v_stop - v_start, point)])
+            pick = indptr[w] + int(uniforms[3, k] * (indptr[w + 1] - indptr[w] - 1))
+            out[k, 0], out[k, 1], out[k, 2], out[k, 3] = beyond_u, u, v, w
+            out[k, 4] = _other_than(indices, indptr[w + 1], pick, v)
+            continue
+
+        first = v_start + int(uniforms[1, k] * (v_stop - v_start - 1))
+        beyond_v = _other_than(indices, v_stop, first, u)
+        if tree == THREE_PATH:
+            out[k, 0], out[k, 1], out[k, 2], out[k, 3] = beyond_v, v, u, beyond_u
+        else:
+            second = v_start + int(uniforms[3, k] * (v_stop - v_start - 2))
+            second += second >= first
+            out[k, 0], out[k, 1], out[k, 3], out[k, 4] = v, beyond_v, u, beyond_u
+            out[k, 2] = _other_than(indices, v_stop, second, u)
+
+
+@kernel
+def closing_masks(graph: Csr, trees: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+    """For each row, bit ``i`` tells whether ``pairs[i]`` is an edge; -1 if a pair is one vertex."""
+    indptr, indices, split, _ = graph
+    masks = np.zeros(len(trees), np.int64)
+    # Pair by pair, so that the lookups of neighbouring rows overlap in the processor.
+    for bit in range(len(pairs)):
+        i, j = pairs[bit, 0], pairs[bit, 1]
+        for k in range(len(trees)):
+            low, high = min(trees[k, i], trees[k, j]), max(trees[k, i], trees[k, j])
+            start, stop = split[low], indptr[low + 1]
+            if low == high:
+                masks[k] = -1
+            elif stop > start:
+                found = _last_at_most(indices, start, stop - start, high)
+                masks[k] |= (indices[at(found)] == high) << bit
+    return masks

@@ -1,0 +1,1 @@
+"""Path sampling of 4- and 5-vertex motifs."""
