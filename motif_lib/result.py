@@ -7,9 +7,10 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from motif_lib.io.output import Destination
+from motif_lib.io.saved import read_saved
+from motif_lib.io.writers import counts_table
 from motif_lib.table import Table
-
-FORMAT_VERSION = 1
 
 
 class Result:
@@ -55,11 +56,15 @@ class Result:
 
         return None if self.vertices is None else local_profile(self.vertices)
 
+    @property
+    def tables(self) -> dict[str, Table]:
+        """Every table that ``save`` writes, by name."""
+        counts = {"counts": counts_table(self.summary)} if "counts" in self.summary else {}
+        return counts | self._tables
+
     def save(self, output: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write ``summary.json`` and the tables, as ``--output`` does."""
-        from motif_lib.io.output import Destination
-
-        Destination(output, overwrite).write(self.summary, self._tables)
+        Destination(output, overwrite).write(self.summary, self.tables)
 
     def to_json(self) -> str:
         return json.dumps(self.summary, indent=2, allow_nan=False)
@@ -68,3 +73,8 @@ class Result:
         from motif_lib.display.text import render
 
         return render(self.summary)
+
+
+def load_result(folder: str | os.PathLike[str]) -> Result:
+    """Open what ``--output`` or ``Result.save`` wrote."""
+    return Result(*read_saved(os.fspath(folder)))

@@ -39,9 +39,7 @@ class Table:
             return self._data
         from motif_lib.spark.arrow import collect
 
-        keys = [(name, "ascending") for name in ("id", "src", "dst") if name in self.columns]
-        table = collect(self._data)
-        return table.sort_by(keys) if keys else table
+        return in_id_order(collect(self._data))
 
     def to_pandas(self) -> pd.DataFrame:
         """Columns of type ``decimal(38,0)`` hold ``Decimal`` objects, which are exact."""
@@ -81,3 +79,8 @@ def plain_strings(table: pa.Table) -> pa.Table:
             chunks = [pa.concat_arrays(piece.chunks).cast(pa.string()) for piece in pieces]
             table = table.set_column(index, field.name, pa.chunked_array(chunks, pa.string()))
     return table
+
+
+def in_id_order(table: pa.Table) -> pa.Table:
+    keys = [(name, "ascending") for name in ("id", "src", "dst") if name in table.column_names]
+    return table.sort_by(keys) if keys else table

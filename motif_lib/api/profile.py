@@ -4,18 +4,17 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from motif_lib.api.run import Options, Run, count_row
+from motif_lib.api.run import Options, Run, choose_seed, count_row
+from motif_lib.api.sparsified import estimate_profile
 from motif_lib.engines.runner import Need
-from motif_lib.errors import check_choice
+from motif_lib.errors import MotifError, check_choice, check_fraction, check_integer
 from motif_lib.graph.memory import Graph
-from motif_lib.methods import exact
 from motif_lib.methods.equations import Request
+from motif_lib.methods.sparsify.correction import Coin, as_fraction
 from motif_lib.result import Result
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-    from motif_lib.engines.ranking import RankedGraph
 
 
 def profile(
@@ -25,6 +24,10 @@ def profile(
     per_vertex: bool = False,
     per_edge: bool = False,
     non_induced: bool = False,
+    keep: float = 1,
+    repeats: int = 5,
+    confidence: float = 0.95,
+    seed: int | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Count every motif of up to ``size`` vertices, connected or not.
@@ -32,6 +35,9 @@ def profile(
     ``edges`` is a path, a Spark or pandas DataFrame, a GraphFrame, an ``(m, 2)`` array, a SciPy
     sparse matrix, a NetworkX graph, or what ``load_graph`` returned. The time grows with the sum
     over edges of the smaller degree, plus the 4-cliques divided by 64.
+
+    With ``keep`` below 1, each edge is kept with that probability and the counts are unbiased
+    estimates, with error bars from independent ``repeats``.
 
     >>> profile([(0, 1), (1, 2), (2, 0), (2, 3)], engine="local").counts["paw"]
     1
@@ -41,20 +47,19 @@ def profile(
     """
     check_choice("--size", size, (3, 4))
     request = Request(int(size), bool(per_vertex), bool(per_edge), not non_induced)
+    coin = Coin(as_fraction(keep), choose_seed(seed))
+    check_integer("--repeats", repeats, 1, 10_000)
+    check_fraction("--confidence", confidence)
+    if keep < 1 and per_edge:
+        raise MotifError("--per-edge needs every edge: drop it, or --keep")
     with Run("profile", options, edges) as run:
+        if keep < 1:
+            return estimate_profile(edges, request, coin, repeats, confidence, run)
         graph = run.place(run.open(edges), request.need)
-        counts, tables = exact_profile(graph, request, run)
+        counts, tables = run.exact(graph, request)
         rows = [count_row(name, count) for name, count in counts.items()]
         body = {"graph": graph.stats.summary(), "induced": request.induced, "counts": rows}
         return run.finish(body, tables)
-
-
-def exact_profile(graph: Graph | RankedGraph, request: Request, run: Run) -> exact.Profile:
-    if isinstance(graph, Graph):
-        return exact.profile(graph, request, run.runner)
-    from motif_lib.methods.messages import exact as by_messages
-
-    return by_messages.profile(graph, request, run.scope)
 
 
 def info(edges: Any, **options: Unpack[Options]) -> Result:

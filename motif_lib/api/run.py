@@ -5,8 +5,8 @@ from __future__ import annotations
 import logging
 import os
 import secrets
-from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypedDict
@@ -15,11 +15,13 @@ from motif_lib.catalog import MOTIFS
 from motif_lib.engines.local import Threads
 from motif_lib.engines.runner import Need, Runner
 from motif_lib.errors import check_choice, check_integer
-from motif_lib.graph.memory import Graph
+from motif_lib.graph.memory import EdgeList, Graph
 from motif_lib.io.options import ReadOptions
-from motif_lib.io.output import Destination
-from motif_lib.io.reader import is_spark_frame, needs_spark, read_graph
-from motif_lib.result import FORMAT_VERSION, Result
+from motif_lib.io.output import FORMAT_VERSION, Destination
+from motif_lib.io.reader import edges_of, is_spark_frame, needs_spark, read_graph, stream_edges
+from motif_lib.methods import exact
+from motif_lib.methods.equations import Request
+from motif_lib.result import Result
 from motif_lib.spark.session import active_session, get_session, on_cluster
 from motif_lib.table import Table
 
@@ -80,7 +82,8 @@ class Run(ExitStack):
         self.on_spark = self.requested != "local" and (
             self.requested != "auto" or self._spark_io or on_cluster() or bool(active_session())
         )
-        self.engine = "broadcast" if self.on_spark else "local"
+        spark_engine = "graphframes" if self.requested == "graphframes" else "broadcast"
+        self.engine = spark_engine if self.on_spark else "local"
         if self.requested == "auto" and not self.on_spark:
             log.info("engine local: there is no Spark session, and the input needs none")
         self._destination = (
@@ -91,10 +94,7 @@ class Run(ExitStack):
     @cached_property
     def scope(self) -> Scope:
         frame = next(filter(is_spark_frame, self._sources), None)
-        if frame is None:
-            spark = get_session(self._jars)
-        else:
-            spark = (frame if hasattr(type(frame), "schema") else frame.edges).sparkSession
+        spark = get_session(self._jars) if frame is None else edges_of(frame).sparkSession
         from motif_lib.spark.scope import Scope
 
         scope = Scope(spark)
@@ -125,6 +125,28 @@ class Run(ExitStack):
 
         return open_source(source, self.reading, scope)
 
+    def open_rows(self, source: Any) -> Iterator[EdgeList] | EdgeFrame:
+        """The source's rows as they stand: on Spark, or as a stream on the local engine."""
+        if not (self.on_spark or needs_spark(source)):
+            return stream_edges(source, self.reading)
+        scope = self.scope
+        from motif_lib.graph.frames import collect_edges
+        from motif_lib.io.spark_reader import as_frame, open_rows
+
+        frame = as_frame(open_rows(source, self.reading, scope), scope.spark)
+        return frame if self.on_spark else iter([collect_edges(frame)])
+
+    def temporaries(self) -> AbstractContextManager[None]:
+        """Release on leaving what is cached inside."""
+        return self.scope.nested() if self.on_spark else nullcontext()
+
+    def exact(self, graph: Graph | RankedGraph, request: Request) -> exact.Profile:
+        if isinstance(graph, Graph):
+            return exact.profile(graph, request, self.runner)
+        from motif_lib.methods.messages import exact as by_messages
+
+        return by_messages.profile(graph, request, self.scope)
+
     def place(self, opened: Graph | EdgeFrame, need: Need) -> Graph | RankedGraph:
         """A ``Graph`` for ``runner``, or a ``RankedGraph`` for the graphframes engine."""
         if isinstance(opened, Graph) and not self.on_spark:
@@ -143,12 +165,15 @@ class Run(ExitStack):
             self.warn(f"negative by chance, and left so to stay unbiased: {', '.join(negative)}")
 
     def finish(self, body: dict[str, Any], tables: Mapping[str, Table] | None = None) -> Result:
-        if skipped := body.get("graph", {}).get("bad_rows_skipped"):
+        if skipped := sum(
+            body.get(key, {}).get("bad_rows_skipped", 0) for key in ("graph", "deleted")
+        ):
             self.warn(f"bad rows skipped: {skipped:,}")
         tables = dict(tables or {})
         names = [*(["counts"] if "counts" in body else []), *tables]
         summary = {"format_version": FORMAT_VERSION, "command": self.command, "engine": self.engine}
         summary |= {**body, "warnings": self.warnings, "tables": names}
+        result = Result(summary, tables)
         if self._destination:
-            self._destination.write(summary, tables)
-        return Result(summary, tables)
+            self._destination.write(summary, result.tables)
+        return result

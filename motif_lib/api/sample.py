@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from motif_lib.api.run import Options, Run, choose_seed, count_row
+from motif_lib.api.sparsified import bounds_of
 from motif_lib.errors import MotifError, check_choice, check_fraction, check_integer
 from motif_lib.graph.memory import Graph
 from motif_lib.methods.sampling import budget, tasks
 from motif_lib.methods.sampling.estimates import INTERVALS, Estimates, Estimator
 from motif_lib.methods.sampling.samplers import DEFAULT_METHODS, METHODS, Source
+from motif_lib.methods.sparsify.correction import as_fraction
 from motif_lib.result import Result
 
 if TYPE_CHECKING:
@@ -20,6 +22,11 @@ if TYPE_CHECKING:
     from motif_lib.engines.ranking import RankedGraph
 
 DEFAULT_SAMPLES = 200_000
+_CHEAP_STEPS = 5e8
+_ABOUT_BOUNDS = (
+    "The bounds are for one repeat of motif profile --keep. Their k_i, the most copies of a motif "
+    "on one edge, were counted exactly on this graph. A vacuous bound promises nothing."
+)
 
 
 def _choose_method(size: int | None, method: str | None, confidence: float, interval: str) -> str:
@@ -136,15 +143,23 @@ def plan(
     size: int | None = None,
     method: str | None = None,
     pilot: int = DEFAULT_SAMPLES,
+    keep: float | None = None,
+    bounds: bool | None = None,
     confidence: float = 0.95,
     interval: str = "binomial",
     seed: int | None = None,
     **options: Unpack[Options],
 ) -> Result:
-    """From a pilot run, the samples that a relative ``error`` takes, and what else would do."""
+    """From a pilot run, the samples that a relative ``error`` takes, and what else would do.
+
+    At size 4 it also gives sparsification's bounds: the least ``keep`` for ``error``, and the
+    error at ``keep``. They cost an exact profile, so by default only a cheap one is run for them.
+    """
     method, seed = _choose_method(size, method, confidence, interval), choose_seed(seed)
     check_fraction("--error", error)
     check_integer("--pilot", pilot, 1, budget.MAX_SAMPLES)
+    if keep is not None:
+        as_fraction(keep)
     with Run("plan", options, edges) as run:
         graph = run.place(run.open(edges), tasks.NEED)
         source = _source(graph, method, run)
@@ -179,7 +194,7 @@ def plan(
             "error": float(error),
             "pilot": int(pilot),
         }
-        body = {
+        body: dict[str, Any] = {
             "graph": graph.stats.summary(),
             "method": method,
             "parameters": parameters,
@@ -191,4 +206,14 @@ def plan(
             "exact_is_cheaper": bool(exact_is_cheaper),
             "advice": advice,
         }
+        if bounds is None:
+            bounds = size == 4 and (keep is not None or steps <= _CHEAP_STEPS)
+        if bounds:
+            found_bounds = bounds_of(graph, keep, error, confidence, run)
+            body["bounds"] = [{"bound": name, **bound._asdict()} for name, bound in found_bounds]
+            body["advice"] = f"{advice}\n{_ABOUT_BOUNDS}"
+        elif size == 4:
+            body["advice"] = (
+                f"{advice}\nSparsification's bounds cost an exact profile: pass --bounds"
+            )
         return run.finish(body)

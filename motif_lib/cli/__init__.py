@@ -23,7 +23,7 @@ def run(argv: Sequence[str]) -> None:
         print(",".join(map(str, jars.fetch(**options))))
         return
     log.setLevel(logging.WARNING if options.pop("quiet", False) else logging.INFO)
-    result = getattr(motif_lib, command)(options.pop("input"), **options)
+    result = getattr(motif_lib, command)(options.pop("input", None), **options)
     print(result.to_json() if as_json else result, flush=True)
 
 

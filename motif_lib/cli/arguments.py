@@ -11,6 +11,7 @@ from motif_lib.methods.sampling.estimates import INTERVALS
 from motif_lib.methods.sampling.samplers import METHODS
 
 Parser = argparse.ArgumentParser
+Switch = argparse.BooleanOptionalAction
 
 
 class _Parser(Parser):
@@ -36,7 +37,7 @@ def _reading(parser: Parser) -> None:
     add("--dst", metavar="COLUMN", help="the other end's column")
     add("--vertices", metavar="FILE", help="a list of vertices, which may have no edges")
     add("--delimiter", help="one character, or space, tab, comma, semicolon or pipe")
-    add("--header", action=argparse.BooleanOptionalAction, help="whether a header comes first")
+    add("--header", action=Switch, help="whether a header comes first")
     add("--comments", metavar="CHARS", help="what starts a comment line (default: #%%)")
     add("--skip-bad-rows", action="store_true", help="go on past bad rows, and count them")
 
@@ -57,6 +58,9 @@ def _profile(parser: Parser) -> None:
     add("--per-vertex", action="store_true", help="also count each vertex's orbits")
     add("--per-edge", action="store_true", help="also count each edge's orbits")
     add("--non-induced", action="store_true", help="count copies that may have further edges")
+    add("--keep", type=float, metavar="P", help="estimate from this share of the edges")
+    add("--repeats", type=int, metavar="R", help="of --keep, for error bars (default: 5)")
+    _chance(parser)
 
 
 def _chance(parser: Parser) -> None:
@@ -85,7 +89,19 @@ def _plan(parser: Parser) -> None:
     add = parser.add_argument
     add("--error", type=float, metavar="E", required=True, help="the relative error to plan for")
     add("--pilot", type=whole, metavar="K", help="samples in the pilot run (default: 200000)")
+    add("--keep", type=float, metavar="P", help="also bound sparsification's error at this share")
+    add("--bounds", action=Switch, help="give sparsification's bounds (default: if cheap)")
     _sampler(parser)
+
+
+def _sketch(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--pattern", help="a motif's name, or edges such as 0-1,1-2,2-0")
+    add("--estimators", type=whole, metavar="R", help="more give less error (default: 1000)")
+    add("--delete", metavar="FILE", help="edges to take out of the sketch")
+    add("--merge", metavar="DIR", nargs="+", action="extend", help="saved sketches to add to")
+    add("--stream", action="store_true", help="skip cleaning: each edge is listed once")
+    _chance(parser)
 
 
 _COMMANDS = {
@@ -93,6 +109,7 @@ _COMMANDS = {
     "profile": ("count all motifs of 3 and 4 vertices", _profile),
     "sample": ("estimate the connected motifs of 4 or 5 vertices by path sampling", _sample),
     "plan": ("find what an error would cost, before paying it", _plan),
+    "sketch": ("estimate one pattern from a sketch that can be updated and merged", _sketch),
 }
 
 
@@ -102,7 +119,10 @@ def parse(argv: Sequence[str]) -> dict[str, Any]:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, (purpose, add_flags) in _COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=purpose)
-        command.add_argument("input", metavar="INPUT", help="a file, a folder or a glob")
+        many = {"sketch": "?"}.get(name)
+        command.add_argument(
+            "input", metavar="INPUT", nargs=many, help="a file, a folder or a glob"
+        )
         if add_flags:
             add_flags(command)
         _reading(command)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 Rows = Sequence[Mapping[str, Any]]
-_ROW_KEYS = ("counts", "budgets")
+_ROW_KEYS = ("counts", "budgets", "bounds")
 
 
 def cell(value: Any) -> str:
@@ -41,7 +41,8 @@ def table(rows: Rows) -> str:
 def headline(summary: Mapping[str, Any]) -> list[str]:
     lines = []
     if graph := summary.get("graph"):
-        line = f"{cell(graph['vertices'])} vertices, {cell(graph['edges'])} edges"
+        sizes = (key for key in ("vertices", "edges") if graph[key] is not None)
+        line = ", ".join(f"{graph[key]:,} {key}" for key in sizes)
         dropped = {
             "self-loops": graph.get("self_loops_dropped"),
             "repeated edges": graph.get("duplicates_dropped"),

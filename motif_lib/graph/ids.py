@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from motif_lib.errors import MotifError
+from motif_lib.kernels.hashing import hash_integers, hash_strings
 
 INTEGER, TEXT = pa.int64(), pa.large_string()
 
@@ -110,3 +111,12 @@ def _number_by_hashing(chunks: list[pa.Array], places: list[np.ndarray]) -> pa.A
     for chunk, place in zip(encoded.chunks, places, strict=True):
         position.take(chunk.indices.to_numpy(), out=place, mode="wrap")
     return distinct.take(order)
+
+
+def hash_ids(ids: pa.Array) -> np.ndarray:
+    """What Spark's ``xxhash64`` gives for each id."""
+    if ids.type == INTEGER or len(ids) == 0:
+        return hash_integers(view(ids))
+    _, offsets, data = ids.buffers()
+    bounds = np.frombuffer(offsets, np.int64, len(ids) + 1, 8 * ids.offset)
+    return hash_strings(bounds, np.frombuffer(data, np.uint8))

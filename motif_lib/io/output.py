@@ -16,10 +16,11 @@ from typing import Any
 
 from motif_lib.errors import MotifError
 from motif_lib.io.storage import LocalStorage, storage_for
-from motif_lib.io.writers import counts_table, write_table
+from motif_lib.io.writers import write_table
 from motif_lib.spark.session import root_cause
 from motif_lib.table import Table
 
+FORMAT_VERSION = 1
 SUMMARY = "summary.json"
 # What the summary is called while its folder is moved file by file, as on an object store.
 _IN_TRANSIT = "_summary.moving"
@@ -94,8 +95,6 @@ class Destination:
 
     def write(self, summary: Mapping[str, Any], tables: Mapping[str, Table]) -> None:
         storage, staged = self._storage, self._new_sibling()
-        if "counts" in summary:
-            tables = {"counts": counts_table(summary), **tables}
         with self._explained():
             try:
                 for name, table in tables.items():

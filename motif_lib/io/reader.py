@@ -25,6 +25,11 @@ def is_spark_frame(source: object) -> bool:
     )
 
 
+def edges_of(frame: Any) -> Any:
+    """A GraphFrame's edges, or the DataFrame itself."""
+    return frame if hasattr(type(frame), "schema") else frame.edges
+
+
 def needs_spark(source: object) -> bool:
     return is_spark_frame(source) or (isinstance(source, str) and is_remote(source))
 

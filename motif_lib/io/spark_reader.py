@@ -21,7 +21,14 @@ from motif_lib.graph.memory import EdgeList, Graph, simple_graph
 from motif_lib.io import spark_paths
 from motif_lib.io.files import Part, is_remote, local_files, not_found, part_edges, plan_parts
 from motif_lib.io.options import ReadOptions
-from motif_lib.io.reader import gather, is_path, is_spark_frame, stream_edges, vertex_options
+from motif_lib.io.reader import (
+    edges_of,
+    gather,
+    is_path,
+    is_spark_frame,
+    stream_edges,
+    vertex_options,
+)
 from motif_lib.io.spark_tables import frame_edges
 from motif_lib.io.spark_text import text_edges
 from motif_lib.io.text import open_bytes, wide_encoding_of
@@ -34,8 +41,8 @@ def open_source(source: Any, options: ReadOptions, scope: Scope) -> Graph | Edge
     if isinstance(source, Graph) and options.vertices is None:
         return source
     listed = [] if options.vertices is None else [options.vertices]
-    if is_spark_frame(source) and not hasattr(type(source), "schema"):  # a GraphFrame
-        source, listed = source.edges, [*listed, source.vertices]
+    if is_spark_frame(source) and edges_of(source) is not source:
+        listed.append(source.vertices)
     edges = open_rows(source, options, scope)
     for vertices in (open_rows(each, vertex_options(options), scope) for each in listed):
         if isinstance(edges, EdgeList) and isinstance(vertices, EdgeList):
@@ -61,7 +68,7 @@ def _reading(spark: SparkSession, name: str) -> Iterator[None]:
 def open_rows(source: Any, options: ReadOptions, scope: Scope) -> EdgeList | EdgeFrame:
     if is_spark_frame(source):
         with step(scope.spark, "read the DataFrame"):
-            return frame_edges(source, "the DataFrame", options, scope)
+            return frame_edges(edges_of(source), "the DataFrame", options, scope)
     if not is_path(source):
         return gather(stream_edges(source, options))
     source = os.fspath(source)

@@ -47,27 +47,30 @@ def measure(edges: DataFrame, *more: Column) -> tuple[EdgeFrame, list[object]]:
     return EdgeFrame(ends, None, kept, 0, id_bytes, loops, rows - kept), rest
 
 
-def frame_edges(frame: DataFrame, name: str, options: ReadOptions, scope: Scope) -> EdgeFrame:
-    if frame.isStreaming:
-        raise MotifError(f"{name} is a stream: pass each of its batches, from foreachBatch")
+def id_columns(
+    frame: DataFrame, name: str, options: ReadOptions
+) -> tuple[DataFrame, tuple[Column, Column], Column]:
+    """The frame with numbered columns, its two ends as ids, and any id that they would misstate."""
     picked = pick_columns(frame.columns, options, name)
     # By position, so that no column's name is ever parsed as an expression.
     numbered = frame.toDF(*(f"c{i}" for i in range(len(frame.columns))))
-    kinds = [frame.schema.fields[i].dataType for i in picked]
-    ids, losses = zip(
-        *(
-            _as_id(f"c{i}", k, f"column {frame.columns[i]!r} of {name}")
-            for i, k in zip(picked, kinds)
-        )
+    fields = [(f"c{i}", frame.schema.fields[i]) for i in picked]
+    (src, dst), losses = zip(
+        *(_as_id(c, f.dataType, f"column {f.name!r} of {name}") for c, f in fields)
     )
-    lost = F.coalesce(
-        *(F.when(loss, F.col(f"c{i}").cast("string")) for i, loss in zip(picked, losses))
-    )
-    rows = numbered.select(ids[0].alias("src"), ids[1].alias("dst"), lost.alias("lost"))
-    if len({kind for _, kind in rows.dtypes[:2]}) > 1:
-        rows = rows.select([F.col(column).cast("string") for column in rows.columns])
-    rows = scope.cache(rows)
+    if len({kind for _, kind in numbered.select(src, dst).dtypes}) > 1:
+        src, dst = src.cast("string"), dst.cast("string")
+    lost = [F.when(loss, F.col(c).cast("string")) for (c, _), loss in zip(fields, losses)]
+    return numbered, (src, dst), F.coalesce(*lost)
 
+
+def frame_edges(frame: DataFrame, name: str, options: ReadOptions, scope: Scope) -> EdgeFrame:
+    if frame.isStreaming:
+        raise MotifError(f"{name} is a stream: pass each of its batches, from foreachBatch")
+    numbered, (src, dst), lost = id_columns(frame, name, options)
+    rows = scope.cache(numbered.select(src.alias("src"), dst.alias("dst"), lost.alias("lost")))
+
+    kinds = [frame.schema.fields[i].dataType for i in pick_columns(frame.columns, options, name)]
     decimals = any(isinstance(kind, T.DecimalType) for kind in kinds)
     if decimals and not any(isinstance(kind, T.StringType) for kind in kinds):
         fits = [f"({end} is null or try_cast({end} as long) is not null)" for end in ("src", "dst")]

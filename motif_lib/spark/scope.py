@@ -1,6 +1,7 @@
 """Cached frames that end with the call that made them, on failure too."""
 
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 from pyspark import StorageLevel
 from pyspark.sql import DataFrame, SparkSession
@@ -17,10 +18,7 @@ class Scope:
         """Spark knows a cache by its plan, so a frame that the caller has cached stays theirs."""
         if context_of(self.spark) is None or frame.storageLevel != StorageLevel.NONE:
             return frame
-        return self.adopt(frame.persist(StorageLevel.MEMORY_AND_DISK_DESER))
-
-    def adopt(self, frame: DataFrame) -> DataFrame:
-        self._frames.append(frame)
+        self._frames.append(frame.persist(StorageLevel.MEMORY_AND_DISK_DESER))
         return frame
 
     def release(self, frame: DataFrame) -> None:
@@ -28,8 +26,15 @@ class Scope:
             self._frames = [held for held in self._frames if held is not frame]
             frame.unpersist(blocking=True)
 
-    def close(self) -> None:
+    @contextmanager
+    def nested(self) -> Iterator[None]:
+        before = list(self._frames)
+        yield
+        self.close(keep=before)
+
+    def close(self, keep: Sequence[DataFrame] = ()) -> None:
         for frame in reversed(self._frames):
             # If Spark has died, the error that killed it is the one to report.
             with suppress(Exception):
-                self.release(frame)
+                if not any(frame is kept for kept in keep):
+                    self.release(frame)

@@ -1,0 +1,39 @@
+"""Sparsification's speed and error, and the sketch on the report's experiment."""
+
+import networkx as nx
+import numpy as np
+
+import motif_lib as ml
+from benchmarks.inputs import Inputs, rmat_file
+from benchmarks.measure import heading, row, timed
+from motif_lib.catalog import connected_motifs
+
+
+def run(_inputs: Inputs) -> None:
+    heading(
+        "One repeat of `--keep` on R-MAT 18, reading aside; errors are the RMS of 5 seeds",
+        ["p", "Seconds", "Speed-up", "Worst connected motif's error (%)"],
+    )
+    graph = ml.load_graph(rmat_file(18))
+    ml.profile(graph, keep=0.1, repeats=1, engine="local")  # compile
+    exact_seconds, exact = timed(lambda: ml.profile(graph, engine="local").counts, 5)
+    for keep in (0.1, 0.2, 0.3, 0.5, 0.7, 0.9):
+        seconds, errors = np.zeros(5), []
+        for seed in range(5):
+            options = {"keep": keep, "repeats": 1, "seed": seed, "engine": "local"}
+            seconds[seed], counts = timed(lambda o=options: ml.profile(graph, **o).counts)
+            errors.append([counts[motif] / exact[motif] - 1 for motif in connected_motifs(4)])
+        worst = 100 * np.sqrt(np.square(errors).mean(axis=0)).max()
+        row(keep, np.median(seconds), exact_seconds / np.median(seconds), worst)
+    row(1, exact_seconds, 1, 0)
+
+    heading(
+        "Triangle sketch: 500 vertices, 60,000 edges, 3,200 estimators",
+        ["Seconds", "Exact", "Estimate", "Standard error"],
+    )
+    dense = nx.gnm_random_graph(500, 60_000, seed=1)
+    options = {"pattern": "triangle", "estimators": 3200, "seed": 1, "engine": "local"}
+    seconds, result = timed(lambda: ml.sketch(dense, **options), 3)
+    true = sum(nx.triangles(dense).values()) // 3
+    assert abs(result.counts["triangle"] - true) < 4 * result.stderr["triangle"]
+    row(seconds, true, result.counts["triangle"], result.stderr["triangle"])

@@ -1,0 +1,100 @@
+"""XXH64, bit for bit as Spark's ``xxhash64``, so that every engine keeps the same edges."""
+
+import numpy as np
+
+from motif_lib.kernels.jit import at, kernel
+
+P1, P2, P3 = map(np.uint64, (0x9E3779B185EBCA87, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9))
+P4, P5 = map(np.uint64, (0x85EBCA77C2B2AE63, 0x27D4EB2F165667C5))
+SPARK_SEED = np.uint64(42)
+
+
+@kernel
+def _rotate(word: np.uint64, bits: int) -> np.uint64:
+    return (word << at(bits)) | (word >> (at(64) - at(bits)))
+
+
+@kernel
+def _round(state: np.uint64, word: np.uint64) -> np.uint64:
+    return _rotate(state + word * P2, 31) * P1
+
+
+@kernel
+def _absorb(state: np.uint64, word: np.uint64) -> np.uint64:
+    return _rotate(state ^ _round(at(0), word), 27) * P1 + P4
+
+
+@kernel
+def _finish(state: np.uint64) -> np.uint64:
+    state = (state ^ (state >> at(33))) * P2
+    state = (state ^ (state >> at(29))) * P3
+    return state ^ (state >> at(32))
+
+
+@kernel
+def _hash_word(word: np.uint64, seed: np.uint64) -> np.uint64:
+    return _finish(_absorb(seed + P5 + at(8), word))
+
+
+@kernel
+def _read(data: np.ndarray, start: int, length: int) -> np.uint64:
+    word = at(0)
+    for i in range(length):
+        word |= at(data[start + i]) << at(8 * i)
+    return word
+
+
+@kernel
+def hash_integers(values: np.ndarray) -> np.ndarray:
+    hashes = np.empty(len(values), np.int64)
+    for i in range(len(values)):
+        hashes[i] = _hash_word(at(values[i]), SPARK_SEED)
+    return hashes
+
+
+@kernel
+def hash_strings(offsets: np.ndarray, data: np.ndarray) -> np.ndarray:
+    hashes = np.empty(len(offsets) - 1, np.int64)
+    lanes = np.empty(4, np.uint64)
+    for row in range(len(hashes)):
+        i, stop = offsets[row], offsets[row + 1]
+        state = SPARK_SEED + P5
+        if stop - i >= 32:
+            lanes[0], lanes[1] = SPARK_SEED + P1 + P2, SPARK_SEED + P2
+            lanes[2], lanes[3] = SPARK_SEED, SPARK_SEED - P1
+            while stop - i >= 32:
+                for lane in range(4):
+                    lanes[lane] = _round(lanes[lane], _read(data, i, 8))
+                    i += 8
+            state = _rotate(lanes[0], 1) + _rotate(lanes[1], 7)
+            state += _rotate(lanes[2], 12) + _rotate(lanes[3], 18)
+            for lane in range(4):
+                state = (state ^ _round(at(0), lanes[lane])) * P1 + P4
+        state += at(stop - offsets[row])
+        while stop - i >= 8:
+            state = _absorb(state, _read(data, i, 8))
+            i += 8
+        if stop - i >= 4:
+            state = _rotate(state ^ (_read(data, i, 4) * P1), 23) * P2 + P3
+            i += 4
+        while i < stop:
+            state = _rotate(state ^ (at(data[i]) * P5), 11) * P1
+            i += 1
+        hashes[row] = _finish(state)
+    return hashes
+
+
+@kernel
+def kept_edges(
+    src: np.ndarray, dst: np.ndarray, hashes: np.ndarray, seed: int, repeat: int, threshold: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The edges whose ``xxhash64(seed, repeat, least, greatest) >>> 11`` is below ``threshold``."""
+    stream = _hash_word(at(repeat), _hash_word(at(seed), SPARK_SEED))
+    kept_src, kept_dst = np.empty_like(src), np.empty_like(dst)
+    kept = 0
+    for i in range(len(src)):
+        a, b = hashes[src[i]], hashes[dst[i]]
+        fate = _hash_word(at(max(a, b)), _hash_word(at(min(a, b)), stream))
+        kept_src[at(kept)], kept_dst[at(kept)] = src[i], dst[i]
+        kept += fate >> at(11) < at(threshold)
+    return kept_src[:kept], kept_dst[:kept]

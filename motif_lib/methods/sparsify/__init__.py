@@ -1,0 +1,1 @@
+"""Edge sparsification and its H-inverse correction."""

@@ -1,0 +1,98 @@
+"""Keep each edge with probability p, and undo that in expectation.
+
+Section 2 and A.5 of "Distributed Estimation of Graph 4-Profiles" (Elenberg et al.).
+"""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from math import log
+from statistics import fmean, stdev
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from motif_lib.catalog import VERTEX_ORBITS, motif_basis, orbit_basis
+from motif_lib.errors import MotifError, check_fraction
+from motif_lib.graph.ids import hash_ids
+from motif_lib.graph.memory import Graph, GraphStats
+from motif_lib.kernels.csr import ranked_csr
+from motif_lib.kernels.hashing import kept_edges
+
+LEAST_KEEP = 1e-6
+
+
+class Coin(NamedTuple):
+    """Decides an edge by a hash of its ends, so direction, repeats and retries do not matter."""
+
+    keep: Fraction
+    seed: int
+    repeat: int = 0
+
+    @property
+    def threshold(self) -> int:
+        return round(self.keep * 2**53)
+
+
+def as_fraction(keep: float) -> Fraction:
+    check_fraction("--keep", keep, allow_one=True)
+    if keep < LEAST_KEEP:
+        raise MotifError(f"--keep must be at least {LEAST_KEEP:g}, not {keep!r}")
+    return Fraction(str(keep))
+
+
+def sparsify_graph(graph: Graph, coin: Coin) -> Graph:
+    """Every vertex stays."""
+    ends, hashes = graph.edge_positions(), hash_ids(graph.ids)
+    csr, rank = ranked_csr(
+        len(hashes), *kept_edges(*ends, hashes, coin.seed, coin.repeat, coin.threshold)
+    )
+    return Graph(graph.ids, rank, csr, GraphStats(csr.n, csr.m))
+
+
+def correct_counts(
+    counts: Mapping[str, Fraction | int], keep: Fraction, induced: bool
+) -> dict[str, Fraction]:
+    """In exact arithmetic: the first row of the H-inverse cancels terms near C(n, 4)."""
+    basis = motif_basis(3, 4)
+    matrix = basis.h_inverse(keep, induced=induced)
+    corrected = {}
+    for name in counts:
+        if name not in basis.names:
+            raise MotifError(f"the H-inverse is for motifs of 3 and 4 vertices, not {name!r}")
+        terms = {other: x for other, x in zip(basis.names, matrix[basis.names.index(name)]) if x}
+        if missing := terms.keys() - counts.keys():
+            raise MotifError(f"correcting {name} needs the counts of {', '.join(sorted(missing))}")
+        corrected[name] = sum((x * counts[other] for other, x in terms.items()), Fraction())
+    return corrected
+
+
+def estimated_schema(schema: pa.Schema) -> pa.Schema:
+    counted = {"degree", *(orbit.name for orbit in VERTEX_ORBITS)}
+    return pa.schema([f.with_type(pa.float64()) if f.name in counted else f for f in schema])
+
+
+def correct_vertices(table: pa.Table, keep: Fraction, induced: bool, repeats: int = 1) -> pa.Table:
+    """The same correction over orbits. ``table`` holds the sum of ``repeats`` sparsified tables."""
+    basis = orbit_basis(VERTEX_ORBITS, 4 if "clique4" in table.column_names else 3)
+    table = table.cast(estimated_schema(table.schema), safe=False)
+    observed = np.array([table[name].to_numpy() for name in basis.names])
+    rows = (basis.h_inverse(keep, induced=induced) / repeats).astype(float) @ observed
+    degree = table["degree"].to_numpy() / float(keep * repeats)
+    corrected = {"degree": degree, **dict(zip(basis.names, rows))}
+    return pa.table({name: corrected.get(name, table[name]) for name in table.column_names})
+
+
+def error_bars(
+    values: Sequence[float], one_copy: float, confidence: float
+) -> dict[str, float | None]:
+    """Student's interval over the repeats. ``one_copy`` is the error that one copy can cause."""
+    from scipy.special import stdtrit
+
+    mean, repeats, tail = fmean(values), len(values), (1 - confidence) / 2
+    if repeats == 1:
+        return {"count": mean, "stderr": None, "low": None, "high": None}
+    # Repeats of a rare motif can agree by chance, on 0 above all. That is no sign of precision.
+    stderr = max(stdev(values) / repeats**0.5, one_copy / repeats)
+    reach = max(float(stdtrit(repeats - 1, 1 - tail)) * stderr, -log(tail) * one_copy / repeats)
+    return {"count": mean, "stderr": stderr, "low": mean - reach, "high": mean + reach}

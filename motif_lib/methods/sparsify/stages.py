@@ -1,0 +1,85 @@
+"""Sparsification and the H-inverse as DataFrame stages."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial, reduce
+
+import pyarrow as pa
+from pyspark.sql import Column, DataFrame
+from pyspark.sql import functions as F
+
+from motif_lib.catalog import MOTIFS
+from motif_lib.engines.messages import hand_over
+from motif_lib.errors import MotifError
+from motif_lib.graph.frames import EdgeFrame
+from motif_lib.io.spark_tables import measure
+from motif_lib.methods.sparsify.correction import (
+    Coin,
+    correct_counts,
+    correct_vertices,
+    estimated_schema,
+)
+from motif_lib.spark.arrow import arrow_schema, map_batches
+from motif_lib.spark.scope import Scope
+from motif_lib.spark.session import step
+
+
+def is_kept(src: Column, dst: Column, coin: Coin) -> Column:
+    """The twin of ``kernels.hashing.kept_edges``, for ids that are long or string."""
+    stream = [F.lit(number).cast("long") for number in (coin.seed, coin.repeat)]
+    ends = F.xxhash64(src), F.xxhash64(dst)
+    fate = F.xxhash64(*stream, F.least(*ends), F.greatest(*ends))
+    return F.shiftrightunsigned(fate, 11) < coin.threshold
+
+
+def with_every_vertex(frame: EdgeFrame, scope: Scope) -> EdgeFrame:
+    """Declare each id once, so that a vertex which loses all its edges still counts."""
+    with step(scope.spark, "list the vertices"):
+        ids = scope.cache(frame.all_ids().distinct())
+        return replace(frame, declared=ids, declared_rows=ids.count())
+
+
+def sparsify_frame(frame: EdgeFrame, coin: Coin) -> EdgeFrame:
+    with step(frame.spark, "sparsify"):
+        kept, _ = measure(frame.edges.where(is_kept(F.col("src"), F.col("dst"), coin)))
+    return replace(kept, declared=frame.declared, declared_rows=frame.declared_rows)
+
+
+def correct_count_rows(
+    counts: DataFrame, keep: Fraction, induced: bool, by: Sequence[str]
+) -> DataFrame:
+    """Each profile is gathered into one row, since Spark's decimals are too narrow for this."""
+    keys = [counts[f"`{name.replace('`', '``')}`"] for name in by]
+    entry = F.struct("motif", F.col("count").cast("string").alias("count"))
+    profiles = counts.groupBy(*keys).agg(F.collect_list(entry).alias("profile"))
+    fields = [("motif", pa.string()), ("size", pa.int32()), ("count", pa.float64())]
+    schema = pa.schema([*arrow_schema(counts.select(*keys)), *fields])
+
+    def correct(table: pa.Table) -> pa.Table:
+        rows = []
+        for group in table.to_pylist():
+            entries = group.pop("profile")
+            observed = {entry["motif"]: Fraction(entry["count"]) for entry in entries}
+            if len(observed) < len(entries):
+                raise MotifError("a motif has several counts: name what tells them apart in `by`")
+            for name, count in correct_counts(observed, keep, induced).items():
+                rows.append(
+                    {**group, "motif": name, "size": MOTIFS[name].size, "count": float(count)}
+                )
+        return pa.Table.from_pylist(rows, schema)
+
+    return map_batches(profiles, correct, schema)
+
+
+def correct_vertex_rows(
+    vertices: DataFrame, keep: Fraction, induced: bool, repeats: int = 1
+) -> DataFrame:
+    correct = partial(correct_vertices, keep=keep, induced=induced, repeats=repeats)
+    return map_batches(vertices, correct, estimated_schema(arrow_schema(vertices)))
+
+
+def add_vertex_rows(tables: Sequence[DataFrame]) -> DataFrame:
+    rows = reduce(lambda a, b: a.union(b), tables)
+    sums = [F.sum(F.col(name).cast("decimal(38,0)")).alias(name) for name in rows.columns[1:]]
+    return hand_over(rows.groupBy("id").agg(*sums), "id")
