@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from itertools import combinations, permutations
 from typing import NamedTuple
 
@@ -172,7 +172,7 @@ def _subgraphs(motif: Motif) -> Iterator[tuple[Motif, Edges]]:
                 yield part, edges
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Basis:
     """Motifs or orbits, with ``contains[i, j]`` copies of the i-th inside the j-th.
 
@@ -192,6 +192,7 @@ class Basis:
     def copies(self, part: str, whole: str) -> int:
         return int(self.contains[self.names.index(part), self.names.index(whole)])
 
+    @lru_cache(maxsize=64)  # noqa: B019  (bases live for ever anyway)
     def h_inverse(self, keep: Fraction, *, induced: bool = True) -> np.ndarray:
         """Exactly undo, in expectation, keeping each edge with probability ``keep``.
 

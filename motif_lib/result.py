@@ -62,9 +62,15 @@ class Result:
         counts = {"counts": counts_table(self.summary)} if "counts" in self.summary else {}
         return counts | self._tables
 
-    def save(self, output: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+    def save(
+        self,
+        output: str | os.PathLike[str],
+        *,
+        overwrite: bool = False,
+        output_format: str = "parquet",
+    ) -> None:
         """Write ``summary.json`` and the tables, as ``--output`` does."""
-        Destination(output, overwrite).write(self.summary, self.tables)
+        Destination(output, overwrite, output_format).write(self.summary, self.tables)
 
     def to_json(self) -> str:
         return json.dumps(self.summary, indent=2, allow_nan=False)

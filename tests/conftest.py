@@ -36,6 +36,11 @@ def spark(tmp_path_factory):
         .config("spark.ui.showConsoleProgress", "false")
         .config("spark.sql.shuffle.partitions", "1")
         .config("spark.sql.warehouse.dir", str(tmp_path_factory.mktemp("warehouse")))
+        # viewfs://remote/ is a Hadoop file system that only Spark can see, as S3 would be.
+        .config(
+            "spark.hadoop.fs.viewfs.mounttable.remote.link./tmp",
+            tmp_path_factory.getbasetemp().as_uri(),
+        )
         .config("spark.jars", ",".join(local_jars(None)))
         .getOrCreate()
     )
@@ -63,3 +68,9 @@ def jars():
 @pytest.fixture
 def graphframes(jars, spark):
     return "graphframes"
+
+
+@pytest.fixture
+def remote(spark, tmp_path):
+    """The address of ``tmp_path`` on a file system that is not the local one."""
+    return f"viewfs://remote/tmp/{tmp_path.name}"

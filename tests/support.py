@@ -114,6 +114,19 @@ def setting(spark, key, value):
         spark.conf.unset(key)
 
 
+def read_back(source, engine="local", **options):
+    """The ids and the edges that a source is read as."""
+    result = ml.profile(source, size=3, per_vertex=True, per_edge=True, engine=engine, **options)
+    edges = result.edges.to_arrow()
+    pairs = set(zip(edges["src"].to_pylist(), edges["dst"].to_pylist()))
+    return set(result.vertices.to_arrow()["id"].to_pylist()), pairs
+
+
+def graph_of(edges, *alone):
+    ids = {end for edge in edges for end in edge} | set(alone)
+    return ids, {tuple(sorted(edge)) for edge in edges if edge[0] != edge[1]}
+
+
 def write_edges(path, edges, delimiter=" "):
     path.write_text("".join(f"{a}{delimiter}{b}\n" for a, b in edges), encoding="utf-8")
     return str(path)

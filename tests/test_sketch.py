@@ -1,4 +1,5 @@
 import json
+from itertools import permutations
 
 import networkx as nx
 import numpy as np
@@ -19,27 +20,17 @@ def state(result):
     return result.tables["sketch"].to_arrow(), result.counts, result.summary["sketched_edges"]
 
 
-@pytest.mark.parametrize(
-    ("pattern", "n", "estimators"),
-    [
-        ("0-1,1-2", 12, 50_000),
-        ("0-1,1-2,2-0", 12, 200_000),
-        ("0-1,1-2,2-3,3-0", 25, 200_000),
-        ("0-1,1-2,2-3,3-4", 25, 200_000),
-    ],
-)
-def test_estimates_are_unbiased(pattern, n, estimators):
-    edges, shape = random_edges(n, 0.8, 1), nx.Graph(pair.split("-") for pair in pattern.split(","))
+@pytest.mark.parametrize("pattern", ["01 12", "01 12 20", "01 12 23 30", "01 12 23 34"])
+def test_estimates_are_unbiased(pattern):
+    shape = nx.Graph((int(a), int(b)) for a, b in pattern.split())
 
     def maps_into(graph):
-        return sum(
-            1 for _ in nx.isomorphism.GraphMatcher(graph, shape).subgraph_monomorphisms_iter()
-        )
+        places = permutations(graph, len(shape))
+        return sum(all(graph.has_edge(to[a], to[b]) for a, b in shape.edges) for to in places)
 
-    true = maps_into(nx.Graph(edges)) / maps_into(shape)
-    row = ml.sketch(edges, pattern=pattern, estimators=estimators, seed=1, engine="local").summary[
-        "counts"
-    ][0]
+    true = maps_into(nx.Graph(DENSE)) / maps_into(shape)
+    result = ml.sketch(DENSE, pattern=pattern, estimators=10**6, seed=1, engine="local")
+    row = result.summary["counts"][0]
     assert row["stderr"] < 0.08 * true
     assert abs(row["count"] - true) < 3.5 * row["stderr"]
 
@@ -127,5 +118,5 @@ def test_bad_arguments(options, message):
 
 
 def test_different_sketches_do_not_merge():
-    with pytest.raises(ml.MotifError, match="seed 6.*seed 5"):
+    with pytest.raises(ml.MotifError, match=r"seed 6.*seed 5"):
         ml.sketch(DENSE, merge=ml.sketch(DENSE, **LOCAL), seed=6, engine="local")

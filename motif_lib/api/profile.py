@@ -80,8 +80,9 @@ def info(edges: Any, **options: Unpack[Options]) -> Result:
 
 
 def load_graph(edges: Any, **options: Unpack[Options]) -> Graph:
-    """Read and clean a graph once, into this process's memory, for any number of calls."""
-    with Run("load_graph", {**options, "engine": "local"}, edges) as run:
-        graph = run.place(run.open(edges), Need(0, 0))
-        assert isinstance(graph, Graph)
-        return graph
+    """Read and clean a graph once, into this process's memory, for any number of calls.
+
+    ``engine`` says only who reads: with a Spark engine, the executors do.
+    """
+    with Run("load_graph", {"engine": "local", **options}, edges) as run:
+        return run.collect(run.open(edges))

@@ -15,7 +15,7 @@ from motif_lib.catalog import MOTIFS
 from motif_lib.engines.local import Threads
 from motif_lib.engines.runner import Need, Runner
 from motif_lib.errors import check_choice, check_integer
-from motif_lib.graph.memory import EdgeList, Graph
+from motif_lib.graph.memory import EdgeList, Graph, check_fits
 from motif_lib.io.options import ReadOptions
 from motif_lib.io.output import FORMAT_VERSION, Destination
 from motif_lib.io.reader import edges_of, is_spark_frame, needs_spark, read_graph, stream_edges
@@ -42,6 +42,7 @@ class Options(TypedDict, total=False):
     jars: str | Sequence[str] | None
     output: str | os.PathLike[str] | None
     overwrite: bool
+    output_format: str
     format: str | None
     src: str | int | None
     dst: str | int | None
@@ -50,6 +51,8 @@ class Options(TypedDict, total=False):
     header: bool | None
     comments: str | None
     skip_bad_rows: bool
+    sheet: str | None
+    read_options: Mapping[str, str] | None
 
 
 def choose_seed(seed: int | None) -> int:
@@ -78,7 +81,7 @@ class Run(ExitStack):
         self.reading = ReadOptions(**{name: options[name] for name in reading})
         output, self._jars = options.get("output"), options.get("jars")
         self._sources = (*sources, self.reading.vertices)
-        self._spark_io = any(map(needs_spark, self._sources))
+        self._spark_io = any(needs_spark(source, self.reading) for source in self._sources)
         self.on_spark = self.requested != "local" and (
             self.requested != "auto" or self._spark_io or on_cluster() or bool(active_session())
         )
@@ -87,7 +90,11 @@ class Run(ExitStack):
         if self.requested == "auto" and not self.on_spark:
             log.info("engine local: there is no Spark session, and the input needs none")
         self._destination = (
-            None if output is None else Destination(output, options.get("overwrite", False))
+            None
+            if output is None
+            else Destination(
+                output, options.get("overwrite", False), options.get("output_format", "parquet")
+            )
         )
         self.warnings: list[str] = []
 
@@ -127,7 +134,7 @@ class Run(ExitStack):
 
     def open_rows(self, source: Any) -> Iterator[EdgeList] | EdgeFrame:
         """The source's rows as they stand: on Spark, or as a stream on the local engine."""
-        if not (self.on_spark or needs_spark(source)):
+        if not (self.on_spark or needs_spark(source, self.reading)):
             return stream_edges(source, self.reading)
         scope = self.scope
         from motif_lib.graph.frames import collect_edges
@@ -147,10 +154,18 @@ class Run(ExitStack):
 
         return by_messages.profile(graph, request, self.scope)
 
+    def collect(self, opened: Graph | EdgeFrame) -> Graph:
+        if isinstance(opened, Graph):
+            return opened
+        from motif_lib.graph.frames import collect_graph
+
+        check_fits(opened.rows, opened.declared_rows)
+        return collect_graph(opened)
+
     def place(self, opened: Graph | EdgeFrame, need: Need) -> Graph | RankedGraph:
         """A ``Graph`` for ``runner``, or a ``RankedGraph`` for the graphframes engine."""
-        if isinstance(opened, Graph) and not self.on_spark:
-            return opened
+        if not self.on_spark:
+            return self.collect(opened)
         from motif_lib.engines.choose import place
 
         self.engine, placed = place(opened, self.requested, need, self.scope)
@@ -175,5 +190,9 @@ class Run(ExitStack):
         summary |= {**body, "warnings": self.warnings, "tables": names}
         result = Result(summary, tables)
         if self._destination:
-            self._destination.write(summary, result.tables)
+            result.summary = self._destination.write(summary, result.tables, self._input_rows)
         return result
+
+    def _input_rows(self) -> EdgeList | None:
+        """The input again, for its order. Spark's rows have none."""
+        return None if self._spark_io else EdgeList.of(stream_edges(self._sources[0], self.reading))

@@ -14,7 +14,6 @@ from motif_lib.api.run import Options, Run, choose_seed
 from motif_lib.engines.local import Threads
 from motif_lib.errors import MotifError, check_fraction, check_integer
 from motif_lib.graph.memory import EdgeList, GraphStats, simple_graph
-from motif_lib.io.reader import gather
 from motif_lib.methods import sketch as method
 from motif_lib.methods.sketch import Design
 from motif_lib.result import Result, load_result
@@ -148,6 +147,6 @@ def _sketch_source(
         sums, edges = method.sketch_chunks(design, map(counted, rows), Threads())
         stats = GraphStats(0, edges, seen["rows"] - edges, 0, seen["bad"])
     else:
-        graph = simple_graph(gather(rows))
+        graph = simple_graph(EdgeList.of(rows))
         sums, stats = method.sketch_chunks(design, [graph.edge_list()], Threads())[0], graph.stats
     return sums, stats.summary() | {"vertices": None}

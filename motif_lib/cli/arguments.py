@@ -7,6 +7,8 @@ from typing import Any, NoReturn
 import motif_lib
 from motif_lib.api.run import ENGINES
 from motif_lib.errors import MotifError
+from motif_lib.io.exports import OUTPUT_FORMATS
+from motif_lib.io.files import FORMATS
 from motif_lib.methods.sampling.estimates import INTERVALS
 from motif_lib.methods.sampling.samplers import METHODS
 
@@ -23,6 +25,14 @@ class _Parser(Parser):
         raise MotifError(f"{message}. See {self.prog} --help")
 
 
+class _Pairs(argparse.Action):
+    def __call__(self, parser: Parser, found: argparse.Namespace, values: Any, *_: Any) -> None:  # type: ignore[override]
+        if not all("=" in value for value in values):
+            parser.error(f"{self.option_strings[0]} takes KEY=VALUE")
+        pairs = dict(value.split("=", 1) for value in values)
+        setattr(found, self.dest, getattr(found, self.dest, {}) | pairs)
+
+
 def whole(text: str) -> int:
     """A count, which may be written as 2e6."""
     if not float(text).is_integer():
@@ -32,7 +42,9 @@ def whole(text: str) -> int:
 
 def _reading(parser: Parser) -> None:
     add = parser.add_argument_group("reading").add_argument
-    add("--format", help="the input's format, if it is not detected")
+    add("--format", help=f"{', '.join(FORMATS)}, table, or a Spark data source (default: detected)")
+    add("--read-options", metavar="KEY=VALUE", nargs="+", action=_Pairs, help="for that source")
+    add("--sheet", help="which sheet of a workbook")
     add("--src", metavar="COLUMN", help="one end's column: a name, or a position from 0")
     add("--dst", metavar="COLUMN", help="the other end's column")
     add("--vertices", metavar="FILE", help="a list of vertices, which may have no edges")
@@ -48,6 +60,7 @@ def _running(parser: Parser) -> None:
     add("--jars", help="GraphFrames jars or their folder, for a session that motif starts")
     add("--output", metavar="DIR", help="write summary.json and the tables there")
     add("--overwrite", action="store_true", help="replace an earlier result in DIR")
+    add("--output-format", choices=OUTPUT_FORMATS, help="what to write beside the Parquet tables")
     add("--json", action="store_true", help="print the result as JSON")
     add("--quiet", action="store_true", help="log only warnings")
 

@@ -8,7 +8,7 @@ from motif_lib.engines.ranking import RankedGraph, rank_graph
 from motif_lib.engines.runner import Need
 from motif_lib.errors import MotifError
 from motif_lib.graph.frames import EdgeFrame, clean, collect_graph, distribute_graph
-from motif_lib.graph.memory import Graph, check_fits
+from motif_lib.graph.memory import Graph
 from motif_lib.spark.scope import Scope
 from motif_lib.spark.session import step
 
@@ -18,11 +18,6 @@ log = logging.getLogger(__name__)
 def place(
     opened: Graph | EdgeFrame, requested: str, need: Need, scope: Scope
 ) -> tuple[str, Graph | RankedGraph]:
-    if requested == "local":
-        assert isinstance(opened, EdgeFrame)
-        check_fits(opened.rows, opened.declared_rows)
-        return "local", collect_graph(opened)
-
     if requested != "graphframes":
         if isinstance(opened, Graph):
             verdict = judge(scope.spark, opened.stats.edges, opened.stats.vertices, 0, need)

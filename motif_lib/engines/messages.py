@@ -3,9 +3,10 @@
 import logging
 import re
 from collections.abc import Sequence
-from typing import Any
+from contextlib import suppress
+from typing import Any, cast
 
-from py4j.protocol import Py4JJavaError
+from py4j.protocol import Py4JError, Py4JJavaError
 from pyspark import StorageLevel
 from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
@@ -53,6 +54,7 @@ def check_graphframes(spark: SparkSession) -> None:
 
 
 def gather(
+    scope: Scope,
     vertices: DataFrame,
     edges: DataFrame,
     combine: Column,
@@ -66,15 +68,24 @@ def gather(
     """
     from graphframes import GraphFrame
 
-    # GraphFrames unpersists the vertices it is given, so it gets a plan that is not our cached one.
-    graph = GraphFrame(vertices.where(F.col("id").isNotNull()), edges)
-    return graph.aggregateMessages(
-        [combine.alias("gathered")],
-        sendToSrc=[] if to_src is None else [to_src],
-        sendToDst=[] if to_dst is None else [to_dst],
-        # If it cached its result and then failed, nobody would hold the frame to release it.
-        intermediate_storage_level=StorageLevel.NONE,
-    )
+    # GraphFrames caches and then unpersists the vertices, so they need a plan of their own.
+    own: Any = vertices.where(F.col("id") != -(2**63))
+    try:
+        return scope.adopt(
+            GraphFrame(own, edges).aggregateMessages(
+                [combine.alias("gathered")],
+                sendToSrc=[] if to_src is None else [to_src],
+                sendToDst=[] if to_dst is None else [to_dst],
+                intermediate_storage_level=StorageLevel.MEMORY_AND_DISK,
+            )
+        )
+    except BaseException:
+        # It leaves its half-made result cached, and gives no handle to it but this cascade.
+        with suppress(Exception):
+            own.sparkSession._jsparkSession.sharedState().cacheManager().uncacheQuery(
+                own._jdf, True
+            )
+        raise
 
 
 def cut_plan(frame: DataFrame) -> DataFrame:
@@ -84,8 +95,12 @@ def cut_plan(frame: DataFrame) -> DataFrame:
     a local checkpoint, this keeps the lineage that Spark needs when it loses an executor.
     """
     spark: Any = frame.sparkSession
-    rows: Any = frame._jdf
-    return DataFrame(spark._jsparkSession.createDataFrame(rows.rdd(), rows.schema()), spark)
+    session, rows = spark._jsparkSession, cast(Any, frame._jdf)
+    internal = rows.queryExecution().toRdd()
+    try:
+        return DataFrame(session.internalCreateDataFrame(internal, rows.schema(), False), spark)
+    except Py4JError:  # a vendor's Spark may lack it; the public way converts every row
+        return DataFrame(session.createDataFrame(rows.rdd(), rows.schema()), spark)
 
 
 def settle(scope: Scope, frame: DataFrame, release: Sequence[DataFrame] = ()) -> DataFrame:

@@ -1,6 +1,7 @@
 """A simple graph held in memory, and the cleaning that produces it."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -42,11 +43,18 @@ class EdgeList:
     def __len__(self) -> int:
         return sum(map(len, self.src))
 
-    def extend(self, other: "EdgeList") -> None:
-        self.src += other.src
-        self.dst += other.dst
-        self.vertices += other.vertices
-        self.bad_rows += other.bad_rows
+    @staticmethod
+    def of(chunks: Iterable["EdgeList"]) -> "EdgeList":
+        """Joined, stopping as soon as they outgrow this machine."""
+        edges, rows = EdgeList(), 0
+        for chunk in chunks:
+            edges.src += chunk.src
+            edges.dst += chunk.dst
+            edges.vertices += chunk.vertices
+            edges.bad_rows += chunk.bad_rows
+            rows += len(chunk)
+            check_fits(rows)
+        return edges
 
 
 @dataclass(frozen=True, eq=False, repr=False)

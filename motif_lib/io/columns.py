@@ -95,8 +95,13 @@ def find_column(wanted: str | int, names: Sequence[str], flag: str, where: str) 
     raise MotifError(f"{where} has no column {wanted!r} for {flag}. Its columns, from 0: {has}")
 
 
-def pick_columns(names: Sequence[str], options: ReadOptions, where: str) -> tuple[int, ...]:
-    """The positions of the two ends. Columns without names are given as empty strings."""
+def pick_columns(
+    names: Sequence[str], options: ReadOptions, where: str, words: Sequence[int] = ()
+) -> tuple[int, ...]:
+    """The positions of the two ends. Columns without names are given as empty strings.
+
+    ``words`` are the columns known to hold no numbers.
+    """
     if options.vertex_list:
         column = id_column(names) or 0
         return column, column
@@ -113,8 +118,9 @@ def pick_columns(names: Sequence[str], options: ReadOptions, where: str) -> tupl
     if len(names) == 2 or not any(names):
         return 0, 1
     rest = [i for i, name in enumerate(names) if not _ATTRIBUTE.fullmatch(_plain(name))]
-    if len(rest) == 2:
-        return rest[0], rest[1]
+    for candidates in (rest, [i for i in rest if i in words and i < 2]):
+        if len(candidates) == 2:
+            return candidates[0], candidates[1]
     raise MotifError(
         f"cannot tell which columns of {where} hold the ends of an edge "
         f"({', '.join(map(repr, names[:20]))}): name them with --src and --dst"

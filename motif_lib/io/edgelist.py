@@ -52,7 +52,7 @@ def _rules(layout: Layout) -> fields.Rules:
     )
 
 
-def ids_at(text: np.ndarray, spans: np.ndarray) -> pa.Array:
+def _ids_at(text: np.ndarray, spans: np.ndarray) -> pa.Array:
     """The fields as integers if that loses nothing, and otherwise as text."""
     values = np.empty(len(spans), np.int64)
     if fields.parse_integers(text, spans, values):
@@ -82,7 +82,7 @@ def parse_blocks(blocks: Iterable[bytes], layout: Layout) -> Iterator[Parsed]:
             row = block[start : block.index(b"\n", start)].decode()
             first_bad = BadRow(lines_before + line + 1, row, _FAULTS[fault])
         rest, lines_before = block[used:], lines_before + lines
-        return Parsed([ids_at(text, spans[:good]) for spans in out.spans], bad, first_bad)
+        return Parsed([_ids_at(text, spans[:good]) for spans in out.spans], bad, first_bad)
 
     for block in blocks:
         yield parse(rest + block, final=len(rest) > MAX_ROW_BYTES)
@@ -90,10 +90,8 @@ def parse_blocks(blocks: Iterable[bytes], layout: Layout) -> Iterator[Parsed]:
         yield parse(rest, final=True)
 
 
-def edge_chunks(
-    blocks: Iterable[bytes], layout: Layout, name: str, skip_bad_rows: bool
-) -> Iterator[EdgeList]:
-    for columns, bad_rows, first_bad in parse_blocks(blocks, layout):
+def checked_chunks(parsed: Iterable[Parsed], name: str, skip_bad_rows: bool) -> Iterator[EdgeList]:
+    for columns, bad_rows, first_bad in parsed:
         if first_bad and not skip_bad_rows:
             raise first_bad.error(name)
         yield EdgeList([columns[0]], [columns[1]], bad_rows=bad_rows)

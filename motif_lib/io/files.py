@@ -1,21 +1,43 @@
 """Find a source's files, and decide for each how it is read."""
 
 import glob
+import importlib
 import os
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from urllib.parse import urlparse
 
-from motif_lib.errors import MotifError, check_choice
+from motif_lib.errors import MotifError
 from motif_lib.graph.memory import EdgeList
-from motif_lib.io.edgelist import edge_chunks
+from motif_lib.io.detect import detect_format
+from motif_lib.io.edgelist import Parsed, checked_chunks, parse_blocks
+from motif_lib.io.jsonlines import Keys, find_keys, parse_json_blocks
 from motif_lib.io.layout import Layout, find_layout
 from motif_lib.io.options import ReadOptions
-from motif_lib.io.tables import parquet_edges
-from motif_lib.io.text import head_of, line_blocks, open_bytes
+from motif_lib.io.tables import columnar_edges
+from motif_lib.io.text import head_of, line_blocks
 
-FORMATS = ("edgelist", "csv", "parquet")
+# Any line of these can be parsed without the others, so Spark's executors can read them.
+LINE_FORMATS = ("edgelist", "jsonl")
+COLUMNAR_FORMATS = ("parquet", "orc")
+# The reader of each other format in `motif_lib.io.formats`, imported when it is needed.
+_READERS = {
+    "mtx": "counted.matrix_market",
+    "konect": "counted.konect",
+    "dimacs": "counted.dimacs",
+    "orca": "counted.orca",
+    "adjlist": "lists.adjacency_list",
+    "sif": "lists.sif",
+    "metis": "lists.metis",
+    "pajek": "sections.pajek",
+    "leda": "sections.leda",
+    "gml": "documents.gml",
+    "graphml": "documents.graphml",
+    "xlsx": "documents.xlsx",
+}
+_ALIASES = {"csv": "edgelist", "tsv": "edgelist", "json": "jsonl"}
+FORMATS = (*LINE_FORMATS, *COLUMNAR_FORMATS, *_READERS, *_ALIASES)
 
 
 @dataclass(frozen=True)
@@ -25,7 +47,12 @@ class Part:
     path: str
     name: str
     format: str
-    layout: Layout = field(default_factory=Layout)
+    layout: Layout | Keys | None = None
+
+    def parse(self, blocks: Iterable[bytes]) -> Iterator[Parsed]:
+        if isinstance(self.layout, Layout):
+            return parse_blocks(blocks, self.layout)
+        return parse_json_blocks(blocks, self.layout or ())
 
 
 def is_remote(path: str) -> bool:
@@ -74,24 +101,30 @@ def plan_parts(
     files: Sequence[str], options: ReadOptions, peek: Callable[[str], str] = str
 ) -> list[Part]:
     """``peek`` gives a local file that starts like the named one."""
-    if options.format is not None:
-        check_choice("--format", options.format, FORMATS)
     parts: list[Part] = []
     first: Layout | None = None
     for file in files:
-        path = peek(file)
-        name = file if is_remote(file) else _short(file)
-        with open_bytes(path, name) as stream:
-            parquet = stream.read(4) == b"PAR1"
-        if options.format == "parquet" or (parquet and options.format is None):
-            parts.append(Part(file, name, "parquet"))
-            continue
-        head = head_of(path, name)
-        layout = find_layout(head, name, options, first)
-        if first is None and layout != Layout(comments=layout.comments):
-            first = layout
-        parts.append(Part(file, name, "edgelist", layout))
+        path, name = peek(file), file if is_remote(file) else _short(file)
+        kind = _ALIASES.get(options.format or "", options.format) or detect_format(
+            path, name, options
+        )
+        if kind == "orca" and len(files) > 1 and options.format is None:
+            kind = "edgelist"  # among many parts, one would look so by chance
+        layout: Layout | Keys | None = None
+        if kind == "jsonl":
+            layout = find_keys(head_of(path, name), name, options)
+        elif kind == "edgelist":
+            layout = find_layout(head_of(path, name), name, options, first)
+            first = first or (layout if layout.has_rows else None)
+        parts.append(Part(file, name, kind, layout))
     return parts
+
+
+def refuse_table_folder(source: str, exists: Callable[[str], bool] = os.path.exists) -> None:
+    """Such a folder keeps the files of deleted rows, so its parts are not its table."""
+    for marker, kind in (("_delta_log", "delta"), (".hoodie", "hudi")):
+        if exists(f"{source.removeprefix('file:').rstrip('/')}/{marker}"):
+            raise MotifError(f"{source} is a table with a log of changes: pass --format {kind}")
 
 
 def _short(path: str) -> str:
@@ -100,7 +133,13 @@ def _short(path: str) -> str:
 
 
 def part_edges(part: Part, options: ReadOptions) -> Iterator[EdgeList]:
-    if part.format == "parquet":
-        return parquet_edges(part.path, part.name, options)
-    blocks = line_blocks(part.path, part.name)
-    return edge_chunks(blocks, part.layout, part.name, options.skip_bad_rows)
+    if part.format in COLUMNAR_FORMATS:
+        return columnar_edges(part.path, part.name, part.format, options)
+    if part.format in LINE_FORMATS:
+        parsed = part.parse(line_blocks(part.path, part.name))
+        return checked_chunks(parsed, part.name, options.skip_bad_rows)
+    from motif_lib.io.formats.base import File
+
+    module, reader = _READERS[part.format].split(".")
+    read = getattr(importlib.import_module(f"motif_lib.io.formats.{module}"), reader)
+    return iter([read(File(part.path, part.name, options))])

@@ -28,7 +28,7 @@ class Layout:
     columns: tuple[int, ...] = (0, 1)
     comments: str = "#%"
     skip: tuple[str, ...] = ()  # a title and a header, known by their text in any part file
-    has_header: bool = False
+    has_rows: bool = False
 
 
 class Row(NamedTuple):
@@ -74,10 +74,13 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
     if names is not None and body and all(len(row.fields) == len(names) + 1 for row in body):
         names = ["", *names] if _counts_up([row.fields[0] for row in body]) else names
     known = names or _commented_header(lines[: lines.index(data[0])], delimiter, width, options)
-    columns = pick_columns(known or [""] * max(width, 2), options, name)
-    layout = Layout(
-        delimiter, columns, comments, tuple(row.line for row in rows[:above]), names is not None
-    )
+    words = [
+        i
+        for i in range(width)
+        if not any(_NUMBER.fullmatch(f) for row in body for f in row.fields[i : i + 1])
+    ]
+    columns = pick_columns(known or [""] * max(width, 2), options, name, words)
+    layout = Layout(delimiter, columns, comments, tuple(row.line for row in rows[:above]), True)
     if not options.vertex_list:
         _check_unambiguous(layout, body, lines, name, options)
     return layout
@@ -91,7 +94,8 @@ def _counts_up(values: Sequence[str]) -> bool:
 def _find_delimiter(data: list[str], name: str, options: ReadOptions, first: Layout | None) -> str:
     if len(data[0]) == 5 and data[0].lower().startswith("sep="):
         return data[0][4]
-    present = [d for d in DELIMITERS if d == " " or any(d in line for line in data)]
+    unquoted = "".join(re.sub(r'"[^"]*"', "", line) for line in data)
+    present = [d for d in DELIMITERS if d == " " or d in unquoted]
     tables = {d: [split_line(line, d, "#%" if d == " " else "") for line in data] for d in present}
     for delimiter, table in tables.items():
         named = any(_names_the_ends(fields, options) for fields in table[: MAX_TITLE_LINES + 1])

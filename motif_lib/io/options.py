@@ -1,5 +1,6 @@
 """What a user may say about how to read a source."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,8 @@ class ReadOptions:
     header: bool | None = None
     comments: str | None = None
     skip_bad_rows: bool = False
+    sheet: str | None = None
+    read_options: Mapping[str, str] | None = None
     # A vertex list is read as an edge list whose two ends are its id column.
     vertex_list: bool = False
 

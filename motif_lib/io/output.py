@@ -10,11 +10,13 @@ import re
 import socket
 import time
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from motif_lib.errors import MotifError
+from motif_lib.errors import MotifError, check_choice
+from motif_lib.graph.memory import EdgeList
+from motif_lib.io.exports import OUTPUT_FORMATS, exports
 from motif_lib.io.storage import LocalStorage, storage_for
 from motif_lib.io.writers import write_table
 from motif_lib.spark.session import root_cause
@@ -31,8 +33,9 @@ _ABANDONED_AFTER_SECONDS = 7 * 24 * 3600
 class Destination:
     """Checked when it is made, so that a long computation does not end at a bad path."""
 
-    def __init__(self, output: str | os.PathLike[str], overwrite: bool) -> None:
-        self._name, self._overwrite = os.fspath(output), overwrite
+    def __init__(self, output: str | os.PathLike[str], overwrite: bool, format: str) -> None:
+        check_choice("--output-format", format, OUTPUT_FORMATS)
+        self._name, self._overwrite, self._format = os.fspath(output), overwrite, format
         if not self._name:
             raise MotifError("--output is empty: name a folder")
         with self._explained():
@@ -84,7 +87,11 @@ class Destination:
         for name in {SUMMARY, _IN_TRANSIT}.intersection(names):
             with suppress(ValueError, KeyError, TypeError):
                 summary = json.loads(self._storage.read(f"{self._path}/{name}"))
-                ours = [name, *summary["tables"]] if "format_version" in summary else []
+                ours = (
+                    [name, *summary["tables"], *summary.get("files", [])]
+                    if "format_version" in summary
+                    else []
+                )
         for name in names:
             if name not in ours and not _CLUTTER.fullmatch(name):
                 return name
@@ -93,12 +100,22 @@ class Destination:
                     return f"{name}/{part}"
         return None
 
-    def write(self, summary: Mapping[str, Any], tables: Mapping[str, Table]) -> None:
+    def write(
+        self,
+        summary: Mapping[str, Any],
+        tables: Mapping[str, Table],
+        input_rows: Callable[[], EdgeList | None] = lambda: None,
+    ) -> dict[str, Any]:
+        """Returns the summary as written, which lists any exported files."""
         storage, staged = self._storage, self._new_sibling()
+        summary = {key: value for key, value in summary.items() if key != "files"}
         with self._explained():
             try:
                 for name, table in tables.items():
                     write_table(table, storage, f"{staged}/{name}")
+                for name, content in exports(tables, self._format, input_rows):
+                    storage.write(f"{staged}/{name}", content)
+                    summary.setdefault("files", []).append(name)
                 text = json.dumps(summary, indent=2, allow_nan=False) + "\n"
                 storage.write(f"{staged}/{SUMMARY}", text.encode())
                 replace = self._holds_result()
@@ -110,6 +127,7 @@ class Destination:
             else:
                 self._move_in_steps(staged)
             self._sweep()
+        return summary
 
     def _move_in_steps(self, staged: str) -> None:
         """While files are on the move, no folder has a summary. Nothing goes until the end."""

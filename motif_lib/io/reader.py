@@ -3,13 +3,21 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
-from motif_lib.graph.memory import EdgeList, Graph, check_fits, simple_graph
-from motif_lib.io.files import is_remote, local_files, not_found, part_edges, plan_parts
+from motif_lib.graph.memory import EdgeList, Graph, simple_graph
+from motif_lib.io.files import (
+    FORMATS,
+    is_remote,
+    local_files,
+    not_found,
+    part_edges,
+    plan_parts,
+    refuse_table_folder,
+)
 from motif_lib.io.objects import object_edges
 from motif_lib.io.options import ReadOptions
 
@@ -30,7 +38,9 @@ def edges_of(frame: Any) -> Any:
     return frame if hasattr(type(frame), "schema") else frame.edges
 
 
-def needs_spark(source: object) -> bool:
+def needs_spark(source: object, options: ReadOptions) -> bool:
+    if is_path(source) and options.format not in (None, *FORMATS):
+        return True
     return is_spark_frame(source) or (isinstance(source, str) and is_remote(source))
 
 
@@ -46,6 +56,7 @@ def stream_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
     files = local_files(os.fspath(source))
     if not files:
         raise not_found(os.fspath(source))
+    refuse_table_folder(os.fspath(source))
     with ExitStack() as stack:
         if not os.path.isfile(files[0]) and os.path.exists(files[0]):
             # A pipe can be read only once, and its head is looked at first.
@@ -62,19 +73,10 @@ def stream_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
             yield from part_edges(part, options)
 
 
-def gather(chunks: Iterable[EdgeList]) -> EdgeList:
-    edges, rows = EdgeList(), 0
-    for chunk in chunks:
-        edges.extend(chunk)
-        rows += len(chunk)
-        check_fits(rows)
-    return edges
-
-
 def read_edges(source: Any, options: ReadOptions) -> EdgeList:
-    edges = gather(stream_edges(source, options))
+    edges = EdgeList.of(stream_edges(source, options))
     if options.vertices is not None:
-        listed = gather(stream_edges(options.vertices, vertex_options(options)))
+        listed = EdgeList.of(stream_edges(options.vertices, vertex_options(options)))
         edges.vertices += listed.src + listed.vertices
     return edges
 

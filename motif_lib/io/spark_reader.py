@@ -1,29 +1,43 @@
 """Open any source on Spark: by the executors where they can read it, else through the driver."""
 
 import os
+import re
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial, reduce
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 from py4j.protocol import Py4JJavaError
 from pyspark.errors import PySparkException
-from pyspark.sql import SparkSession
+from pyspark.sql import DataFrame, SparkSession
 
 from motif_lib.errors import MotifError
 from motif_lib.graph.frames import EdgeFrame, concatenate, declare, distribute_edges
 from motif_lib.graph.memory import EdgeList, Graph, simple_graph
 from motif_lib.io import spark_paths
-from motif_lib.io.files import Part, is_remote, local_files, not_found, part_edges, plan_parts
+from motif_lib.io.files import (
+    COLUMNAR_FORMATS,
+    FORMATS,
+    LINE_FORMATS,
+    Part,
+    is_remote,
+    local_files,
+    local_path,
+    not_found,
+    part_edges,
+    plan_parts,
+    refuse_table_folder,
+)
 from motif_lib.io.options import ReadOptions
 from motif_lib.io.reader import (
     edges_of,
-    gather,
     is_path,
     is_spark_frame,
     stream_edges,
@@ -70,11 +84,15 @@ def open_rows(source: Any, options: ReadOptions, scope: Scope) -> EdgeList | Edg
         with step(scope.spark, "read the DataFrame"):
             return frame_edges(edges_of(source), "the DataFrame", options, scope)
     if not is_path(source):
-        return gather(stream_edges(source, options))
+        return EdgeList.of(stream_edges(source, options))
     source = os.fspath(source)
+    if options.format not in (None, *FORMATS) or _names_a_table(scope.spark, source):
+        with _reading(scope.spark, source):
+            return frame_edges(_data_source(scope.spark, source, options), source, options, scope)
+    refuse_table_folder(source)
     files = [] if is_remote(source) else local_files(source)
     if files and not (spark_paths.executors_see(scope.spark, source) and os.path.isfile(files[0])):
-        return gather(stream_edges(source, options))
+        return EdgeList.of(stream_edges(source, options))
     with _reading(scope.spark, source), tempfile.TemporaryDirectory(prefix="motif-") as scratch:
         if files:
             parts = plan_parts(files, options)
@@ -83,20 +101,52 @@ def open_rows(source: Any, options: ReadOptions, scope: Scope) -> EdgeList | Edg
         else:
             on_spark, on_driver = _plan_remote(scope.spark, source, options, scratch)
         frames = _read_parts(on_spark, options, scope)
-        local = gather(chunk for part in on_driver for chunk in part_edges(part, options))
+        local = EdgeList.of(chunk for part in on_driver for chunk in part_edges(part, options))
     if not frames:
         return local
     return reduce(concatenate, frames + ([as_frame(local, scope.spark)] if on_driver else []))
 
 
+def _names_a_table(spark: SparkSession, source: str) -> bool:
+    if not re.fullmatch(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*){0,2}", source) or os.path.exists(source):
+        return False
+    with suppress(PySparkException):
+        return spark.catalog.tableExists(source)
+    return False
+
+
+def _data_source(spark: SparkSession, source: str, options: ReadOptions) -> DataFrame:
+    reader = spark.read.options(**(options.read_options or {}))
+    if options.format in (None, "table"):
+        return reader.table(source)
+    # A source such as JDBC has no path, and takes all it needs as options.
+    path = None if source == "-" else source
+    if path and not is_remote(path) and os.path.exists(local_path(path)):
+        path = spark_paths.spark_uri(path)
+    try:
+        return reader.load(path, format=options.format)
+    except (PySparkException, Py4JJavaError) as error:
+        if "DATA_SOURCE_NOT_FOUND" not in str(error):
+            raise
+        raise MotifError(
+            f"--format {options.format} is neither a data source that this Spark has, nor table, "
+            f"nor one of {', '.join(FORMATS)}"
+        ) from None
+
+
 def _spark_reads(part: Part) -> bool:
+    if part.format == "parquet":
+        # Spark refuses a whole file over one such column, which pandas writes by default.
+        with suppress(pa.ArrowException, OSError):
+            if re.search(r"\[ns\b|time(32|64)", str(pq.read_schema(part.path).types)):
+                return False
+    if part.format in COLUMNAR_FORMATS:
+        return spark_paths.splits_into_lines(part.path, b"")
+    if part.format not in LINE_FORMATS:
+        return False
     with open(part.path, "rb") as file, open_bytes(part.path, part.name) as content:
         start, wide = file.read(1024), wide_encoding_of(content.read(1024))
-    if part.format == "parquet":
-        return spark_paths.splits_into_lines(part.path, b"")
-    return (
-        part.format == "edgelist" and not wide and spark_paths.splits_into_lines(part.path, start)
-    )
+    return not wide and spark_paths.splits_into_lines(part.path, start)
 
 
 def _plan_remote(
@@ -105,8 +155,11 @@ def _plan_remote(
     files = spark_paths.remote_files(spark, source)
     if not files:
         raise not_found(source)
-    if options.format == "parquet" or all(file.endswith(".parquet") for file in files):
-        return [Part(file, file, "parquet") for file in files], []
+    if files != [source]:
+        refuse_table_folder(source, lambda path: bool(spark_paths.remote_files(spark, f"{path}/*")))
+    for kind in COLUMNAR_FORMATS:
+        if options.format == kind or all(file.endswith(f".{kind}") for file in files):
+            return [Part(file, file, kind) for file in files], []
 
     with ThreadPoolExecutor(8) as pool:
         heads = pool.map(partial(spark_paths.fetch_head, spark, folder=scratch), files)
@@ -121,7 +174,7 @@ def _plan_remote(
     for part in plan_parts(files, options, copies.__getitem__):
         if part.path in whole:
             on_driver.append(replace(part, path=copies[part.path]))
-        elif part.format in ("edgelist", "parquet"):
+        elif part.format in (*LINE_FORMATS, *COLUMNAR_FORMATS):
             on_spark.append(part)
         else:
             on_driver.append(replace(part, path=spark_paths.fetch_whole(spark, part.path, scratch)))
@@ -134,7 +187,7 @@ def _read_parts(parts: Sequence[Part], options: ReadOptions, scope: Scope) -> li
         alike[part.format, part.layout].append(part)
     frames = []
     for (kind, _), group in alike.items():
-        if kind == "edgelist":
+        if kind in LINE_FORMATS:
             frames.append(text_edges(group, options, scope))
         else:
             reader = scope.spark.read.options(

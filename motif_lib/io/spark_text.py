@@ -1,6 +1,7 @@
-"""Edge lists on Spark: Spark finds the lines, and its tasks run the local reader's parser."""
+"""Text on Spark: Spark finds the lines, and its tasks run the local reader's parser."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -10,9 +11,8 @@ from pyspark.sql import functions as F
 from motif_lib.errors import MotifError
 from motif_lib.graph.frames import EdgeFrame
 from motif_lib.graph.ids import INTEGER, TEXT, common_type
-from motif_lib.io.edgelist import BadRow, parse_blocks
+from motif_lib.io.edgelist import BadRow
 from motif_lib.io.files import Part
-from motif_lib.io.layout import Layout
 from motif_lib.io.options import ReadOptions
 from motif_lib.io.spark_paths import spark_uri
 from motif_lib.io.text import as_utf8
@@ -31,16 +31,16 @@ def _rows(**columns: pa.Array) -> pa.Table:
     return pa.table({f.name: columns.get(f.name, pa.nulls(length, f.type)) for f in _SCHEMA})
 
 
-def _parse(batches: Batches, layout: Layout, name: str) -> Iterator[pa.Table]:
+def _parse(batches: Batches, part: Part) -> Iterator[pa.Table]:
     def blocks() -> Iterator[bytes]:
         for table in rebatch(batches):
             for lines in table.column(0).cast(pa.large_binary()).chunks:
                 offsets = np.frombuffer(lines.buffers()[1], np.int64)[lines.offset :]
                 yield as_utf8(
-                    lines.buffers()[2][offsets[0] : offsets[len(lines)]].to_pybytes(), name
+                    lines.buffers()[2][offsets[0] : offsets[len(lines)]].to_pybytes(), part.name
                 )
 
-    for (src, dst), bad_rows, bad in parse_blocks(blocks(), layout):
+    for (src, dst), bad_rows, bad in part.parse(blocks()):
         if common_type([src, dst]) == INTEGER:
             yield _rows(src=src, dst=dst)
         else:
@@ -61,11 +61,8 @@ def _lines(spark: SparkSession, parts: Sequence[Part]) -> DataFrame:
 
 def text_edges(parts: Sequence[Part], options: ReadOptions, scope: Scope) -> EdgeFrame:
     """``parts`` share one layout."""
-    layout, name = parts[0].layout, parts[0].name
     lines = _lines(scope.spark, parts).select(F.concat("value", F.lit(b"\n")))
-    rows = scope.cache(
-        map_partitions(lines, lambda batches: _parse(batches, layout, name), _SCHEMA)
-    )
+    rows = scope.cache(map_partitions(lines, partial(_parse, part=parts[0]), _SCHEMA))
     numbers, texts, loops, length, bad_rows, bad = rows.agg(
         F.count("src"),
         F.count("src_text"),

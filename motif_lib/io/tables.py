@@ -39,14 +39,17 @@ def table_edges(table: pa.Table, name: str, options: ReadOptions) -> Iterator[Ed
     return column_edges((batch.columns for batch in picked.to_batches()), name, options)
 
 
-def parquet_edges(path: str, name: str, options: ReadOptions) -> Iterator[EdgeList]:
-    import pyarrow.parquet as pq
+def columnar_edges(path: str, name: str, kind: str, options: ReadOptions) -> Iterator[EdgeList]:
+    import pyarrow.dataset as ds
 
     try:
-        with pq.ParquetFile(path) as file:
-            names = file.schema_arrow.names
-            picked = [names[i] for i in pick_columns(names, options, name)]
-            batches = file.iter_batches(2**20, columns=list(dict.fromkeys(picked)))
-            yield from column_edges(([b[c] for c in picked] for b in batches), name, options)
-    except (pa.ArrowException, OSError) as error:
-        raise MotifError(f"{name} is not whole, valid Parquet: {error}") from error
+        file = ds.dataset([path], format=kind)
+        picked = [file.schema.names[i] for i in pick_columns(file.schema.names, options, name)]
+        batches = file.to_batches(
+            columns={column: ds.field(column) for column in picked}, batch_size=2**20
+        )
+        yield from column_edges(([batch[c] for c in picked] for batch in batches), name, options)
+    except (pa.ArrowException, OSError, UnicodeError) as error:
+        raise MotifError(
+            f"{name} is not a whole, valid {kind} file: {str(error)[-200:]}"
+        ) from error

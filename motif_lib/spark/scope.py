@@ -18,7 +18,10 @@ class Scope:
         """Spark knows a cache by its plan, so a frame that the caller has cached stays theirs."""
         if context_of(self.spark) is None or frame.storageLevel != StorageLevel.NONE:
             return frame
-        self._frames.append(frame.persist(StorageLevel.MEMORY_AND_DISK_DESER))
+        return self.adopt(frame.persist(StorageLevel.MEMORY_AND_DISK_DESER))
+
+    def adopt(self, frame: DataFrame) -> DataFrame:
+        self._frames.append(frame)
         return frame
 
     def release(self, frame: DataFrame) -> None:

@@ -45,14 +45,14 @@ def profile(graph: RankedGraph, request: Request, scope: Scope) -> Profile:
     # In place of equation (14) for paws: the triangles again, now that their edges have counts.
     if request.needs_rims:
         with announce(scope, "gather triangle counts for diamond rims"):
-            counted = edges.select("src", "dst", "triangle")
+            counted = edges.where("triangle > 0").select("src", "dst", "triangle")
             credits.append(gather_triangle_lists(graph, counted, inboxes.rims, request, scope))
 
     # Line 5: the edge pivots of equations (12) and (13).
     with announce(scope, "gather edge pivots"):
         pivots = graph.vertices
         if request.needs_pivots:
-            pivots = settle(scope, _add_up([pivots, _pivot_sums(graph, edges)], ["id"]))
+            pivots = settle(scope, _add_up([pivots, _pivot_sums(graph, edges, scope)], ["id"]))
         totals.update(_vertex_totals(pivots))
 
     # Line 10: solve.
@@ -62,7 +62,7 @@ def profile(graph: RankedGraph, request: Request, scope: Scope) -> Profile:
             parts = [pivots]
             if request.size == 4:
                 parts += [found.per_vertex, *(each.per_vertex for each in credits)]
-                parts.append(_second_pivot_sums(graph, pivots))
+                parts.append(_second_pivot_sums(graph, pivots, scope))
             tables["vertices"] = _vertex_table(graph, _add_up(parts, ["id"]), totals, request)
     if request.per_edge:
         with announce(scope, "solve for each edge"):
@@ -79,35 +79,35 @@ def _add_up(frames: list[DataFrame], keys: list[str]) -> DataFrame:
 
 
 def _sum_both_ways(
-    vertices: DataFrame, edges: DataFrame, terms: Callable[[str], dict[str, Column]]
+    scope: Scope, vertices: DataFrame, edges: DataFrame, terms: Callable[[str], dict[str, Column]]
 ) -> DataFrame:
     names = list(terms("src"))
     from_src, from_dst = (
         F.struct(*(term.alias(name) for name, term in terms(end).items())) for end in ("src", "dst")
     )
     sums = F.struct(*(F.sum(f"MSG.{name}").alias(name) for name in names))
-    return gather(vertices, edges, sums, to_src=from_dst, to_dst=from_src).select(
+    return gather(scope, vertices, edges, sums, to_src=from_dst, to_dst=from_src).select(
         "id", "gathered.*"
     )
 
 
-def _pivot_sums(graph: RankedGraph, edges: DataFrame) -> DataFrame:
+def _pivot_sums(graph: RankedGraph, edges: DataFrame, scope: Scope) -> DataFrame:
     def terms(neighbour: str) -> dict[str, Column]:
         d, t = F.col(f"{neighbour}.degree"), F.col("edge.triangle")
         pairs = [F.shiftright(x * (x - 1), 1) for x in (d - 1, t)]
         return dict(zip(equations.PIVOT_SUMS, [d - 1, pairs[0], t, pairs[1], t * (d - 2)]))
 
-    return _sum_both_ways(graph.vertices, edges.select("src", "dst", "triangle"), terms)
+    return _sum_both_ways(scope, graph.vertices, edges.select("src", "dst", "triangle"), terms)
 
 
-def _second_pivot_sums(graph: RankedGraph, pivots: DataFrame) -> DataFrame:
+def _second_pivot_sums(graph: RankedGraph, pivots: DataFrame, scope: Scope) -> DataFrame:
     """The last two of equations (13), which sum the neighbours' own 3-profiles."""
     sums = equations.SECOND_PIVOT_SUMS
 
     def terms(neighbour: str) -> dict[str, Column]:
         return {name: F.col(f"{neighbour}.{source}") for name, source in sums.items()}
 
-    return _sum_both_ways(pivots.select("id", *sums.values()), graph.edges, terms)
+    return _sum_both_ways(scope, pivots.select("id", *sums.values()), graph.edges, terms)
 
 
 def _numbers(table: pa.Table, *other_than: str) -> dict[str, np.ndarray]:

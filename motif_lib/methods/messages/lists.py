@@ -55,17 +55,19 @@ def gather_triangle_lists(
     If ``edges`` has a third column, its value follows each id in the lists.
     """
     values = edges.columns[2:]
+    edges = _on_cycles(edges)
     entry = F.array("dst.id", *(f"edge.{name}" for name in values))
-    above = gather(graph.vertices, edges, F.flatten(F.collect_list("MSG")), to_src=entry)
-    senders = graph.vertices.join(above, "id", "left").select(
+    ends = graph.vertices.where("degree > 1").select("id")
+    above = gather(scope, ends, edges, F.flatten(F.collect_list("MSG")), to_src=entry)
+    senders = ends.join(above, "id", "left").select(
         "id", F.coalesce("gathered", _no_ids()).alias("list")
     )
-    senders = settle(scope, senders)
+    senders = settle(scope, senders, release=[above])
     blocks, volume = _triangle_blocks(senders, 1 + len(values), total_cores(scope.spark))
 
     by_block = edges.groupBy(F.col("dst").alias("sender"), bucket_of("src", blocks).alias("inbox"))
     routes = by_block.agg(F.flatten(F.collect_list(F.array("src", *values))).alias("receivers"))
-    routes = settle(scope, routes.withColumn("src", F.col("sender")))
+    routes = routes.withColumn("src", F.col("sender"))
     return _deliver(senders, routes, F.col("src.list"), blocks, volume, count, request, scope)
 
 
@@ -87,11 +89,8 @@ def gather_histograms(graph: RankedGraph, request: Request, scope: Scope) -> Cre
     blocks = max(ceil(2 * graph.stats.edges / INBOX_IDS), isqrt(total_cores(scope.spark) - 1) + 1)
     parts = 2 * blocks
 
-    def on_cycles(edges: DataFrame) -> DataFrame:
-        return edges.where((degree_of("src") > 1) & (degree_of("dst") > 1))
-
     # Each part of a vertex's list is a sender of its own. Negative ids keep clear of the inboxes'.
-    by_part = on_cycles(graph.arcs).groupBy(
+    by_part = _on_cycles(graph.arcs).groupBy(
         F.col("src").alias("sender"), bucket_of("dst", parts).alias("part")
     )
     senders = by_part.agg(F.collect_list("dst").alias("list"))
@@ -99,7 +98,7 @@ def gather_histograms(graph: RankedGraph, request: Request, scope: Scope) -> Cre
         scope, senders.withColumn("id", -1 - (serial_of("sender") * parts + F.col("part")))
     )
 
-    by_block = on_cycles(graph.edges).groupBy(
+    by_block = _on_cycles(graph.edges).groupBy(
         F.col("src").alias("sender"), bucket_of("dst", blocks).alias("block")
     )
     receivers = by_block.agg(F.collect_list("dst").alias("receivers"), F.max("dst").alias("top"))
@@ -118,6 +117,10 @@ def gather_histograms(graph: RankedGraph, request: Request, scope: Scope) -> Cre
     below = F.filter("src.list", lambda p: p < F.col("edge.top"))
     count = inboxes.cycles
     return _deliver(senders, routes, below, blocks * parts, volume or 0, count, request, scope)
+
+
+def _on_cycles(edges: DataFrame) -> DataFrame:
+    return edges.where((degree_of("src") > 1) & (degree_of("dst") > 1))
 
 
 def _no_ids() -> Column:
@@ -144,16 +147,18 @@ def _deliver(
     tasks = int(partitions) if partitions.isdigit() else 200
     waves = min(max(ceil(volume / (2 * INBOX_IDS * tasks)), 1), inbox_count)
 
+    if waves > 1:
+        routes = scope.cache(routes)
     found = []
     for wave in range(waves):
         edges = routes.where(F.col("inbox") % waves == wave).withColumnRenamed("inbox", "dst")
-        gathered = gather(vertices, edges, F.collect_list("MSG"), to_dst=message)
+        gathered = gather(scope, vertices, edges, F.collect_list("MSG"), to_dst=message)
         rows = map_partitions(
-            gathered.select("gathered"),
+            gathered.select("gathered").coalesce(ceil(inbox_count / waves)),
             lambda batches: inboxes.apply(count, request, batches),
             count.schema,
         )
-        found.append(settle(scope, rows))
+        found.append(settle(scope, rows, release=[gathered]))
     scope.release(senders)
     scope.release(routes)
     return Credits(reduce(lambda a, b: a.union(b), found))

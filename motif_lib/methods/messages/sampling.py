@@ -163,7 +163,7 @@ class OnCluster(Source):
         return self._visit(rows, "u", at_u, "r").select("sample", F.array(*tree).alias("tree"))
 
     def close_pairs(self, sampler: Sampler, drawn: DataFrame) -> DataFrame:
-        """``sample`` and ``mask``, for the draws of distinct vertices. Every open pair is tested."""
+        """``sample`` and ``mask``, for draws of distinct vertices. Each open pair is tested."""
         tree = F.col("tree")
         pairs = [
             F.array(F.least(tree[a], tree[b]), F.greatest(tree[a], tree[b]), F.lit(1 << bit))

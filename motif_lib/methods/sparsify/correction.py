@@ -77,7 +77,7 @@ def correct_vertices(table: pa.Table, keep: Fraction, induced: bool, repeats: in
     basis = orbit_basis(VERTEX_ORBITS, 4 if "clique4" in table.column_names else 3)
     table = table.cast(estimated_schema(table.schema), safe=False)
     observed = np.array([table[name].to_numpy() for name in basis.names])
-    rows = (basis.h_inverse(keep, induced=induced) / repeats).astype(float) @ observed
+    rows = basis.h_inverse(keep, induced=induced).astype(float) @ observed / repeats
     degree = table["degree"].to_numpy() / float(keep * repeats)
     corrected = {"degree": degree, **dict(zip(basis.names, rows))}
     return pa.table({name: corrected.get(name, table[name]) for name in table.column_names})

@@ -1,0 +1,67 @@
+"""Tables as text for other programs: CSV, and ORCA's layout. Each is one file, made in memory."""
+
+import codecs
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+import pyarrow as pa
+
+from motif_lib.catalog import VERTEX_ORBITS
+from motif_lib.graph.ids import as_ids, number_ids
+from motif_lib.graph.memory import EdgeList
+from motif_lib.table import Table
+
+OUTPUT_FORMATS = ("parquet", "csv", "orca")
+_DISCONNECTED = {orbit.name for orbit in VERTEX_ORBITS if not orbit.motif.connected}
+
+
+def exports(
+    tables: Mapping[str, Table], format: str, input_rows: Callable[[], EdgeList | None]
+) -> Iterator[tuple[str, bytes]]:
+    for name, table in tables.items():
+        if format == "csv":
+            yield f"{name}.csv", spreadsheet_csv(table.to_arrow())
+        elif format == "orca" and name in ("vertices", "edges"):
+            rows = table.to_arrow()
+            if name == "edges" and (listed := input_rows()):
+                rows = rows.take(_first_mentions(rows, listed))
+            ids = [column for column in rows.column_names if column in ("id", "src", "dst")]
+            orbits = [c for c in rows.column_names if c not in ids and c not in _DISCONNECTED]
+            yield f"{name}.orca", _csv(rows.select(orbits), include_header=False, delimiter=" ")
+            yield f"{name}.orca.ids.csv", spreadsheet_csv(rows.select(ids))
+
+
+def _csv(table: pa.Table, **options: object) -> bytes:
+    import pyarrow.csv
+
+    sink = pa.BufferOutputStream()
+    pyarrow.csv.write_csv(table, sink, pyarrow.csv.WriteOptions(**options))
+    return bytes(sink.getvalue())
+
+
+def spreadsheet_csv(table: pa.Table) -> bytes:
+    """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    import pyarrow.compute as pc
+
+    def defused(text: pa.Array) -> pa.Array:
+        return pc.replace_substring_regex(
+            text, r"^(\s*[-=+@]|[\t\r\n])", r"'\1", max_replacements=1
+        )
+
+    columns = [
+        defused(column) if column.type == pa.string() else column for column in table.columns
+    ]
+    content = _csv(pa.table(columns, defused(pa.array(table.column_names)).to_pylist()))
+    # Without the mark, Excel takes UTF-8 for its own code page.
+    return content if content.isascii() else codecs.BOM_UTF8 + content
+
+
+def _first_mentions(edges: pa.Table, listed: EdgeList) -> np.ndarray:
+    """ORCA's lines follow the input's edges, and its scripts rely on that."""
+    ends = [[as_ids(chunk, "an end") for chunk in edges[end].chunks] for end in ("src", "dst")]
+    _, (src, dst, a, b) = number_ids([*ends, listed.src, listed.dst])
+    wanted, mentioned = (
+        np.minimum(x, y).astype(np.int64) << 32 | np.maximum(x, y) for x, y in ((src, dst), (a, b))
+    )
+    distinct, first = np.unique(mentioned, return_index=True)
+    return np.argsort(first[np.searchsorted(distinct, wanted)])

@@ -1,0 +1,1 @@
+"""Graph file formats other than plain edge lists and typed tables."""
