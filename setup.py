@@ -2,12 +2,13 @@ from setuptools import find_packages, setup
 
 # The lower bounds are what Databricks 15.4 LTS ships, so installing there replaces nothing.
 REQUIRES = ["numpy>=1.23.5", "scipy>=1.11.1", "numba>=0.57.1", "pyarrow>=14.0.1"]
-REQUIRES += ["networkx>=2.8", "openpyxl>=3.0"]
+REQUIRES += ["networkx>=2.8", "openpyxl>=3.0", "tomli; python_version < '3.11'"]
 SPARK = ["pyspark>=3.5,<4.2", "pandas>=1.5.3,<3"]
 # The jars follow the wheel's version (motif_lib/spark/jars.py). The wheel imports
 # typing_extensions without declaring it.
 GRAPHFRAMES = ["graphframes-py==0.12.3", "typing_extensions"]
 GRAPHFRAMES_SPARK3 = ["graphframes-py==0.11.0", "typing_extensions"]
+ANALYSIS = ["scikit-learn>=1.3", "matplotlib>=3.7", "igraph>=0.10"]
 TEST = ["pytest", "chispa", "hypothesis", "orbit-count"]
 
 setup(
@@ -22,9 +23,12 @@ setup(
         "spark": SPARK,
         "graphframes": GRAPHFRAMES,
         "graphframes-spark3": GRAPHFRAMES_SPARK3,
+        "analysis": ANALYSIS,
         "test": TEST,
-        "dev": [*SPARK, *GRAPHFRAMES, *TEST, "ruff", "mypy", "build"],
-        "bench": ["pyfglt", "matplotlib"],
+        "dev": [*SPARK, *GRAPHFRAMES, *ANALYSIS, *TEST, "ruff", "mypy", "build"],
+        "bench": ["pyfglt"],
     },
-    entry_points={"console_scripts": ["motif = motif_lib.cli:main"]},
+    entry_points={
+        "console_scripts": ["motif = motif_lib.cli:main", "motif-task = motif_lib.cli:task"]
+    },
 )

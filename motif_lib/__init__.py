@@ -1,5 +1,7 @@
 """Count motifs and graphlets, on a laptop or a Spark cluster. Only ``__all__`` is public."""
 
+from motif_lib.api.compare import compare
+from motif_lib.api.models import fit, generate, significance
 from motif_lib.api.profile import info, load_graph, profile
 from motif_lib.api.sample import plan, sample
 from motif_lib.api.sketch import sketch
@@ -12,6 +14,9 @@ __version__ = "0.1.0"
 __all__ = [
     "MotifError",
     "Result",
+    "compare",
+    "fit",
+    "generate",
     "h_inverse",
     "info",
     "load_graph",
@@ -19,6 +24,7 @@ __all__ = [
     "plan",
     "profile",
     "sample",
+    "significance",
     "sketch",
     "sparsify",
     "sparsify_bounds",

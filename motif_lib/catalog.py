@@ -129,6 +129,7 @@ def motifs(size: int) -> list[Motif]:
     return [motif for motif in MOTIFS.values() if motif.size == size]
 
 
+@cache
 def connected_motifs(size: int) -> list[str]:
     return [motif.name for motif in motifs(size) if motif.connected]
 

@@ -5,12 +5,19 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from motif_lib.io.output import Destination
+from motif_lib.display.page import fragment
+from motif_lib.display.text import render
+from motif_lib.errors import MotifError, need
 from motif_lib.io.saved import read_saved
 from motif_lib.io.writers import counts_table
 from motif_lib.table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from motif_lib.methods.features import Features
 
 
 class Result:
@@ -50,11 +57,23 @@ class Result:
         return self._tables.get("edges")
 
     @property
-    def local_profile(self) -> Table | None:
+    def local_profile(self) -> Table:
         """``id`` and, for each motif of the profile's size, how many contain the vertex."""
         from motif_lib.methods.features import local_profile
 
-        return None if self.vertices is None else local_profile(self.vertices)
+        return local_profile(self._orbits())
+
+    @property
+    def features(self) -> Features:
+        """The degree and connected orbits of each vertex, log-scaled, for machine learning."""
+        from motif_lib.methods.features import Features
+
+        return Features(self._orbits())
+
+    def _orbits(self) -> Table:
+        if self.vertices is None or "degree" not in self.vertices.columns:
+            raise MotifError("this needs a profile with per_vertex=True")
+        return self.vertices
 
     @property
     def tables(self) -> dict[str, Table]:
@@ -70,14 +89,26 @@ class Result:
         output_format: str = "parquet",
     ) -> None:
         """Write ``summary.json`` and the tables, as ``--output`` does."""
-        Destination(output, overwrite, output_format).write(self.summary, self.tables)
+        from motif_lib.api.delivery import Delivery
+
+        Delivery(
+            {"output": output, "overwrite": overwrite, "output_format": output_format}
+        ).deliver(self)
+
+    def plot(self) -> Figure:
+        """A Matplotlib figure: the counts, the significance profile, the map, or the fits."""
+        need("matplotlib", "analysis")
+        from motif_lib.display.plots import plot
+
+        return plot(self.summary)
+
+    def _repr_html_(self) -> str:
+        return fragment(self.summary)
 
     def to_json(self) -> str:
         return json.dumps(self.summary, indent=2, allow_nan=False)
 
     def __repr__(self) -> str:
-        from motif_lib.display.text import render
-
         return render(self.summary)
 
 

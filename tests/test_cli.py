@@ -5,7 +5,8 @@ import zipfile
 import pyarrow.parquet as pq
 import pytest
 
-from motif_lib.cli import main
+from motif_lib import MotifError
+from motif_lib.cli import main, task
 from tests import brute
 from tests.support import ROOT, SPECIAL, run, submit, write_edges
 
@@ -82,3 +83,40 @@ except ml.MotifError as error:
     done = run(sys.executable, "-c", script, cwd=tmp_path, env=unwritable)
     assert done.stdout.startswith(f"{brute.profile(EDGES)[0]['triangle']}\n"), done.stderr
     assert "'spark' extra" in done.stdout
+
+
+def test_flags_override_a_config_file(path, tmp_path, capsys):
+    config = tmp_path / "job.toml"
+    config.write_text(
+        f'input = "{path}"\nsize = 3\nnon-induced = true\njson = true\nengine = "local"\n'
+    )
+    main(["profile", "--config", str(config), "--no-non-induced"])
+    rows = json.loads(capsys.readouterr().out)["counts"]
+    assert {row["motif"]: row["count"] for row in rows} == brute.profile(EDGES, size=3)[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("per_vertx = true", "no setting 'per_vertx'. Did you mean per_vertex?"),
+        ("size = 7", "size: argument --size"),
+        ('overwrite = "no"', "true or false"),
+        ("size = ", "not valid TOML"),
+    ],
+)
+def test_a_bad_config_file_is_refused(content, message, path, tmp_path, capsys):
+    (tmp_path / "job.toml").write_text(content)
+    with pytest.raises(SystemExit):
+        main(["profile", path, "--config", str(tmp_path / "job.toml")])
+    assert message in capsys.readouterr().err
+
+
+def test_the_wheel_task_neither_exits_nor_stops_the_session(path, spark, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["motif-task", "profile", path, "--json"])
+    assert task() is None
+    assert json.loads(capsys.readouterr().out)["engine"] == "broadcast"
+    for arguments in (["profile", "missing.txt"], ["profile", "--bogus"]):
+        monkeypatch.setattr(sys, "argv", ["motif-task", *arguments])
+        with pytest.raises(MotifError):
+            task()
+    assert spark.range(3).count() == 3

@@ -43,7 +43,8 @@ SAMPLES = {
     "twins.net": ('*Network x\n*vertices 4\n1 "a"\n2 "a"\n*Edges\n1 2\n2 3\n', NUMBERED),
     "matrix.net": ("*Vertices 4\n*Matrix\n0 1 0 0\n0 0 2.5 0\n0 0 0 0\n0 0 0 0\n", NUMBERED),
     "g.gw": (
-        "LEDA.GRAPH\nstring\nint\n-2\n4\n|{a b}|\n|{c}|\n|{d}|\n|{e}|\n# edges\n2\n1 2 0 |{}|\n2 3 0 |{}|\n",
+        "LEDA.GRAPH\nstring\nint\n-2\n4\n|{a b}|\n|{c}|\n|{d}|\n|{e}|\n"
+        "# edges\n2\n1 2 0 |{}|\n2 3 0 |{}|\n",
         NAMED,
     ),
     "g.sif": ("c\tpp\ta b\td\ne\n", NAMED),

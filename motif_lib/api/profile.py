@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from motif_lib.analysis.metrics import effective_diameter, shape_of
 from motif_lib.api.run import Options, Run, choose_seed, count_row
 from motif_lib.api.sparsified import estimate_profile
+from motif_lib.engines.local import Threads
 from motif_lib.engines.runner import Need
 from motif_lib.errors import MotifError, check_choice, check_fraction, check_integer
 from motif_lib.graph.memory import Graph
@@ -62,10 +64,15 @@ def profile(
         return run.finish(body, tables)
 
 
-def info(edges: Any, **options: Unpack[Options]) -> Result:
-    """How a source is read: its vertices, edges and degrees, and what was dropped."""
-    with Run("info", options, edges) as run:
-        graph = run.place(run.open(edges), Need(0, 0))
+def info(edges: Any, *, metrics: bool = False, **options: Unpack[Options]) -> Result:
+    """How a source is read: its vertices, edges and degrees, and what was dropped.
+
+    ``metrics`` adds its clustering, assortativity and effective diameter.
+    """
+    with Run("info", options, edges, in_memory=metrics) as run:
+        graph = (
+            run.whole_graph(edges, Need()) if metrics else run.place(run.open(edges), Need(0, 0))
+        )
         if isinstance(graph, Graph):
             degrees = graph.csr.degrees
             largest, isolated = int(degrees.max(initial=0)), int((degrees == 0).sum())
@@ -76,7 +83,15 @@ def info(edges: Any, **options: Unpack[Options]) -> Result:
             "mean": 2 * graph.stats.edges / max(graph.stats.vertices, 1),
             "isolated_vertices": isolated,
         }
-        return run.finish({"graph": graph.stats.summary(), "degrees": spread})
+        body: dict[str, Any] = {"graph": graph.stats.summary(), "degrees": spread}
+        if metrics and isinstance(graph, Graph):
+            shape = shape_of(graph.csr, Threads())
+            body["metrics"] = {
+                "clustering": shape.clustering,
+                "assortativity": shape.assortativity,
+                "effective_diameter": effective_diameter(graph.csr, Threads()),
+            }
+        return run.finish(body)
 
 
 def load_graph(edges: Any, **options: Unpack[Options]) -> Graph:

@@ -11,16 +11,19 @@ from dataclasses import fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypedDict
 
+from motif_lib.api.delivery import Delivery
 from motif_lib.catalog import MOTIFS
 from motif_lib.engines.local import Threads
 from motif_lib.engines.runner import Need, Runner
-from motif_lib.errors import check_choice, check_integer
+from motif_lib.errors import MotifError, check_choice, check_integer
 from motif_lib.graph.memory import EdgeList, Graph, check_fits
 from motif_lib.io.options import ReadOptions
-from motif_lib.io.output import FORMAT_VERSION, Destination
+from motif_lib.io.output import FORMAT_VERSION
 from motif_lib.io.reader import edges_of, is_spark_frame, needs_spark, read_graph, stream_edges
 from motif_lib.methods import exact
 from motif_lib.methods.equations import Request
+from motif_lib.methods.sampling.samplers import Sampler, Source
+from motif_lib.methods.sampling.tasks import InMemory
 from motif_lib.result import Result
 from motif_lib.spark.session import active_session, get_session, on_cluster
 from motif_lib.table import Table
@@ -43,6 +46,7 @@ class Options(TypedDict, total=False):
     output: str | os.PathLike[str] | None
     overwrite: bool
     output_format: str
+    report: str | os.PathLike[str] | None
     format: str | None
     src: str | int | None
     dst: str | int | None
@@ -70,16 +74,22 @@ def count_row(motif: str, count: float, **more: Any) -> dict[str, Any]:
 class Run(ExitStack):
     """One call. Leaving it releases all that was cached or broadcast."""
 
-    def __init__(self, command: str, options: Mapping[str, Any], *sources: Any) -> None:
+    def __init__(
+        self, command: str, options: Mapping[str, Any], *sources: Any, in_memory: bool = False
+    ) -> None:
         super().__init__()
         if unknown := options.keys() - Options.__annotations__.keys():
             raise TypeError(f"{command}() got an unexpected keyword argument {min(unknown)!r}")
         self.command = command
         self.requested = options.get("engine", "auto")
         check_choice("--engine", self.requested, ENGINES)
+        if in_memory and self.requested == "graphframes":
+            raise MotifError(
+                f"{command} runs whole graphs in each task: use --engine broadcast or local"
+            )
         reading = {field.name for field in fields(ReadOptions)} & options.keys()
         self.reading = ReadOptions(**{name: options[name] for name in reading})
-        output, self._jars = options.get("output"), options.get("jars")
+        self._jars = options.get("jars")
         self._sources = (*sources, self.reading.vertices)
         self._spark_io = any(needs_spark(source, self.reading) for source in self._sources)
         self.on_spark = self.requested != "local" and (
@@ -89,13 +99,7 @@ class Run(ExitStack):
         self.engine = spark_engine if self.on_spark else "local"
         if self.requested == "auto" and not self.on_spark:
             log.info("engine local: there is no Spark session, and the input needs none")
-        self._destination = (
-            None
-            if output is None
-            else Destination(
-                output, options.get("overwrite", False), options.get("output_format", "parquet")
-            )
-        )
+        self._delivery = Delivery(options)
         self.warnings: list[str] = []
 
     @cached_property
@@ -171,6 +175,20 @@ class Run(ExitStack):
         self.engine, placed = place(opened, self.requested, need, self.scope)
         return placed
 
+    def whole_graph(self, source: Any, need: Need) -> Graph:
+        """For work that only a graph in memory allows."""
+        self.requested = self.engine
+        graph = self.place(self.open(source), need)
+        assert isinstance(graph, Graph)
+        return graph
+
+    def sampling(self, graph: Graph | RankedGraph, samplers: Sequence[Sampler]) -> Source:
+        if isinstance(graph, Graph):
+            return InMemory(graph.csr, samplers, self.runner)
+        from motif_lib.methods.messages.sampling import OnCluster
+
+        return OnCluster(graph, samplers, self.scope)
+
     def warn(self, message: str) -> None:
         log.warning("%s", message)
         self.warnings.append(message)
@@ -188,10 +206,7 @@ class Run(ExitStack):
         names = [*(["counts"] if "counts" in body else []), *tables]
         summary = {"format_version": FORMAT_VERSION, "command": self.command, "engine": self.engine}
         summary |= {**body, "warnings": self.warnings, "tables": names}
-        result = Result(summary, tables)
-        if self._destination:
-            result.summary = self._destination.write(summary, result.tables, self._input_rows)
-        return result
+        return self._delivery.deliver(Result(summary, tables), self._input_rows)
 
     def _input_rows(self) -> EdgeList | None:
         """The input again, for its order. Spark's rows have none."""

@@ -9,7 +9,6 @@ import numpy as np
 from motif_lib.api.run import Options, Run, choose_seed, count_row
 from motif_lib.api.sparsified import bounds_of
 from motif_lib.errors import MotifError, check_choice, check_fraction, check_integer
-from motif_lib.graph.memory import Graph
 from motif_lib.methods.sampling import budget, tasks
 from motif_lib.methods.sampling.estimates import INTERVALS, Estimates, Estimator
 from motif_lib.methods.sampling.samplers import DEFAULT_METHODS, METHODS, Source
@@ -19,7 +18,6 @@ from motif_lib.result import Result
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from motif_lib.engines.ranking import RankedGraph
 
 DEFAULT_SAMPLES = 200_000
 _CHEAP_STEPS = 5e8
@@ -39,14 +37,6 @@ def _choose_method(size: int | None, method: str | None, confidence: float, inte
     if size not in (None, METHODS[method][0].size):
         raise MotifError(f"--method {method} does not sample motifs of --size {size}: drop one")
     return method
-
-
-def _source(graph: Graph | RankedGraph, method: str, run: Run) -> Source:
-    if isinstance(graph, Graph):
-        return tasks.InMemory(graph.csr, METHODS[method], run.runner)
-    from motif_lib.methods.messages.sampling import OnCluster
-
-    return OnCluster(graph, METHODS[method], run.scope)
 
 
 def _per_sampler(source: Source, values: np.ndarray) -> dict[str, Any]:
@@ -105,7 +95,7 @@ def sample(
 
     with Run("sample", options, edges) as run:
         graph = run.place(run.open(edges), tasks.NEED)
-        source = _source(graph, method, run)
+        source = run.sampling(graph, METHODS[method])
         estimator = Estimator(source, confidence, interval)
         parameters: dict[str, Any] = {"size": source.samplers[0].size, "interval": interval}
         target = {}
@@ -162,7 +152,7 @@ def plan(
         as_fraction(keep)
     with Run("plan", options, edges) as run:
         graph = run.place(run.open(edges), tasks.NEED)
-        source = _source(graph, method, run)
+        source = run.sampling(graph, METHODS[method])
         estimator = Estimator(source, confidence, interval)
         budgets = np.full(len(source.samplers), pilot)
         found = estimator.estimate(estimator.draw(budgets, (seed, 0)), budgets)

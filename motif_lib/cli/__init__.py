@@ -9,6 +9,7 @@ import motif_lib
 from motif_lib.cli.arguments import parse
 from motif_lib.cli.streams import messages_to_stderr
 from motif_lib.errors import MotifError
+from motif_lib.io.exports import edge_list_text
 from motif_lib.spark import jars
 from motif_lib.spark.session import active_session
 
@@ -24,7 +25,16 @@ def run(argv: Sequence[str]) -> None:
         return
     log.setLevel(logging.WARNING if options.pop("quiet", False) else logging.INFO)
     result = getattr(motif_lib, command)(options.pop("input", None), **options)
-    print(result.to_json() if as_json else result, flush=True)
+    if command == "generate" and not as_json and "output" not in options:
+        print(edge_list_text(result.summary, result.edges), end="", flush=True)
+    else:
+        print(result.to_json() if as_json else result, flush=True)
+
+
+def task() -> None:
+    """For a Databricks wheel task: it raises instead of exiting, and leaves the session running."""
+    with messages_to_stderr():
+        run(sys.argv[1:])
 
 
 def main(argv: Sequence[str] | None = None) -> None:

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import motif_lib
+from motif_lib.analysis.models import MODELS
 from motif_lib.api.run import ENGINES
+from motif_lib.cli.config import read_config
 from motif_lib.errors import MotifError
 from motif_lib.io.exports import OUTPUT_FORMATS
 from motif_lib.io.files import FORMATS
@@ -51,7 +53,7 @@ def _reading(parser: Parser) -> None:
     add("--delimiter", help="one character, or space, tab, comma, semicolon or pipe")
     add("--header", action=Switch, help="whether a header comes first")
     add("--comments", metavar="CHARS", help="what starts a comment line (default: #%%)")
-    add("--skip-bad-rows", action="store_true", help="go on past bad rows, and count them")
+    add("--skip-bad-rows", action=Switch, help="go on past bad rows, and count them")
 
 
 def _running(parser: Parser) -> None:
@@ -59,27 +61,36 @@ def _running(parser: Parser) -> None:
     add("--engine", choices=ENGINES, help="where the work runs (default: auto)")
     add("--jars", help="GraphFrames jars or their folder, for a session that motif starts")
     add("--output", metavar="DIR", help="write summary.json and the tables there")
-    add("--overwrite", action="store_true", help="replace an earlier result in DIR")
+    add("--overwrite", action=Switch, help="replace an earlier result in DIR")
     add("--output-format", choices=OUTPUT_FORMATS, help="what to write beside the Parquet tables")
-    add("--json", action="store_true", help="print the result as JSON")
-    add("--quiet", action="store_true", help="log only warnings")
+    add("--json", action=Switch, help="print the result as JSON")
+    add("--report", metavar="FILE", help="write a page with a picture, as HTML")
+    add("--config", metavar="FILE", help="a TOML or JSON file of flags; those given here win")
+    add("--quiet", action=Switch, help="log only warnings")
 
 
 def _profile(parser: Parser) -> None:
     add = parser.add_argument
     add("--size", type=int, choices=(3, 4), help="the largest motifs to count (default: 4)")
-    add("--per-vertex", action="store_true", help="also count each vertex's orbits")
-    add("--per-edge", action="store_true", help="also count each edge's orbits")
-    add("--non-induced", action="store_true", help="count copies that may have further edges")
+    add("--per-vertex", action=Switch, help="also count each vertex's orbits")
+    add("--per-edge", action=Switch, help="also count each edge's orbits")
+    add("--non-induced", action=Switch, help="count copies that may have further edges")
     add("--keep", type=float, metavar="P", help="estimate from this share of the edges")
     add("--repeats", type=int, metavar="R", help="of --keep, for error bars (default: 5)")
     _chance(parser)
 
 
+def _seed(parser: Parser) -> None:
+    parser.add_argument(
+        "--seed", type=int, help="for a repeatable answer (default: drawn, and reported)"
+    )
+
+
 def _chance(parser: Parser) -> None:
-    add = parser.add_argument
-    add("--confidence", type=float, metavar="C", help="of each interval (default: 0.95)")
-    add("--seed", type=int, help="for a repeatable answer (default: drawn, and reported)")
+    parser.add_argument(
+        "--confidence", type=float, metavar="C", help="of each interval (default: 0.95)"
+    )
+    _seed(parser)
 
 
 def _sampler(parser: Parser) -> None:
@@ -100,7 +111,7 @@ def _sample(parser: Parser) -> None:
 
 def _plan(parser: Parser) -> None:
     add = parser.add_argument
-    add("--error", type=float, metavar="E", required=True, help="the relative error to plan for")
+    add("--error", type=float, metavar="E", help="the relative error to plan for")
     add("--pilot", type=whole, metavar="K", help="samples in the pilot run (default: 200000)")
     add("--keep", type=float, metavar="P", help="also bound sparsification's error at this share")
     add("--bounds", action=Switch, help="give sparsification's bounds (default: if cheap)")
@@ -113,34 +124,100 @@ def _sketch(parser: Parser) -> None:
     add("--estimators", type=whole, metavar="R", help="more give less error (default: 1000)")
     add("--delete", metavar="FILE", help="edges to take out of the sketch")
     add("--merge", metavar="DIR", nargs="+", action="extend", help="saved sketches to add to")
-    add("--stream", action="store_true", help="skip cleaning: each edge is listed once")
+    add("--stream", action=Switch, help="skip cleaning: each edge is listed once")
     _chance(parser)
 
 
+def _info(parser: Parser) -> None:
+    parser.add_argument(
+        "--metrics", action=Switch, help="add clustering, assortativity and diameter"
+    )
+
+
+def _compare(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--size", type=int, choices=(4, 5), help="vertices in a motif (default: 4)")
+    add("--clusters", type=int, metavar="K", help="for k-means (default: up to 5)")
+    add("--group-by", metavar="COLUMN", help="the input is one table, and this names the graphs")
+    add(
+        "--samples",
+        type=whole,
+        metavar="K",
+        help="for each graph that is sampled (default: 200000)",
+    )
+    _seed(parser)
+
+
+def _significance(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--size", type=int, choices=(3, 4), help="the largest motifs to test (default: 4)")
+    add("--rewirings", type=whole, metavar="N", help="random graphs to compare with (default: 100)")
+    add("--swaps-per-edge", type=int, metavar="S", help="tried in each rewiring (default: 10)")
+    _seed(parser)
+
+
+def _fit(parser: Parser) -> None:
+    parser.add_argument("--models", nargs="+", choices=MODELS, help="default: all four")
+    _seed(parser)
+
+
+def _generate(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--vertices", type=whole, metavar="N", help="how many")
+    names = "; ".join(f"{name}: {', '.join(model.ranges)}" for name, model in MODELS.items())
+    add("--parameters", metavar="KEY=VALUE", nargs="+", action=_Pairs, help=names)
+    _seed(parser)
+
+
 _COMMANDS = {
-    "info": ("show how a graph is read: its size, degrees and what was dropped", None),
+    "info": ("show how a graph is read: its size, degrees and what was dropped", _info),
     "profile": ("count all motifs of 3 and 4 vertices", _profile),
     "sample": ("estimate the connected motifs of 4 or 5 vertices by path sampling", _sample),
     "plan": ("find what an error would cost, before paying it", _plan),
     "sketch": ("estimate one pattern from a sketch that can be updated and merged", _sketch),
+    "compare": ("map and cluster graphs by their motif frequencies", _compare),
+    "significance": ("test motif counts against rewired graphs", _significance),
+    "fit": ("fit graph models, and rank them", _fit),
+    "generate": ("draw a graph from a model, and print its edges", _generate),
+}
+# Checked after parsing, since a config file may supply them.
+_REQUIRED = {
+    "sketch": [],
+    "plan": ["input", "error"],
+    "generate": ["input", "vertices", "parameters"],
 }
 
 
-def parse(argv: Sequence[str]) -> dict[str, Any]:
+def _parsers() -> tuple[Parser, dict[str, Parser]]:
     parser = _Parser(prog="motif", description="Count motifs and graphlets.")
     parser.add_argument("--version", action="version", version=motif_lib.__version__)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, (purpose, add_flags) in _COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=purpose)
-        many = {"sketch": "?"}.get(name)
-        command.add_argument(
-            "input", metavar="INPUT", nargs=many, help="a file, a folder or a glob"
-        )
-        if add_flags:
-            add_flags(command)
-        _reading(command)
+        if name == "generate":
+            command.add_argument("input", metavar="MODEL", nargs="?", help=", ".join(MODELS))
+        else:
+            many = "*" if name == "compare" else "?"
+            command.add_argument(
+                "input", metavar="INPUT", nargs=many, help="a file, folder, glob or table"
+            )
+            _reading(command)
+        add_flags(command)
         _running(command)
     purpose = "fetch the GraphFrames jars for the installed Spark, and print their paths"
     jars = commands.add_parser("jars", help=purpose, description=purpose)
     jars.add_argument("folder", nargs="?", help="where to put them (default: this environment)")
-    return vars(parser.parse_args(argv))
+    return parser, commands.choices
+
+
+def parse(argv: Sequence[str]) -> dict[str, Any]:
+    parser, commands = _parsers()
+    options = vars(parser.parse_args(argv))
+    name = options["command"]
+    if "config" in options:
+        options = read_config(options.pop("config"), commands[name]) | options
+    for key in _REQUIRED.get(name, ["input"]) if name != "jars" else []:
+        if key not in options:
+            missing = f"--{key}" if key != "input" else "MODEL" if name == "generate" else "INPUT"
+            commands[name].error(f"{missing} is required")
+    return options

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 Rows = Sequence[Mapping[str, Any]]
-_ROW_KEYS = ("counts", "budgets", "bounds")
+_ROW_KEYS = ("counts", "budgets", "bounds", "clusters", "skipped")
+_MOST_ROWS = 60
 
 
 def cell(value: Any) -> str:
@@ -27,15 +28,22 @@ def cell(value: Any) -> str:
     return str(value) if str(value).isprintable() else ascii(value)
 
 
+def columns_of(rows: Rows) -> dict[str, bool]:
+    """Each column's name, and whether it holds numbers."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: any(isinstance(row.get(name), (int, float)) for row in rows) for name in names}
+
+
 def table(rows: Rows) -> str:
-    names = list(dict.fromkeys(name for row in rows for name in row))
     columns = []
-    for name in names:
-        cells = [name, *(cell(row.get(name)) for row in rows)]
-        numeric = any(isinstance(row.get(name), (int, float)) for row in rows)
+    for name, numeric in columns_of(rows).items():
+        cells = [name, *(cell(row.get(name)) for row in rows[:_MOST_ROWS])]
         width = max(map(len, cells))
         columns.append([text.rjust(width) if numeric else text.ljust(width) for text in cells])
-    return "\n".join("  ".join(line).rstrip() for line in zip(*columns))
+    lines = ["  ".join(line).rstrip() for line in zip(*columns)]
+    if len(rows) > _MOST_ROWS:
+        lines.append(f"and {len(rows) - _MOST_ROWS:,} more: see --json or --output")
+    return "\n".join(lines)
 
 
 def headline(summary: Mapping[str, Any]) -> list[str]:
@@ -57,16 +65,41 @@ def headline(summary: Mapping[str, Any]) -> list[str]:
     facts += [f"{key} {summary[key]}" for key in ("method", "seed") if key in summary]
     if "confidence" in summary:
         facts.append(f"{100 * summary['confidence']:g}% confidence")
+    if "explained_variance" in summary:
+        shares = " + ".join(f"{share:.1%}" for share in summary["explained_variance"])
+        facts.append(f"principal components explain {shares}")
     lines.append(", ".join(facts))
     return [*lines, cell(summary["parameters"])] if summary.get("parameters") else lines
 
 
 def sections(summary: Mapping[str, Any]) -> list[Rows]:
     """The tables to show, in order."""
-    shown: list[Rows] = []
-    if "degrees" in summary:
-        shown.append([{"degree": key, "value": value} for key, value in summary["degrees"].items()])
-    return shown + [summary[key] for key in _ROW_KEYS if summary.get(key)]
+    shown: list[Rows] = [summary[key] for key in _ROW_KEYS if summary.get(key)]
+    for key, heading in (("degrees", "degree"), ("metrics", "metric")):
+        if key in summary:
+            shown.append([{heading: name, "value": value} for name, value in summary[key].items()])
+    if "graphs" in summary:
+        first = _without(
+            sorted(summary["graphs"], key=lambda row: row["cluster"]), "pc1", "pc2", "pc3"
+        )
+        shown.append(
+            [
+                {k: round(v, 4) if isinstance(v, float) else v for k, v in row.items()}
+                for row in first
+            ]
+        )
+    if models := summary.get("models"):
+        shown.append([{"model": m["model"], "rank": m["rank"], **m["distances"]} for m in models])
+        real = {"model": "(the graph)", **summary["target"]}
+        drawn = (
+            {"model": m["model"], **m["example"], "parameters": m["parameters"]} for m in models
+        )
+        shown.append(_without([real, *drawn], "frequencies"))
+    return shown
+
+
+def _without(rows: Rows, *names: str) -> Rows:
+    return [{name: value for name, value in row.items() if name not in names} for row in rows]
 
 
 def render(summary: Mapping[str, Any]) -> str:

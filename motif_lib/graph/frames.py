@@ -6,7 +6,7 @@ import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from motif_lib.graph.ids import INTEGER, as_ids, common_type
+from motif_lib.graph.ids import INTEGER, TEXT, as_ids, common_type
 from motif_lib.graph.memory import EdgeList, Graph, GraphStats, simple_graph
 from motif_lib.spark.arrow import collect, distribute
 from motif_lib.spark.scope import Scope
@@ -18,7 +18,7 @@ _BYTES_PER_RESULT = 32 << 20
 
 @dataclass(frozen=True)
 class EdgeFrame:
-    edges: DataFrame  # src and dst, both long or both string, never null
+    edges: DataFrame  # src and dst, both long or both string, never null; perhaps group
     declared: DataFrame | None  # id: vertices that `edges` may lack
     rows: int  # in `edges`
     declared_rows: int = 0
@@ -113,17 +113,26 @@ def clean(frame: EdgeFrame, scope: Scope) -> EdgeFrame:
     )
 
 
+def _chunks(table: pa.Table, name: str) -> list[pa.Array]:
+    return (
+        [as_ids(chunk, name) for chunk in table[name].chunks] if name in table.schema.names else []
+    )
+
+
+def edge_list_of(table: pa.Table) -> EdgeList:
+    """Rows that came from an ``EdgeFrame``."""
+    return EdgeList(_chunks(table, "src"), _chunks(table, "dst"), group=_chunks(table, "group"))
+
+
 def collect_edges(frame: EdgeFrame) -> EdgeList:
-    def columns(rows: DataFrame) -> list[list[pa.Array]]:
-        if frame.bytes > _BYTES_PER_RESULT:
-            rows = rows.repartition(frame.bytes // _BYTES_PER_RESULT + 1)
-        table = collect(rows)
-        return [[as_ids(chunk, "a column") for chunk in column.chunks] for column in table.columns]
+    def fetch(rows: DataFrame) -> pa.Table:
+        pieces = frame.bytes // _BYTES_PER_RESULT + 1
+        return collect(rows.repartition(pieces) if pieces > 1 else rows)
 
     with step(frame.spark, "collect the edges"):
-        src, dst = columns(frame.edges)
-        vertices = [] if frame.declared is None else columns(frame.declared)[0]
-    return EdgeList(src, dst, vertices, frame.bad_rows)
+        edges = edge_list_of(fetch(frame.edges))
+        vertices = [] if frame.declared is None else _chunks(fetch(frame.declared), "id")
+    return replace(edges, vertices=vertices, bad_rows=frame.bad_rows)
 
 
 def collect_graph(frame: EdgeFrame) -> Graph:
@@ -141,8 +150,10 @@ def distribute_edges(spark: SparkSession, edges: EdgeList) -> EdgeFrame:
         pa.chunked_array([chunk.cast(kind) for chunk in chunks if len(chunk)], kind)
         for chunks in (edges.src, edges.dst, edges.vertices)
     )
+    names = [chunk.cast(TEXT) for chunk in edges.group]
+    group = {"group": pa.chunked_array(names)} if names else {}
     return EdgeFrame(
-        distribute(spark, pa.table({"src": src, "dst": dst})),
+        distribute(spark, pa.table({"src": src, "dst": dst, **group})),
         distribute(spark, pa.table({"id": ids})) if len(ids) else None,
         len(src),
         len(ids),

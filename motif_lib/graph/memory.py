@@ -1,7 +1,7 @@
 """A simple graph held in memory, and the cleaning that produces it."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -39,6 +39,12 @@ class EdgeList:
     dst: list[pa.Array] = field(default_factory=list)
     vertices: list[pa.Array] = field(default_factory=list)
     bad_rows: int = 0
+    group: list[pa.Array] = field(default_factory=list)  # each row's graph, under --group-by
+
+    @staticmethod
+    def from_columns(columns: Sequence[pa.Array], bad_rows: int = 0) -> "EdgeList":
+        src, dst, *group = columns
+        return EdgeList([src], [dst], [], bad_rows, group)
 
     def __len__(self) -> int:
         return sum(map(len, self.src))
@@ -51,6 +57,7 @@ class EdgeList:
             edges.src += chunk.src
             edges.dst += chunk.dst
             edges.vertices += chunk.vertices
+            edges.group += chunk.group
             edges.bad_rows += chunk.bad_rows
             rows += len(chunk)
             check_fits(rows)

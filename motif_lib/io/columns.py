@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from motif_lib.errors import MotifError
 from motif_lib.io.options import ReadOptions
@@ -98,10 +99,19 @@ def find_column(wanted: str | int, names: Sequence[str], flag: str, where: str) 
 def pick_columns(
     names: Sequence[str], options: ReadOptions, where: str, words: Sequence[int] = ()
 ) -> tuple[int, ...]:
-    """The positions of the two ends. Columns without names are given as empty strings.
+    """The positions of the two ends, then of any group. An unnamed column is given as ''.
 
     ``words`` are the columns known to hold no numbers.
     """
+    if options.group_by is not None:
+        group, plain = (
+            find_column(options.group_by, names, "--group-by", where),
+            replace(options, group_by=None),
+        )
+        if options.src is not None:
+            return *pick_columns(names, plain, where), group
+        others = [i for i in range(len(names)) if i != group]
+        return *(others[i] for i in pick_columns([names[i] for i in others], plain, where)), group
     if options.vertex_list:
         column = id_column(names) or 0
         return column, column

@@ -94,4 +94,4 @@ def checked_chunks(parsed: Iterable[Parsed], name: str, skip_bad_rows: bool) -> 
     for columns, bad_rows, first_bad in parsed:
         if first_bad and not skip_bad_rows:
             raise first_bad.error(name)
-        yield EdgeList([columns[0]], [columns[1]], bad_rows=bad_rows)
+        yield EdgeList.from_columns(columns, bad_rows)

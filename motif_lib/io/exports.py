@@ -2,6 +2,7 @@
 
 import codecs
 from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -21,7 +22,7 @@ def exports(
     for name, table in tables.items():
         if format == "csv":
             yield f"{name}.csv", spreadsheet_csv(table.to_arrow())
-        elif format == "orca" and name in ("vertices", "edges"):
+        elif format == "orca" and name in ("vertices", "edges") and "triangle" in table.columns:
             rows = table.to_arrow()
             if name == "edges" and (listed := input_rows()):
                 rows = rows.take(_first_mentions(rows, listed))
@@ -39,6 +40,12 @@ def _csv(table: pa.Table, **options: object) -> bytes:
     return bytes(sink.getvalue())
 
 
+def edge_list_text(summary: Mapping[str, Any], edges: Table) -> str:
+    """A generated graph, under a comment that says how to draw it again."""
+    comment = f"# {summary['model']} {summary['parameters']}, seed {summary['seed']}\n"
+    return comment + _csv(edges.to_arrow(), include_header=False, delimiter="\t").decode()
+
+
 def spreadsheet_csv(table: pa.Table) -> bytes:
     """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
     import pyarrow.compute as pc
@@ -48,6 +55,8 @@ def spreadsheet_csv(table: pa.Table) -> bytes:
             text, r"^(\s*[-=+@]|[\t\r\n])", r"'\1", max_replacements=1
         )
 
+    flat = [field.name for field in table.schema if not pa.types.is_list(field.type)]
+    table = table.select(flat)
     columns = [
         defused(column) if column.type == pa.string() else column for column in table.columns
     ]

@@ -110,6 +110,8 @@ def plan_parts(
         )
         if kind == "orca" and len(files) > 1 and options.format is None:
             kind = "edgelist"  # among many parts, one would look so by chance
+        if options.group_by is not None and kind not in (*LINE_FORMATS, *COLUMNAR_FORMATS, "xlsx"):
+            raise MotifError(f"--group-by needs a table with columns, and {name} is {kind}")
         layout: Layout | Keys | None = None
         if kind == "jsonl":
             layout = find_keys(head_of(path, name), name, options)

@@ -146,8 +146,9 @@ def _find_delimiter(data: list[str], name: str, options: ReadOptions, first: Lay
 def _names_the_ends(fields: list[str], options: ReadOptions) -> bool:
     if options.vertex_list:
         return id_column(fields) is not None and not any(map(_NUMBER.fullmatch, fields))
-    if isinstance(options.src, str) and not options.src.isdigit():
-        return options.src.strip().lower() in [field.lower() for field in fields]
+    for wanted in (options.src, options.group_by):
+        if isinstance(wanted, str) and not wanted.isdigit():
+            return len(fields) > 1 and wanted.strip().lower() in [field.lower() for field in fields]
     return usual_pair(fields, surely_names=False) is not None
 
 

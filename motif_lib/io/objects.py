@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from numbers import Integral
 from typing import Any
 
@@ -14,6 +15,7 @@ from motif_lib.graph.memory import EdgeList, Graph, check_fits
 from motif_lib.io.columns import pick_columns
 from motif_lib.io.options import ReadOptions
 from motif_lib.io.tables import column_edges, table_edges
+from motif_lib.table import Table
 
 
 def is_instance(value: object, module: str, *classes: str) -> bool:
@@ -22,8 +24,20 @@ def is_instance(value: object, module: str, *classes: str) -> bool:
 
 
 def object_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
+    if (
+        options.group_by is not None
+        and not hasattr(source, "columns")
+        and not isinstance(source, (np.ndarray, list))
+    ):
+        raise MotifError(f"group_by needs a table with columns, not {type(source).__name__}")
     if isinstance(source, Graph):
         yield source.edge_list()
+    elif isinstance(source, Table):
+        yield from table_edges(source.to_arrow(), "the table", options)
+    elif is_instance(source, "motif_lib.result", "Result") and source.edges is not None:
+        ids = [] if source.vertices is None else source.vertices.to_arrow()["id"].chunks
+        yield from table_edges(source.edges.to_arrow(), "the result", options)
+        yield EdgeList(vertices=[as_ids(chunk, "its ids") for chunk in ids])
     elif isinstance(source, pa.Table):
         yield from table_edges(source, "the table", options)
     elif is_instance(source, "pandas", "DataFrame"):
@@ -70,7 +84,9 @@ def _array_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
         array = array[:, None]
     elif array.size == 0 and array.ndim == 1:
         return
-    elif array.ndim != 2 or (array.shape[1] != 2 and options.src is None):
+    elif array.ndim != 2 or (
+        array.shape[1] != 2 + (options.group_by is not None) and options.src is None
+    ):
         raise MotifError(
             f"an array of edges has shape (m, 2), not {array.shape}. Pick two columns with src "
             "and dst, transpose it, or wrap an adjacency matrix in scipy.sparse.coo_matrix"
@@ -88,13 +104,17 @@ def matrix_edges(matrix: Any) -> EdgeList:
 
 
 def networkx_edges(graph: Any) -> EdgeList:
-    nodes: Sequence[Any] = list(graph)
+    nodes = list(graph)
+    if set(map(type, nodes)) <= {int} and max(map(abs, nodes), default=0) < 2**63:
+        # The common case, several times faster, which counts when there are thousands of graphs.
+        ends = np.fromiter(chain.from_iterable(graph.edges()), np.int64)
+        return EdgeList([integers(ends[::2])], [integers(ends[1::2])], [integers(np.array(nodes))])
     ids = as_ids(id_array(_plain_nodes(nodes)), "the graph's nodes")
     if ids.null_count or (ids.type == TEXT and len(ids.unique()) < len(ids)):
         raise MotifError("two nodes have the same text, such as 1 and '1', or one is NaN: relabel")
-    src, dst = zip(*graph.edges()) if graph.number_of_edges() else ((), ())
-    ends = [as_ids(id_array(_plain_nodes(end)), "the graph's nodes") for end in (src, dst)]
-    return EdgeList(ends[:1], ends[1:], [ids])
+    place = dict(zip(nodes, range(len(nodes))))
+    ends = np.fromiter(map(place.__getitem__, chain.from_iterable(graph.edges())), np.int64)
+    return EdgeList([ids.take(ends[::2])], [ids.take(ends[1::2])], [ids])
 
 
 def _plain_nodes(nodes: Sequence[Any]) -> Sequence[Any]:

@@ -21,6 +21,7 @@ class ReadOptions:
     skip_bad_rows: bool = False
     sheet: str | None = None
     read_options: Mapping[str, str] | None = None
+    group_by: str | int | None = None
     # A vertex list is read as an edge list whose two ends are its id column.
     vertex_list: bool = False
 

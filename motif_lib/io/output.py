@@ -10,13 +10,11 @@ import re
 import socket
 import time
 import uuid
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from motif_lib.errors import MotifError, check_choice
-from motif_lib.graph.memory import EdgeList
-from motif_lib.io.exports import OUTPUT_FORMATS, exports
+from motif_lib.errors import MotifError
 from motif_lib.io.storage import LocalStorage, storage_for
 from motif_lib.io.writers import write_table
 from motif_lib.spark.session import root_cause
@@ -33,9 +31,8 @@ _ABANDONED_AFTER_SECONDS = 7 * 24 * 3600
 class Destination:
     """Checked when it is made, so that a long computation does not end at a bad path."""
 
-    def __init__(self, output: str | os.PathLike[str], overwrite: bool, format: str) -> None:
-        check_choice("--output-format", format, OUTPUT_FORMATS)
-        self._name, self._overwrite, self._format = os.fspath(output), overwrite, format
+    def __init__(self, output: str | os.PathLike[str], overwrite: bool) -> None:
+        self._name, self._overwrite = os.fspath(output), overwrite
         if not self._name:
             raise MotifError("--output is empty: name a folder")
         with self._explained():
@@ -104,16 +101,16 @@ class Destination:
         self,
         summary: Mapping[str, Any],
         tables: Mapping[str, Table],
-        input_rows: Callable[[], EdgeList | None] = lambda: None,
+        files: Iterable[tuple[str, bytes]],
     ) -> dict[str, Any]:
-        """Returns the summary as written, which lists any exported files."""
+        """Returns the summary as written, which lists the further ``files``."""
         storage, staged = self._storage, self._new_sibling()
         summary = {key: value for key, value in summary.items() if key != "files"}
         with self._explained():
             try:
                 for name, table in tables.items():
                     write_table(table, storage, f"{staged}/{name}")
-                for name, content in exports(tables, self._format, input_rows):
+                for name, content in files:
                     storage.write(f"{staged}/{name}", content)
                     summary.setdefault("files", []).append(name)
                 text = json.dumps(summary, indent=2, allow_nan=False) + "\n"

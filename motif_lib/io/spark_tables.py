@@ -34,6 +34,8 @@ def _as_id(name: str, kind: T.DataType, where: str) -> tuple[Column, Column]:
 def measure(edges: DataFrame, *more: Column) -> tuple[EdgeFrame, list[object]]:
     """One pass over rows whose ends may be null: the good rows, their size, and ``more``."""
     good = F.col("src").isNotNull() & F.col("dst").isNotNull()
+    if "group" in edges.columns:
+        good &= F.coalesce(F.col("group") != "", F.lit(False))
     text = edges.dtypes[0][1] == "string"
     rows, kept, loops, length, *rest = edges.agg(
         F.count("*"),
@@ -42,7 +44,7 @@ def measure(edges: DataFrame, *more: Column) -> tuple[EdgeFrame, list[object]]:
         F.avg(F.octet_length("src") + F.octet_length("dst")) if text else F.lit(0),
         *more,
     ).collect()[0]
-    ends = edges.where(good).select("src", "dst")
+    ends = edges.where(good).drop("lost")
     id_bytes = 4 + (length or 0) / 2 if text else 8
     return EdgeFrame(ends, None, kept, 0, id_bytes, loops, rows - kept), rest
 
@@ -51,7 +53,7 @@ def id_columns(
     frame: DataFrame, name: str, options: ReadOptions
 ) -> tuple[DataFrame, tuple[Column, Column], Column]:
     """The frame with numbered columns, its two ends as ids, and any id that they would misstate."""
-    picked = pick_columns(frame.columns, options, name)
+    picked = pick_columns(frame.columns, options, name)[:2]
     # By position, so that no column's name is ever parsed as an expression.
     numbered = frame.toDF(*(f"c{i}" for i in range(len(frame.columns))))
     fields = [(f"c{i}", frame.schema.fields[i]) for i in picked]
@@ -68,14 +70,18 @@ def frame_edges(frame: DataFrame, name: str, options: ReadOptions, scope: Scope)
     if frame.isStreaming:
         raise MotifError(f"{name} is a stream: pass each of its batches, from foreachBatch")
     numbered, (src, dst), lost = id_columns(frame, name, options)
-    rows = scope.cache(numbered.select(src.alias("src"), dst.alias("dst"), lost.alias("lost")))
+    picked = pick_columns(frame.columns, options, name)
+    group = [F.col(f"c{i}").cast("string").alias("group") for i in picked[2:]]
+    rows = scope.cache(
+        numbered.select(src.alias("src"), dst.alias("dst"), *group, lost.alias("lost"))
+    )
 
-    kinds = [frame.schema.fields[i].dataType for i in pick_columns(frame.columns, options, name)]
+    kinds = [frame.schema.fields[i].dataType for i in picked[:2]]
     decimals = any(isinstance(kind, T.DecimalType) for kind in kinds)
     if decimals and not any(isinstance(kind, T.StringType) for kind in kinds):
         fits = [f"({end} is null or try_cast({end} as long) is not null)" for end in ("src", "dst")]
         if rows.where(f"not ({' and '.join(fits)})").isEmpty():
-            rows = rows.select(F.col("src").cast("long"), F.col("dst").cast("long"), "lost")
+            rows = rows.withColumns({end: F.col(end).cast("long") for end in ("src", "dst")})
 
     edges, (inexact,) = measure(rows, F.max("lost"))
     if inexact is not None:

@@ -22,7 +22,13 @@ from motif_lib.spark.scope import Scope
 # Whether the ids are integers is known only after the last line, so a block fills either pair.
 _EDGES = [("src", INTEGER), ("dst", INTEGER), ("src_text", pa.string()), ("dst_text", pa.string())]
 _SCHEMA = pa.schema(
-    [*_EDGES, ("bad_rows", INTEGER), ("bad_text", pa.string()), ("fault", pa.string())]
+    [
+        *_EDGES,
+        ("group", pa.string()),
+        ("bad_rows", INTEGER),
+        ("bad_text", pa.string()),
+        ("fault", pa.string()),
+    ]
 )
 
 
@@ -40,11 +46,12 @@ def _parse(batches: Batches, part: Part) -> Iterator[pa.Table]:
                     lines.buffers()[2][offsets[0] : offsets[len(lines)]].to_pybytes(), part.name
                 )
 
-    for (src, dst), bad_rows, bad in part.parse(blocks()):
+    for (src, dst, *groups), bad_rows, bad in part.parse(blocks()):
+        group = {"group": groups[0].cast(TEXT)} if groups else {}
         if common_type([src, dst]) == INTEGER:
-            yield _rows(src=src, dst=dst)
+            yield _rows(src=src, dst=dst, **group)
         else:
-            yield _rows(src_text=src.cast(TEXT), dst_text=dst.cast(TEXT))
+            yield _rows(src_text=src.cast(TEXT), dst_text=dst.cast(TEXT), **group)
         if bad:
             yield _rows(
                 bad_rows=pa.array([bad_rows]),
@@ -80,7 +87,9 @@ def text_edges(parts: Sequence[Part], options: ReadOptions, scope: Scope) -> Edg
             F.coalesce(f"{end}_text", F.col(end).cast("string")).alias(end)
             for end in ("src", "dst")
         ]
-    edges = rows.where(F.col("bad_rows").isNull()).select(ends)
+    edges = rows.where(F.col("bad_rows").isNull()).select(
+        *ends, *([] if options.group_by is None else ["group"])
+    )
     id_bytes = 4 + length / 2 if texts else 8
     return EdgeFrame(edges, None, numbers + texts, 0, id_bytes, loops, bad_rows or 0)
 

@@ -17,7 +17,8 @@ def column_edges(
 ) -> Iterator[EdgeList]:
     """Each batch holds the columns that ``pick_columns`` chose. Null and '' are missing."""
     for batch in batches:
-        columns = [as_ids(column, f"an id column of {name}") for column in batch]
+        columns = [as_ids(column, f"an id column of {name}") for column in batch[:2]]
+        columns += [column.cast(TEXT) for column in batch[2:]]  # a graph's name may be a date
         rows = len(columns[0])
         if any(column.null_count or column.type == TEXT for column in columns):
             import pyarrow.compute as pc
@@ -30,7 +31,7 @@ def column_edges(
                 row = first_row + pc.index(whole, False).as_py()
                 raise bad_row_error(f"{name}, row {row}", "an endpoint is missing")
             columns = [column.filter(whole) for column in columns]
-        yield EdgeList([columns[0]], [columns[1]], bad_rows=rows - len(columns[0]))
+        yield EdgeList.from_columns(columns, rows - len(columns[0]))
         first_row += rows
 
 

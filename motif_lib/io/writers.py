@@ -21,8 +21,8 @@ def counts_table(summary: Mapping[str, Any]) -> Table:
     """Exact counts are decimals. Estimates are doubles, whatever their values."""
     rows = summary["counts"]
     fields = {"motif": pa.string(), "size": pa.int32(), "count": WIDE}
-    if "method" in summary:
-        numbers = [name for name in rows[0] if name not in ("motif", "size")]
+    exact = ["motif", "size", *([] if "method" in summary else ["count"])]
+    if numbers := [name for name in rows[0] if name not in exact]:
         fields |= dict.fromkeys(numbers, pa.float64())
         rows = [row | {n: float(row[n]) for n in numbers if row[n] is not None} for row in rows]
     return Table(pa.Table.from_pylist(rows, pa.schema(fields)))

@@ -232,6 +232,19 @@ def vertex_columns(raw: Columns, totals: Mapping[str, int], request: Request) ->
     return [_column(np.ascontiguousarray(raw["degree"]), pa.int64()), *orbits]
 
 
+def connected_orbits(raw: Columns, totals: Mapping[str, int]) -> Columns:
+    """The induced connected orbits as plain arrays. ``star4_center`` is a float, to be safe."""
+    basis = orbit_basis(tuple(orbit for orbit in VERTEX_ORBITS if orbit.motif.connected), 4)
+    orbits = dict(zip(basis.names, _solve(_vertex_equations(raw, totals, 4), basis, True)))
+    d, center = raw["degree"], orbits["star4_center"]
+    # It wraps only where the stars are so many that the few others within them do not matter.
+    return {
+        **orbits,
+        "degree": d,
+        "star4_center": np.where(d < 3_000_000, center, _choose3(d * 1.0)),
+    }
+
+
 def edge_columns(raw: Columns, request: Request) -> list[pa.Array]:
     """The columns of ``request.edge_fields()``."""
     rows = _solve(_edge_equations(raw, request.size), request.edge_orbits, request.induced)

@@ -130,15 +130,12 @@ def sketch_frame(design: Design, edges: DataFrame) -> np.ndarray:
     """As a Spark aggregation: a sketch of each partition, then their sum."""
     from pyspark.sql import functions as F
 
-    from motif_lib.graph.ids import as_ids
+    from motif_lib.graph.frames import edge_list_of
     from motif_lib.spark.arrow import Batches, collect, map_partitions, rebatch
     from motif_lib.spark.session import step
 
     def partial_sums(batches: Batches) -> Iterator[pa.Table]:
-        chunks = (
-            EdgeList(*([as_ids(chunk, "an end") for chunk in end.chunks] for end in table.columns))
-            for table in rebatch(batches)
-        )
+        chunks = map(edge_list_of, rebatch(batches))
         yield to_table(sketch_chunks(design, chunks, Threads(1))[0])
 
     rows = map_partitions(edges, partial_sums, SUMS).groupBy("estimator", "edge")

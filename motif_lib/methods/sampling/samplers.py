@@ -8,6 +8,7 @@ its edges, which gives each edge the chance that the 3-path pair gives it, so th
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -35,6 +36,7 @@ class Sampler:
         known = catalog.MOTIFS[self.tree].edges
         return [pair for pair in combinations(range(self.size), 2) if pair not in known]
 
+    @cache  # noqa: B019  (there are four samplers)
     def copies(self) -> np.ndarray:
         """For each connected motif, the number of draws that hit one induced copy of it."""
         basis = catalog.motif_basis(self.size)

@@ -9,12 +9,13 @@ from functools import partial
 
 import numpy as np
 
+from motif_lib.catalog import MOTIFS, automorphisms, connected_motifs, motif_basis
 from motif_lib.engines.local import Threads
 from motif_lib.engines.runner import Need, Runner
 from motif_lib.kernels import sampling
 from motif_lib.kernels.csr import Csr
 from motif_lib.methods.equations import count_stars
-from motif_lib.methods.sampling.samplers import Sampler, SeedKey, Source
+from motif_lib.methods.sampling.samplers import METHODS, Sampler, SeedKey, Source
 
 BLOCK = 2**15
 # The weights take up to 48 bytes an edge, once per executor; this spreads them over four cores.
@@ -59,7 +60,9 @@ def _task(
 class InMemory(Source):
     def __init__(self, csr: Csr, samplers: Sequence[Sampler], runner: Runner) -> None:
         self.samplers, self._csr, self._runner = samplers, csr, runner
-        self._weights = list(Threads().map("", weights_of, [csr], samplers))
+        self._weights = list(
+            Threads(None if csr.m > 10**5 else 1).map("", weights_of, [csr], samplers)
+        )
         self.outcomes = np.array([w.cumulative[-1] if csr.m else 0.0 for w in self._weights])
         self.stars = count_stars(csr.degrees, samplers[0].size - 1)
 
@@ -73,3 +76,26 @@ class InMemory(Source):
 
     def exact_steps(self) -> float:
         return float(np.dot(self._csr.degrees.astype(float), np.diff(self._csr.edge_start)))
+
+
+def enumerate_five(csr: Csr, stars: int) -> list[float]:
+    """Exact 5-vertex counts, from every draw that MOSS-5 could make: for very small graphs."""
+    counts = np.zeros(len(connected_motifs(5)), np.int64)
+    for sampler in METHODS["moss5"]:
+        tree = MOTIFS[sampler.tree].edges
+        maps = np.flatnonzero(csr.degrees)[:, None]
+        for parent, _ in tree:  # the catalog lists each vertex after its parent
+            choices = csr.degrees[maps[:, parent]]
+            slots = np.repeat(csr.indptr[maps[:, parent]] - np.cumsum(choices) + choices, choices)
+            maps = np.column_stack(
+                [np.repeat(maps, choices, axis=0), csr.indices[slots + np.arange(len(slots))]]
+            )
+            maps = maps[(maps[:, :-1] != maps[:, -1:]).all(axis=1)]
+        pairs = np.array(sampler.open_pairs)
+        masks = sampling.closing_masks(csr, maps.astype(np.uint32), pairs)
+        hits = sampler.hits(np.bincount(masks, minlength=2 ** len(pairs)))
+        per_copy = sampler.copies() // sampler.draws_per_copy * automorphisms(5, tree)
+        counts = np.maximum(counts, hits // np.maximum(per_copy, 1))
+    star = connected_motifs(5).index("star5")
+    counts[star] = stars - motif_basis(5).contains[star] @ counts
+    return counts.tolist()

@@ -1,0 +1,1 @@
+"""From counts to answers: comparing, testing and fitting."""

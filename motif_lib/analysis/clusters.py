@@ -1,0 +1,72 @@
+"""Place graphs by their motif frequencies, and group them (Vohra, sections 6 and 7)."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from motif_lib.analysis.signatures import Signature
+
+COMPONENTS = 3
+_DOMINANT_SHARE = 0.85
+
+
+class Map(NamedTuple):
+    coordinates: np.ndarray
+    explained_variance: list[float]
+    labels: np.ndarray  # from 1, in order of first appearance
+    clusters: list[dict[str, Any]]
+
+
+def map_graphs(
+    names: Sequence[str], vectors: np.ndarray, motifs: Sequence[str], clusters: int, seed: int
+) -> Map:
+    from sklearn.cluster import KMeans
+    from sklearn.decomposition import PCA
+
+    coordinates, explained = np.zeros((len(names), COMPONENTS)), np.zeros(COMPONENTS)
+    if np.ptp(vectors, axis=0).any():
+        pca = PCA(min(COMPONENTS, len(names)), svd_solver="full")
+        coordinates[:, : pca.n_components] = pca.fit_transform(vectors)
+        explained[: pca.n_components] = pca.explained_variance_ratio_
+    clusters = min(clusters, len(np.unique(coordinates.round(9), axis=0)))
+    found = KMeans(clusters, n_init=50, random_state=seed % 2**32).fit_predict(coordinates)
+    labels = 1 + np.argsort(np.argsort(np.unique(found, return_index=True)[1]))[found]
+
+    rows = []
+    for label in range(1, clusters + 1):
+        members = np.flatnonzero(labels == label)
+        center = vectors[members].mean(axis=0)
+        nearest = members[np.linalg.norm(vectors[members] - center, axis=1).argmin()]
+        order = np.argsort(-center)
+        dominant = order[: np.searchsorted(np.cumsum(center[order]), _DOMINANT_SHARE) + 1]
+        rows.append(
+            {
+                "cluster": label,
+                "graphs": len(members),
+                "representative": names[nearest],
+                "dominant_motifs": [motifs[i] for i in dominant],
+            }
+        )
+    return Map(coordinates, explained.tolist(), labels, rows)
+
+
+def pairwise_distances(signatures: Sequence[Signature], vectors: np.ndarray) -> pa.Table:
+    """GCD-11 needs exact orbits, so it is null beside a graph that was too large for them."""
+    from scipy.spatial.distance import pdist
+
+    names = pa.array([each.graph for each in signatures], pa.string())
+    first, second = np.triu_indices(len(names), 1)
+    matrices = [
+        np.full(55, np.nan) if s.correlations is None else s.correlations for s in signatures
+    ]
+    return pa.table(
+        {
+            "first": names.take(first),
+            "second": names.take(second),
+            "euclidean": pdist(vectors),
+            "total_variation": pdist(vectors, "cityblock") / 2,
+            "gcd11": pa.array(pdist(np.array(matrices)), from_pandas=True),
+        }
+    )

@@ -1,0 +1,80 @@
+"""Stochastic Kronecker graphs with the initiator [[a, b], [b, c]], and KronFit.
+
+From "Kronecker Graphs: An Approach to Modeling Networks" (Leskovec, Chakrabarti, Kleinberg,
+Faloutsos, Ghahramani), for undirected graphs.
+"""
+
+import numpy as np
+
+from motif_lib.analysis.models.model import Model, Parameters, TooManyEdges, small_seed
+from motif_lib.kernels.csr import Csr
+from motif_lib.kernels.models import kronecker_sweep
+
+_ROUNDS, _SWAPS_PER_VERTEX, _MOST_SWAPS = 120, 40, 1_000_000
+
+
+def _levels(n: int) -> int:
+    return max((n - 1).bit_length(), 1)
+
+
+def draw(n: int, parameters: Parameters, seed: int, most_edges: int) -> np.ndarray:
+    """On the next power of two of vertices, by dropping edges through the levels.
+
+    A pair of probability p is joined with probability 1 - exp(-p), which is p where it is small.
+    """
+    a, b, c = (parameters[name] for name in "abc")
+    rng, total = np.random.default_rng(seed), a + 2 * b + c
+    if total ** _levels(n) / 2 > most_edges:
+        raise TooManyEdges
+    edges = np.zeros((2, rng.poisson(total ** _levels(n) / 2)), np.int64)
+    for _ in range(_levels(n)):
+        cell = np.searchsorted([a, a + b, a + 2 * b], total * rng.random(edges.shape[1]))
+        edges = 2 * edges + [cell >> 1, cell & 1]
+    return edges.T
+
+
+def _scores(initiator: np.ndarray, levels: int) -> np.ndarray:
+    """By kind of edge, log p - log(1 - p), to second order like the paper's empty graph."""
+    differ, ones = np.indices((levels + 1, levels + 1))
+    log_p = np.log(initiator) @ np.stack(
+        [np.maximum(levels - differ - ones, 0), differ, ones], axis=1
+    )
+    return log_p + np.exp(log_p) + np.exp(2 * log_p) / 2
+
+
+def log_likelihood(initiator: np.ndarray, kinds: np.ndarray) -> float:
+    levels = len(kinds) - 1
+
+    def over_pairs(a: float, b: float, c: float) -> float:
+        return ((a + 2 * b + c) ** levels - (a + c) ** levels) / 2
+
+    empty = -over_pairs(*initiator) - over_pairs(*initiator**2) / 2
+    return float(empty + (kinds * _scores(initiator, levels)).sum())
+
+
+def fit(csr: Csr, seed: int) -> Parameters:
+    """Alternate between sampling the vertices' labels and raising the likelihood under them."""
+    from scipy.optimize import minimize
+
+    levels = _levels(csr.n)
+    # Start with the fewest 1s on the highest degrees, and the unused labels after them.
+    ones = (np.arange(2**levels)[:, None] >> np.arange(levels) & 1).sum(axis=1)
+    by_ones = np.lexsort([np.random.default_rng(seed).random(2**levels), ones])
+    labels = np.r_[by_ones[: csr.n][::-1], by_ones[csr.n :]]
+    initiator = np.minimum(np.array([0.9, 0.5, 0.2]) * (2 * csr.m) ** (1 / levels) / 2.1, 0.999)
+    swaps, trail = min(_SWAPS_PER_VERTEX * csr.n, _MOST_SWAPS), []
+    for round_ in range(_ROUNDS):
+        kinds = kronecker_sweep(
+            csr, labels, _scores(initiator, levels), swaps, small_seed(seed, round_)
+        )
+        initiator = minimize(
+            lambda x, kinds=kinds: -log_likelihood(x, kinds) / csr.m,
+            initiator,
+            bounds=[(1e-3, 0.9999)] * 3,
+        ).x
+        trail.append(initiator)
+    a, b, c = np.mean(trail[-_ROUNDS // 6 :], axis=0).tolist()
+    return {"a": max(a, c), "b": b, "c": min(a, c)}
+
+
+MODEL = Model(dict.fromkeys("abc", (0, 1)), draw, fit)

@@ -1,0 +1,40 @@
+"""Many graphs in one table, profiled by one Spark job: each task takes whole graphs."""
+
+import pickle
+from collections.abc import Iterator
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from motif_lib.analysis.signatures import Signature, Signer, grouped_batches
+from motif_lib.graph.frames import EdgeFrame, edge_list_of
+from motif_lib.graph.memory import EdgeList
+from motif_lib.spark.arrow import Batches, map_partitions, rebatch
+from motif_lib.spark.session import step, total_cores
+
+_ROWS_PER_TASK = 2_000_000
+
+
+def _whole_graphs(batches: Batches) -> Iterator[EdgeList]:
+    """Rows arrive sorted by graph, so only a batch's last graph can go on in the next."""
+    waiting: list[pa.Table] = []
+    for table in rebatch(batches):
+        cut = pc.index(table["group"], table["group"][-1]).as_py()
+        if cut:
+            yield edge_list_of(pa.concat_tables([*waiting, table[:cut]]))
+            waiting = []
+        waiting.append(table[cut:])
+    if waiting:
+        yield edge_list_of(pa.concat_tables(waiting))
+
+
+def sign_groups(frame: EdgeFrame, signer: Signer) -> list[Signature]:
+    def sign(batches: Batches) -> Iterator[pa.Table]:
+        for batch in grouped_batches(_whole_graphs(batches)):
+            yield pa.table({"signatures": [pickle.dumps(signer.sign(batch))]})
+
+    tasks = max(total_cores(frame.spark), frame.rows // _ROWS_PER_TASK)
+    grouped = frame.edges.repartition(tasks, "group").sortWithinPartitions("group")
+    with step(frame.spark, "profile each graph"):
+        rows = map_partitions(grouped, sign, pa.schema([("signatures", pa.binary())])).collect()
+    return [signature for row in rows for signature in pickle.loads(row[0])]

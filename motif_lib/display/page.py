@@ -1,0 +1,68 @@
+"""A result as HTML, for a notebook or a page of its own. All text passes through ``escape``."""
+
+import base64
+import io
+import warnings
+from collections.abc import Mapping
+from html import escape
+from importlib.util import find_spec
+from typing import Any
+
+from motif_lib.display.text import Rows, cell, columns_of, headline, sections
+
+_STYLE = """
+.motif { font: 14px/1.45 system-ui, sans-serif }
+.motif img { max-width: 100%; width: 800px; background: white }
+.motif .scroll { overflow-x: auto; margin: 1em 0 }
+.motif table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+.motif th, .motif td { padding: 3px 10px; border-bottom: 1px solid #8884; text-align: left }
+.motif .number { text-align: right; white-space: nowrap }
+.motif .warning { border-left: 3px solid #c4513b; padding-left: 8px }
+"""
+_MOST_ROWS = 500
+
+
+def _table(rows: Rows) -> str:
+    kinds = {
+        name: ' class="number"' if numeric else "" for name, numeric in columns_of(rows).items()
+    }
+    lines = ["".join(f"<th{kind}>{escape(name)}</th>" for name, kind in kinds.items())]
+    for row in rows[:_MOST_ROWS]:
+        lines.append(
+            "".join(f"<td{kind}>{escape(cell(row.get(name)))}</td>" for name, kind in kinds.items())
+        )
+    more = f"<p>and {len(rows) - _MOST_ROWS:,} more</p>" if len(rows) > _MOST_ROWS else ""
+    return f'<div class="scroll"><table><tr>{"</tr><tr>".join(lines)}</tr></table></div>{more}'
+
+
+def _picture(summary: Mapping[str, Any]) -> str:
+    if find_spec("matplotlib") is None:
+        return ""
+    from motif_lib.display.plots import PLOTS, plot
+
+    if summary["command"] not in PLOTS:
+        return ""
+    image = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        plot(summary).savefig(image, format="png", dpi=130)
+    source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
+    return f'<img alt="A chart of the table below" src="{source}">'
+
+
+def fragment(summary: Mapping[str, Any]) -> str:
+    parts = [f"<p>{'<br>'.join(map(escape, headline(summary)))}</p>"]
+    parts += [f'<p class="warning">{escape(text)}</p>' for text in summary["warnings"]]
+    parts += [_picture(summary), *map(_table, sections(summary))]
+    parts += [f"<p>{escape(line)}</p>" for line in summary.get("advice", "").splitlines()]
+    return f'<style>{_STYLE}</style><div class="motif">{"".join(parts)}</div>'
+
+
+def page(summary: Mapping[str, Any]) -> str:
+    title = escape(f"motif {summary['command']}")
+    return (
+        '<!doctype html><html lang="en"><head><meta charset="utf-8">'
+        f'<meta name="viewport" content="width=device-width"><title>{title}</title></head>'
+        '<body style="max-width: 1000px; margin: 2em auto; padding: 0 1em; font-family: system-ui">'
+        f"<h1>{title}</h1>{fragment(summary)}</body></html>\n"
+    )

@@ -1,0 +1,173 @@
+"""A picture of each kind of result, drawn from its summary alone."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from motif_lib.catalog import MOTIFS, Motif
+from motif_lib.display.text import cell
+from motif_lib.errors import MotifError
+from motif_lib.methods.sketch import parse_pattern
+
+Summary = Mapping[str, Any]
+_BLUE, _GREY, _RED = "#3b6ea5", "#b4bcc6", "#c4513b"
+_MOST_LABELS = 30
+
+
+def draw_motif(axes: Axes, motif: Motif) -> None:
+    angles = (
+        np.pi / 2 + 2 * np.pi * (np.arange(motif.size) + 0.5 * (motif.size % 2 == 0)) / motif.size
+    )
+    x, y = np.cos(angles), np.sin(angles)
+    for edge in motif.edges:
+        axes.plot(x[list(edge)], y[list(edge)], color="#222", linewidth=1.1)
+    axes.plot(x, y, "o", color="#222", markersize=3.5)
+    axes.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.3), aspect="equal")
+    axes.axis("off")
+
+
+def _motif_rows(rows: Sequence[Summary]) -> tuple[Figure, Axes]:
+    """Axes with a line for each motif, and the motif drawn beside it."""
+    figure = Figure(figsize=(8, 0.4 * len(rows) + 0.9), layout="constrained")
+    axes = figure.subplots()
+    axes.set_yticks(range(len(rows)), [row["motif"] for row in rows])
+    axes.tick_params(axis="y", length=0, pad=38)
+    axes.set_ylim(len(rows) - 0.5, -0.5)
+    axes.spines[["top", "right"]].set_visible(False)
+    for i, row in enumerate(rows):
+        icon = axes.inset_axes((-0.075, i - 0.45, 0.07, 0.9), transform=axes.get_yaxis_transform())
+        draw_motif(icon, MOTIFS.get(row["motif"]) or parse_pattern(row["motif"]))
+    return figure, axes
+
+
+def _counts(summary: Summary) -> Figure:
+    rows = summary["counts"]
+    figure, axes = _motif_rows(rows)
+    values = [float(row["count"]) for row in rows]
+    colours = [
+        _BLUE if MOTIFS.get(row["motif"], MOTIFS["paw"]).connected else _GREY for row in rows
+    ]
+    axes.barh(range(len(rows)), values, 0.6, color=colours)
+    ends = [1.0]
+    for i, (row, value) in enumerate(zip(rows, values)):
+        low, high = (value if row.get(end) is None else float(row[end]) for end in ("low", "high"))
+        if low < high:
+            axes.plot([low, high], [i, i], "|-", color=_RED, markersize=8)
+        label = cell(row["count"] if abs(value) < 1e15 else value)
+        axes.annotate(
+            label, (max(high, 0), i), (5, 0), textcoords="offset points", va="center", size=8
+        )
+        ends += [low, high]
+    axes.set_xscale("symlog", linthresh=1)
+    axes.set_xlim(min(2 * min(ends), 0), 3 * max(ends) ** 1.22)
+    axes.xaxis.get_major_locator().set_params(numticks=9)  # type: ignore[call-arg]
+    bars = (
+        f", with {100 * summary['confidence']:g}% intervals"
+        if rows[0].get("low") is not None
+        else ""
+    )
+    axes.set_xlabel(f"{'induced' if summary['induced'] else 'non-induced'} count (log scale){bars}")
+    return figure
+
+
+def _significance(summary: Summary) -> Figure:
+    rows = summary["counts"]
+    figure, axes = _motif_rows(rows)
+    values = [row["profile"] or 0 for row in rows]
+    bars = axes.barh(
+        range(len(rows)), values, 0.6, color=[_BLUE if v > 0 else _RED for v in values]
+    )
+    axes.bar_label(bars, [f"z = {cell(row['z'])}" for row in rows], padding=4, size=8)
+    axes.axvline(0, color="#222", linewidth=0.8)
+    axes.set(
+        xlim=(-1.35, 1.35), xlabel="significance profile: rarer or commoner than in rewired graphs"
+    )
+    return figure
+
+
+def _map(summary: Summary) -> Figure:
+    figure = Figure(figsize=(8, 6), layout="constrained")
+    axes, graphs = figure.subplots(), summary["graphs"]
+    for cluster in summary["clusters"]:
+        number = cluster["cluster"]
+        points = np.array([(g["pc1"], g["pc2"]) for g in graphs if g["cluster"] == number])
+        label = f"{number}: {', '.join(cluster['dominant_motifs'][:4])}"
+        size = 45 if len(graphs) <= 200 else 6
+        axes.scatter(*points.T, size, color=colormaps["tab10"]((number - 1) % 10), label=label)
+    axes.margins(0.18, 0.08)
+    chosen = {cluster["representative"] for cluster in summary["clusters"]}
+    taken: list[np.ndarray] = []
+    scale = np.array([np.ptp(axes.get_xlim()) / 5, np.ptp(axes.get_ylim()) / 36])
+    for graph in sorted(graphs, key=lambda g: -g["pc2"]):
+        if len(graphs) <= _MOST_LABELS or graph["graph"] in chosen:
+            point = np.array([graph["pc1"], graph["pc2"]])
+            place = point / scale + [0.08, 0]
+            while any((np.abs(place - other) < 1).all() for other in taken):
+                place[1] -= 0.25
+            taken.append(place)
+            axes.annotate(
+                cell(graph["graph"])[:40],
+                tuple(point),
+                tuple(place * scale),
+                arrowprops={
+                    "arrowstyle": "-",
+                    "color": _GREY,
+                    "linewidth": 0.6,
+                    "relpos": (0, 0.5),
+                },
+                va="center",
+                size=8,
+                weight="bold" if graph["graph"] in chosen else "normal",
+                parse_math=False,
+            )
+    first, second = summary["explained_variance"][:2]
+    axes.set(
+        xlabel=f"component 1 ({first:.0%} of the variance)", ylabel=f"component 2 ({second:.0%})"
+    )
+    if len(summary["clusters"]) <= 10:
+        axes.legend(title="cluster (representative in bold)", fontsize=8, title_fontsize=8)
+    return figure
+
+
+def _fit(summary: Summary) -> Figure:
+    models, real = summary["models"], summary["target"]["frequencies"]
+    figure = Figure(figsize=(8, 6.5), layout="constrained")
+    top, bottom = figure.subplots(2, height_ratios=[3, 2])
+    series = {"the graph": real} | {row["model"]: row["example"]["frequencies"] for row in models}
+    width = 0.8 / len(series)
+    for i, (name, values) in enumerate(series.items()):
+        places = np.arange(len(real)) - 0.4 + (i + 0.5) * width
+        top.bar(
+            places, list(values.values()), width, label=name, color=f"C{i - 1}" if i else "#222"
+        )
+    top.set_xticks(range(len(real)), list(real))
+    top.set(yscale="log", ylabel="motif frequency")
+    figure.legend(loc="outside upper center", ncols=5, fontsize=8)
+
+    ranks = [list(row["ranks"].values()) for row in models]
+    bottom.imshow(ranks, cmap="Blues_r", vmin=-2, vmax=len(models) + 0.3, aspect="auto")
+    for i, row in enumerate(models):
+        for j, distance in enumerate(row["distances"].values()):
+            bottom.text(j, i, cell(distance), ha="center", va="center", size=8)
+    bottom.set_xticks(
+        range(len(ranks[0])), [name.replace("_", "\n") for name in models[0]["ranks"]], size=9
+    )
+    bottom.set_yticks(range(len(models)), [f"{row['rank']}. {row['model']}" for row in models])
+    bottom.set_xlabel("distance from the graph (darker is nearer)")
+    return figure
+
+
+PLOTS = {
+    **dict.fromkeys(("profile", "sample", "sketch"), _counts),
+    **{"significance": _significance, "compare": _map, "fit": _fit},
+}
+
+
+def plot(summary: Summary) -> Figure:
+    if summary["command"] not in PLOTS:
+        raise MotifError(f"a result of {summary['command']} has no picture")
+    return PLOTS[summary["command"]](summary)

@@ -1,0 +1,102 @@
+"""The two model algorithms that no maintained Python library has."""
+
+import numpy as np
+
+from motif_lib.kernels.csr import Csr
+from motif_lib.kernels.jit import at, kernel, popcount
+
+
+@kernel
+def _below(limit: int) -> int:
+    return int(np.random.random() * limit)
+
+
+@kernel
+def grow_nearest_neighbour(
+    n: int, closure: float, random_pairs: int, seed: int, most_edges: int
+) -> np.ndarray:
+    """The modified nearest-neighbour model of Sala et al. It stops early at ``most_edges``.
+
+    With probability ``closure`` a step joins two neighbours of a random vertex. Otherwise it adds
+    a vertex, joined to a random one, and joins ``random_pairs`` random pairs.
+    """
+    np.random.seed(seed)
+    edges = np.empty((most_edges, 2), np.int64)
+    # A list that fills its room moves to twice the room at the end of the pool.
+    pool, start = np.empty(8 * most_edges + 1, np.int64), np.zeros(n, np.int64)
+    degree, branching = np.zeros(n, np.int64), np.empty(n, np.int64)
+    m = used = branches = pairs_owed = 0
+    size = 1
+    while (size < n or pairs_owed) and m < most_edges:
+        if pairs_owed:
+            a, b, pairs_owed = _below(size), _below(size - 1), pairs_owed - 1
+            b += b >= a
+        elif branches and np.random.random() < closure:
+            v = branching[_below(branches)]
+            i, j = _below(degree[v]), _below(degree[v] - 1)
+            a, b = pool[start[v] + i], pool[start[v] + j + (j >= i)]
+        else:
+            a, b, size, pairs_owed = _below(size), size, size + 1, random_pairs
+        if degree[a] > degree[b]:
+            a, b = b, a
+        known = False
+        for slot in range(start[a], start[a] + degree[a]):
+            known |= pool[at(slot)] == b
+        if known:
+            continue
+        edges[m, 0], edges[m, 1] = a, b
+        m += 1
+        for here, there in ((a, b), (b, a)):
+            if degree[here] & (degree[here] - 1) == 0:
+                for k in range(degree[here]):
+                    pool[used + k] = pool[start[here] + k]
+                start[here], used = used, used + max(2 * degree[here], 1)
+            pool[start[here] + degree[here]] = there
+            degree[here] += 1
+            if degree[here] == 2:
+                branching[branches], branches = here, branches + 1
+    return edges[:m]
+
+
+@kernel
+def _gain(graph: Csr, labels: np.ndarray, scores: np.ndarray, v: int, other: int) -> float:
+    """What v's edges gain if it takes the label of ``other``."""
+    if v >= len(graph.split):
+        return 0.0
+    old, new, gain = labels[v], labels[other], 0.0
+    for slot in range(graph.indptr[v], graph.indptr[v + 1]):
+        u = graph.indices[at(slot)]
+        if u != other:
+            gain += scores[at(popcount(new ^ labels[u])), at(popcount(new & labels[u]))]
+            gain -= scores[at(popcount(old ^ labels[u])), at(popcount(old & labels[u]))]
+    return gain
+
+
+@kernel
+def kronecker_sweep(
+    graph: Csr, labels: np.ndarray, scores: np.ndarray, swaps: int, seed: int
+) -> np.ndarray:
+    """KronFit's Metropolis walk over labellings; returns the edges by kind, at its end.
+
+    An edge's kind is the number of bits in which its ends' labels differ, and in which both are 1.
+    ``scores`` holds each kind's log-likelihood. Labels past the last vertex are unused ones.
+    """
+    np.random.seed(seed)
+    owner, levels = np.argsort(labels), len(scores) - 1
+    for _ in range(swaps):
+        u = _below(len(graph.split))
+        if np.random.random() < 0.2:
+            v = _below(len(labels))
+        else:
+            # Moving one bit keeps the expected degree, and so is accepted far more often.
+            v = owner[labels[u] ^ (1 << _below(levels)) ^ (1 << _below(levels + 1)) % len(labels)]
+        gain = _gain(graph, labels, scores, u, v) + _gain(graph, labels, scores, v, u)
+        if gain >= 0 or np.random.random() < np.exp(gain):
+            labels[u], labels[v] = labels[v], labels[u]
+            owner[labels[u]], owner[labels[v]] = u, v
+    kinds = np.zeros(scores.shape)
+    for v in range(len(graph.split)):
+        for slot in range(graph.split[v], graph.indptr[v + 1]):
+            label = labels[graph.indices[slot]]
+            kinds[popcount(label ^ labels[v]), popcount(label & labels[v])] += 1
+    return kinds
