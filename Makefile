@@ -1,6 +1,11 @@
 PYTHON ?= python3
 VENV ?= .venv
 ENGINE ?= auto
+# The cluster's major version of Spark, and the extras that `make dist` packs.
+SPARK ?= 4
+EXTRAS ?=
+# NumPy 1.23 has wheels for Python 3.10 and 3.11 only.
+OLDEST_PYTHON ?= $(PYTHON)
 # A folder of real graphs for the benchmarks, and which benchmarks to run.
 GRAPHS ?= $(wildcard ../shared/graphs)
 SUITES ?=
@@ -15,7 +20,7 @@ unexport SPARK_HOME
 SUBMIT := $(BIN)/spark-submit --properties-file conf/spark-laptop.conf \
 	--driver-java-options -Dlog4j2.configurationFile=conf/log4j2.properties
 
-.PHONY: help install jars run test test-integration lint bench clean
+.PHONY: help install jars run test test-integration test-oldest dist lint bench clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-17s %s\n", $$1, $$2}' Makefile
@@ -43,8 +48,36 @@ test: install ## Run the tests
 	-$(BIN)/motif jars
 	$(BIN)/pytest
 
-test-integration: jars ## Run the slow tests
+# Each file of tests/integration starts its own kind of Spark, so each gets a process.
+test-integration: jars dist $(VENV)-airflow/.installed test-oldest ## Run the slow tests
 	$(BIN)/pytest -m integration
+	set -e; for file in tests/integration/test_*.py; do \
+		AIRFLOW_BIN=$(abspath $(VENV))-airflow/bin $(BIN)/pytest $$file; done
+
+test-oldest: $(VENV)-oldest/.installed ## Run the tests on Spark 3.5 and the oldest libraries
+	$(VENV)-oldest/bin/motif jars
+	NUMBA_CACHE_DIR=$(abspath $(VENV))-oldest/cache $(VENV)-oldest/bin/pytest
+
+$(VENV)-oldest/.installed: setup.py tests/oldest.txt
+	$(OLDEST_PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet -c tests/oldest.txt -e '.[spark,graphframes-spark3,analysis,test]'
+	touch $@
+
+# Airflow's Spark provider brings pyspark-client, which would overwrite PySpark.
+$(VENV)-airflow/.installed: conf/airflow/requirements.txt
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet -r $<
+	touch $@
+
+dist: install ## Build the wheel, packed environment, jars and jobs for a cluster (SPARK=3 for 3.5)
+	rm -rf dist build/environment build/lib
+	$(BIN)/python -m build --quiet --wheel
+	$(PYTHON) -m venv --copies build/environment
+	build/environment/bin/pip install --quiet 'pandas<3' \
+		"$$(echo dist/*.whl)[$(EXTRAS:%=%,)graphframes$(if $(filter 3,$(SPARK)),-spark3)]"
+	$(BIN)/venv-pack --quiet --prefix build/environment --compress-level 1 -o dist/environment.tar.gz
+	$(BIN)/motif jars dist/jars --spark $(SPARK)
+	mkdir dist/jobs && cp jobs/*.py dist/jobs
 
 lint: install ## Run ruff and mypy
 	$(BIN)/ruff check .
@@ -56,4 +89,4 @@ bench: jars ## Time against the peers (GRAPHS=folder, SUITES="exact ...")
 	$(BIN)/python -m benchmarks $(if $(GRAPHS),--graphs $(GRAPHS)) $(SUITES)
 
 clean: ## Remove what the targets made
-	rm -rf $(VENV) build dist *.egg-info
+	rm -rf $(VENV) $(VENV)-airflow $(VENV)-oldest build dist *.egg-info

@@ -2,13 +2,15 @@ from setuptools import find_packages, setup
 
 # The lower bounds are what Databricks 15.4 LTS ships, so installing there replaces nothing.
 REQUIRES = ["numpy>=1.23.5", "scipy>=1.11.1", "numba>=0.57.1", "pyarrow>=14.0.1"]
-REQUIRES += ["networkx>=2.8", "openpyxl>=3.0", "tomli; python_version < '3.11'"]
+REQUIRES += ["networkx>=3.0", "openpyxl>=3.1", "tomli; python_version < '3.11'"]
 SPARK = ["pyspark>=3.5,<4.2", "pandas>=1.5.3,<3"]
 # The jars follow the wheel's version (motif_lib/spark/jars.py). The wheel imports
 # typing_extensions without declaring it.
 GRAPHFRAMES = ["graphframes-py==0.12.3", "typing_extensions"]
 GRAPHFRAMES_SPARK3 = ["graphframes-py==0.11.0", "typing_extensions"]
-ANALYSIS = ["scikit-learn>=1.3", "matplotlib>=3.7", "igraph>=0.10"]
+ANALYSIS = ["scikit-learn>=1.3", "matplotlib>=3.7", "igraph>=0.10.8"]
+CONNECT = ["grpcio", "grpcio-status", "googleapis-common-protos", "zstandard"]
+INTEGRATION = [*CONNECT, "botocore", "databricks-bundles", "pyyaml", "psutil", "ipython"]
 TEST = ["pytest", "chispa", "hypothesis", "orbit-count"]
 
 setup(
@@ -25,7 +27,17 @@ setup(
         "graphframes-spark3": GRAPHFRAMES_SPARK3,
         "analysis": ANALYSIS,
         "test": TEST,
-        "dev": [*SPARK, *GRAPHFRAMES, *ANALYSIS, *TEST, "ruff", "mypy", "build"],
+        "dev": [
+            *SPARK,
+            *GRAPHFRAMES,
+            *ANALYSIS,
+            *TEST,
+            "ruff",
+            "mypy",
+            "build",
+            "venv-pack",
+            *INTEGRATION,
+        ],
         "bench": ["pyfglt"],
     },
     entry_points={

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from motif_lib.spark.jars import local_jars
+from tests.support import start_spark
 
 os.environ["PYSPARK_PYTHON"] = sys.executable
 os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
@@ -22,28 +23,10 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def spark(tmp_path_factory):
-    from pyspark.sql import SparkSession
-
-    session = (
-        SparkSession.builder.master("local[2]")
-        .config("spark.driver.host", "127.0.0.1")
-        .config("spark.driver.bindAddress", "127.0.0.1")
-        .config("spark.driver.memory", "3g")
-        # Short jobs end before the optimising compiler would pay for itself.
-        .config("spark.driver.extraJavaOptions", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
-        .config("spark.sql.codegen.cache.maxEntries", "2000")
-        .config("spark.ui.enabled", "false")
-        .config("spark.ui.showConsoleProgress", "false")
-        .config("spark.sql.shuffle.partitions", "1")
-        .config("spark.sql.warehouse.dir", str(tmp_path_factory.mktemp("warehouse")))
-        # viewfs://remote/ is a Hadoop file system that only Spark can see, as S3 would be.
-        .config(
-            "spark.hadoop.fs.viewfs.mounttable.remote.link./tmp",
-            tmp_path_factory.getbasetemp().as_uri(),
-        )
-        .config("spark.jars", ",".join(local_jars(None)))
-        .getOrCreate()
-    )
+    # viewfs://remote/ is a Hadoop file system that only Spark can see, as S3 would be.
+    link = "spark.hadoop.fs.viewfs.mounttable.remote.link./tmp"
+    mount = {link: tmp_path_factory.getbasetemp().as_uri()}
+    session = start_spark("local[2]", tmp_path_factory.mktemp("spark"), mount)
     yield session
     session.stop()
 

@@ -16,6 +16,7 @@ import pytest
 from hypothesis import strategies as st
 
 import motif_lib as ml
+from motif_lib.spark.jars import local_jars
 from tests import brute
 
 ROOT = Path(__file__).parent.parent
@@ -138,7 +139,7 @@ def run(*command, env=None, **settings):
     environment["PATH"] = f"{BIN}{os.pathsep}{environment['PATH']}"
     return subprocess.run(
         list(map(str, command)),
-        env=environment | (env or {}),
+        env=environment | {"PYSPARK_PYTHON": sys.executable} | (env or {}),
         capture_output=True,
         text=True,
         timeout=1500,
@@ -149,3 +150,33 @@ def run(*command, env=None, **settings):
 def submit(job, *arguments, flags=()):
     laptop = ["--properties-file", ROOT / "conf/spark-laptop.conf", "-c", "spark.ui.enabled=false"]
     return run("spark-submit", *laptop, *flags, ROOT / f"jobs/run_{job}.py", *arguments)
+
+
+# Short jobs end before the optimising compiler would pay for itself.
+QUICK_JVM = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+LOOPBACK = {
+    "spark.driver.host": "127.0.0.1",
+    "spark.driver.bindAddress": "127.0.0.1",
+    "spark.ui.enabled": "false",
+}
+
+
+def start_spark(master, folder, more=None):
+    from pyspark.sql import SparkSession
+
+    settings = {
+        "spark.driver.memory": "3g",
+        "spark.driver.extraJavaOptions": QUICK_JVM,
+        "spark.executor.extraJavaOptions": QUICK_JVM,
+        "spark.sql.codegen.cache.maxEntries": "2000",
+        "spark.ui.showConsoleProgress": "false",
+        "spark.sql.shuffle.partitions": "1",
+        "spark.sql.warehouse.dir": str(folder / "warehouse"),
+        "spark.local.dir": str(folder / "scratch"),
+        "spark.jars": ",".join(local_jars(None)),
+    }
+    return (
+        SparkSession.builder.master(master)
+        .config(map=LOOPBACK | settings | (more or {}))
+        .getOrCreate()
+    )

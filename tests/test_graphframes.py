@@ -96,7 +96,7 @@ def test_a_failed_run_leaves_nothing_cached(graphframes, spark, monkeypatch):
     def fail(*_):
         raise RuntimeError("the kernel failed")
 
-    monkeypatch.setattr(inboxes, "triangles", inboxes.triangles._replace(count=fail))
+    monkeypatch.setattr(inboxes, "triangles", inboxes.triangles._replace(find=fail))
     before = cached(spark)
     with pytest.raises(Exception, match="the kernel failed"):
         ml.profile(SPECIAL["sparse"], engine=graphframes)

@@ -31,7 +31,7 @@ def rewired_counts(
 
 def scores(observed: Mapping[str, int], nulls: Sequence[Mapping[str, int]]) -> list[dict[str, Any]]:
     """A motif whose count never varies has no z-score, unless it equals the observed one."""
-    rows = []
+    rows: list[dict[str, Any]] = []
     for name, count in observed.items():
         if MOTIFS[name].connected:
             # Differences first: a hub's stars can be too many for a float to tell apart.

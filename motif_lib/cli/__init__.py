@@ -11,7 +11,7 @@ from motif_lib.cli.streams import messages_to_stderr
 from motif_lib.errors import MotifError
 from motif_lib.io.exports import edge_list_text
 from motif_lib.spark import jars
-from motif_lib.spark.session import active_session
+from motif_lib.spark.session import active_session, on_databricks
 
 log = logging.getLogger("motif_lib")
 
@@ -39,7 +39,7 @@ def task() -> None:
 
 def main(argv: Sequence[str] | None = None) -> None:
     """Exits with status 2 on bad input, and returns on success."""
-    had_session = active_session() is not None or "DATABRICKS_RUNTIME_VERSION" in os.environ
+    had_session = active_session() is not None or on_databricks()
     with messages_to_stderr():
         try:
             run(sys.argv[1:] if argv is None else argv)

@@ -1,7 +1,7 @@
 """The command line. Each flag is the keyword of the same name; defaults live in the functions."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn
 
 import motif_lib
@@ -28,7 +28,7 @@ class _Parser(Parser):
 
 
 class _Pairs(argparse.Action):
-    def __call__(self, parser: Parser, found: argparse.Namespace, values: Any, *_: Any) -> None:  # type: ignore[override]
+    def __call__(self, parser: Parser, found: argparse.Namespace, values: Any, *_: Any) -> None:
         if not all("=" in value for value in values):
             parser.error(f"{self.option_strings[0]} takes KEY=VALUE")
         pairs = dict(value.split("=", 1) for value in values)
@@ -188,7 +188,7 @@ _REQUIRED = {
 }
 
 
-def _parsers() -> tuple[Parser, dict[str, Parser]]:
+def _parsers() -> tuple[Parser, Mapping[str, Parser]]:
     parser = _Parser(prog="motif", description="Count motifs and graphlets.")
     parser.add_argument("--version", action="version", version=motif_lib.__version__)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -207,6 +207,7 @@ def _parsers() -> tuple[Parser, dict[str, Parser]]:
     purpose = "fetch the GraphFrames jars for the installed Spark, and print their paths"
     jars = commands.add_parser("jars", help=purpose, description=purpose)
     jars.add_argument("folder", nargs="?", help="where to put them (default: this environment)")
+    jars.add_argument("--spark", type=int, choices=(3, 4), help="for this major version instead")
     return parser, commands.choices
 
 

@@ -97,7 +97,13 @@ def _map(summary: Summary) -> Figure:
         points = np.array([(g["pc1"], g["pc2"]) for g in graphs if g["cluster"] == number])
         label = f"{number}: {', '.join(cluster['dominant_motifs'][:4])}"
         size = 45 if len(graphs) <= 200 else 6
-        axes.scatter(*points.T, size, color=colormaps["tab10"]((number - 1) % 10), label=label)
+        axes.scatter(
+            points[:, 0],
+            points[:, 1],
+            size,
+            color=colormaps["tab10"]((number - 1) % 10),
+            label=label,
+        )
     axes.margins(0.18, 0.08)
     chosen = {cluster["representative"] for cluster in summary["clusters"]}
     taken: list[np.ndarray] = []

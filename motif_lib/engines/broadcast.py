@@ -3,7 +3,9 @@
 import logging
 import pickle
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import groupby
+from contextlib import suppress
+from functools import partial
+from itertools import groupby, starmap
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ from motif_lib.spark.session import step, total_cores
 
 log = logging.getLogger(__name__)
 
+Numbered = Iterable[tuple[int, Any]]
 _OUTPUT = pa.schema([("key", pa.int64()), ("value", pa.binary())])
 _VALUES_PER_PIECE = 2**18
 # Outputs up to this size in all go straight to the driver; larger ones are added up by Spark.
@@ -34,8 +37,8 @@ class SparkTasks(Runner):
     def map(
         self, step: str, task: Callable[..., Output], shared: Sequence[Any], items: Sequence[Any]
     ) -> Iterator[Output]:
-        def rows(indices: Iterable[int], run: Callable[[int], Any]) -> Iterator[pa.Table]:
-            return (_row(index, run(index)) for index in indices)
+        def rows(outputs: Numbered) -> Iterator[pa.Table]:
+            return starmap(_row, outputs)
 
         frame = self._tasks(task, shared, items, rows, min(len(items), 4 * self.workers))
         return (value for _, value in self._collect(step, frame))
@@ -43,15 +46,15 @@ class SparkTasks(Runner):
     def sum(
         self, step: str, task: Callable[..., Arrays], shared: Sequence[Any], items: Sequence[Any]
     ) -> list[np.ndarray]:
-        def rows(indices: Iterable[int], run: Callable[[int], Any]) -> Iterator[pa.Table]:
-            for number, array in enumerate(add_up(map(run, indices))):
+        def rows(outputs: Numbered) -> Iterator[pa.Table]:
+            for number, array in enumerate(add_up(output for _, output in outputs)):
                 for piece, start in enumerate(range(0, max(len(array), 1), _VALUES_PER_PIECE)):
                     yield _row(number << 32 | piece, array[start : start + _VALUES_PER_PIECE])
 
         tasks = min(len(items), 2 * self.workers)
         frame = self._tasks(task, shared, items, rows, tasks)
         # No output is much larger than what is shared.
-        size = sum(parcel.spans[-1][1] for _, parcel in self._shipped if parcel.spans)
+        size = sum(parcel.size for _, parcel in self._shipped)
         if tasks * size > _DIRECT_BYTES:
             grouped = frame.repartition(max(self.workers, size >> 23), "key")
             frame = map_partitions(grouped.sortWithinPartitions("key"), _add_rows, _OUTPUT)
@@ -60,7 +63,9 @@ class SparkTasks(Runner):
         return [np.concatenate([values for _, values in array]) for _, array in arrays]
 
     def close(self) -> None:
-        self._parcels([])
+        # If Spark has died, the error that killed it is the one to report.
+        with suppress(Exception):
+            self._parcels([])
 
     def _parcels(self, shared: Sequence[Any]) -> list[Parcel]:
         """Ship what the last round did not, and drop what this one does not use."""
@@ -80,7 +85,7 @@ class SparkTasks(Runner):
         task: Callable[..., Any],
         shared: Sequence[Any],
         items: Sequence[Any],
-        rows: Callable[[Iterable[int], Callable[[int], Any]], Iterator[pa.Table]],
+        rows: Callable[[Numbered], Iterator[pa.Table]],
         count: int,
     ) -> DataFrame:
         parcels = self._parcels(shared)
@@ -90,7 +95,7 @@ class SparkTasks(Runner):
                 for first in batch[0].to_pylist():
                     values = [parcel.open() for parcel in parcels]
                     mine = range(first, len(items), count)
-                    yield from rows(mine, lambda i, values=values: task(*values, items[i]))  # type: ignore[misc]
+                    yield from rows(zip(mine, map(partial(task, *values), items[first::count])))
 
         return map_partitions(self.spark.range(0, count, 1, max(count, 1)), run, _OUTPUT)
 

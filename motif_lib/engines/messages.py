@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, cast
 
-from py4j.protocol import Py4JError, Py4JJavaError
 from pyspark import StorageLevel
 from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
@@ -27,6 +26,8 @@ def check_graphframes(spark: SparkSession) -> None:
             "the graphframes engine does not run over Spark Connect: use --engine broadcast, "
             "or a cluster with dedicated access"
         )
+    from py4j.protocol import Py4JJavaError
+
     major = int(spark.version.split(".")[0])
     need("graphframes", jars.EXTRAS.get(major, "graphframes"))
     scala = jvm.scala.util.Properties.versionNumberString().rpartition(".")[0]
@@ -94,6 +95,8 @@ def cut_plan(frame: DataFrame) -> DataFrame:
     Each round reads the last one's frame several times, so plans would grow exponentially. Unlike
     a local checkpoint, this keeps the lineage that Spark needs when it loses an executor.
     """
+    from py4j.protocol import Py4JError
+
     spark: Any = frame.sparkSession
     session, rows = spark._jsparkSession, cast(Any, frame._jdf)
     internal = rows.queryExecution().toRdd()

@@ -1,11 +1,14 @@
 """Get arrays to every executor, with one copy per executor however many workers it has."""
 
+import hashlib
 import mmap
 import pickle
+import tempfile
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
-from pyspark import Broadcast
 from pyspark.sql import SparkSession
 
 from motif_lib.spark.session import context_of
@@ -14,6 +17,9 @@ _MARK = b"motif_lib arrays"
 _ALIGNMENT = 64
 # Up to this size a value rides inside the task.
 _INLINE_BYTES = 256 << 10
+# Over Spark Connect the alternative is an artifact, which stays until the session ends.
+_INLINE_BYTES_ON_CONNECT = 16 << 20
+_artifacts: WeakKeyDictionary[SparkSession, set[str]] = WeakKeyDictionary()
 
 
 @dataclass
@@ -22,7 +28,11 @@ class Parcel:
 
     skeleton: bytes
     spans: list[tuple[int, int]]
-    content: bytes | Broadcast
+    content: Any  # the bytes themselves, the name of an artifact, or a Broadcast
+
+    @property
+    def size(self) -> int:
+        return self.spans[-1][1] if self.spans else 0
 
     def open(self) -> Any:
         buffer = self._buffer()
@@ -31,35 +41,50 @@ class Parcel:
     def _buffer(self) -> memoryview:
         if isinstance(self.content, bytes):
             return memoryview(bytearray(self.content))
+        if isinstance(self.content, str):
+            from pyspark import SparkFiles
+
+            return memoryview(_mapped(SparkFiles.get(self.content)))
         # An executor keeps a broadcast as one file, and each worker that asks for `value`
         # unpickles a copy. Mapping the file shares it. Unlike with `addFile`, it can be removed.
-        path = getattr(self.content, "_path", None)
-        if path:
-            with open(path, "rb") as file:
-                # Copy-on-write only so that Numba sees the writable arrays it has compiled for.
-                mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
+        if path := getattr(self.content, "_path", None):
+            mapped = _mapped(path)
             start = mapped.find(_MARK, 0, _ALIGNMENT)
-            if start >= 0 and all((start + a) % 8 == 0 for a, _ in self.spans):
+            if start >= 0 and (start + self.spans[0][0]) % 8 == 0:
                 return memoryview(mapped)[start:]
-        return _realigned(self.content.value, self.spans)
+        shift = -self.spans[0][0] % 8  # encrypted, so each worker needs its own copy
+        return memoryview(bytearray(shift) + self.content.value)[shift:]
 
     def discard(self) -> None:
-        if not isinstance(self.content, bytes):
+        if not isinstance(self.content, (bytes, str)):
             self.content.destroy(blocking=True)
 
 
-def _realigned(content: bytes, spans: list[tuple[int, int]]) -> memoryview:
-    shift = -spans[0][0] % 8
-    return memoryview(bytearray(shift) + content)[shift:]
+def _mapped(path: str) -> mmap.mmap:
+    with open(path, "rb") as file:
+        # Copy-on-write only so that Numba sees the writable arrays it has compiled for.
+        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
+
+
+def _add_artifact(spark: SparkSession, content: bytes) -> str:
+    """Named by its content, so that many calls on one graph add it once."""
+    name = f"motif-{hashlib.sha256(content).hexdigest()[:32]}"
+    if name not in _artifacts.setdefault(spark, set()):
+        with tempfile.TemporaryDirectory(prefix="motif-") as folder:
+            Path(folder, name).write_bytes(content)
+            spark.addArtifact(str(Path(folder, name)), file=True)
+        _artifacts[spark].add(name)
+    return name
 
 
 def ship(spark: SparkSession, value: Any) -> Parcel:
     arrays: list[pickle.PickleBuffer] = []
     skeleton = pickle.dumps(value, protocol=5, buffer_callback=arrays.append)
     size = sum(array.raw().nbytes + _ALIGNMENT for array in arrays)
-    context = context_of(spark) if size > _INLINE_BYTES else None
-    # A pickle puts 7 bytes before a long `bytes`, or 11 from 4 GiB on.
-    before = 0 if context is None else 7 if size < 2**32 else 11
+    context = context_of(spark)
+    inline = size <= (_INLINE_BYTES if context else _INLINE_BYTES_ON_CONNECT)
+    # A broadcast's pickle puts 7 bytes before a long `bytes`, or 11 from 4 GiB on.
+    before = 0 if inline or context is None else 7 if size < 2**32 else 11
     pieces: list[Any] = [_MARK]
     spans, end = [], len(_MARK)
     for array in arrays:
@@ -68,4 +93,8 @@ def ship(spark: SparkSession, value: Any) -> Parcel:
         spans.append((end + padding, end + padding + array.raw().nbytes))
         end = spans[-1][1]
     content = b"".join(pieces)
-    return Parcel(skeleton, spans, content if context is None else context.broadcast(content))
+    if inline:
+        return Parcel(skeleton, spans, content)
+    return Parcel(
+        skeleton, spans, context.broadcast(content) if context else _add_artifact(spark, content)
+    )

@@ -17,7 +17,7 @@ from typing import Any
 from motif_lib.errors import MotifError
 from motif_lib.io.storage import LocalStorage, storage_for
 from motif_lib.io.writers import write_table
-from motif_lib.spark.session import root_cause
+from motif_lib.spark.session import is_spark_error, root_cause
 from motif_lib.table import Table
 
 FORMAT_VERSION = 1
@@ -49,7 +49,7 @@ class Destination:
         try:
             yield
         except Exception as error:
-            if isinstance(error, OSError) or type(error).__module__.startswith(("py4j", "pyspark")):
+            if isinstance(error, OSError) or is_spark_error(error):
                 reason = getattr(error, "strerror", None) or root_cause(error)
                 raise MotifError(f"cannot write to {self._name}: {reason}") from error
             raise

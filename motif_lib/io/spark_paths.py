@@ -13,13 +13,13 @@ from pyspark.sql import functions as F
 from motif_lib.errors import MotifError
 from motif_lib.io.files import is_data_file, is_remote, local_path
 from motif_lib.io.text import compression_of, wide_encoding_of
-from motif_lib.spark.session import master_of
+from motif_lib.spark.session import master_of, on_databricks
 
 _HEAD_LINES = 2000
 
 
 def _is_volume(path: str) -> bool:
-    return path.startswith("/Volumes/") and "DATABRICKS_RUNTIME_VERSION" in os.environ
+    return path.startswith("/Volumes/") and on_databricks()
 
 
 def spark_location(path: str) -> str:

@@ -14,7 +14,6 @@ from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
-from py4j.protocol import Py4JJavaError
 from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
 
@@ -47,7 +46,7 @@ from motif_lib.io.spark_tables import frame_edges
 from motif_lib.io.spark_text import text_edges
 from motif_lib.io.text import open_bytes, wide_encoding_of
 from motif_lib.spark.scope import Scope
-from motif_lib.spark.session import root_cause, step
+from motif_lib.spark.session import is_spark_error, root_cause, step
 
 
 def open_source(source: Any, options: ReadOptions, scope: Scope) -> Graph | EdgeFrame:
@@ -75,7 +74,9 @@ def _reading(spark: SparkSession, name: str) -> Iterator[None]:
     try:
         with step(spark, f"read {name}"):
             yield
-    except (PySparkException, Py4JJavaError) as error:
+    except Exception as error:
+        if not is_spark_error(error):
+            raise
         raise MotifError(f"Spark could not read {name}: {root_cause(error)}") from error
 
 
@@ -125,7 +126,7 @@ def _data_source(spark: SparkSession, source: str, options: ReadOptions) -> Data
         path = spark_paths.spark_uri(path)
     try:
         return reader.load(path, format=options.format)
-    except (PySparkException, Py4JJavaError) as error:
+    except Exception as error:
         if "DATA_SOURCE_NOT_FOUND" not in str(error):
             raise
         raise MotifError(

@@ -10,6 +10,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # An unsigned index spares Numba's test for a negative one, which matters in the innermost loops.
 at: Any = numba.uint64
+signed: Any = numba.int64
 
 
 def kernel(function: Function) -> Function:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from motif_lib.kernels.csr import Csr
-from motif_lib.kernels.jit import at, kernel
+from motif_lib.kernels.jit import at, kernel, signed
 
 THREE_PATH, CENTERED, FORK, FOUR_PATH = range(4)
 
@@ -110,12 +110,12 @@ def draw_trees(
     by_edge = tree in (THREE_PATH, CENTERED)
     offsets = edge_start if by_edge else indptr
     below_total = np.nextafter(cumulative[-1], 0.0)
-    place = v = np.int64(0)
+    place = v = signed(0)
     for k in range(len(out)):
         place = _gallop(cumulative, place, min(uniforms[0, k] * cumulative[-1], below_total))
         v = _gallop(offsets, v, place) - 1
         slot = place - edge_start[v] + split[v] if by_edge else place
-        u = np.int64(indices[at(slot)])
+        u = signed(indices[at(slot)])
         v_start, v_stop, u_start, u_stop = indptr[v], indptr[v + 1], indptr[u], indptr[u + 1]
         if tree == CENTERED:
             out[k, 0] = indices[at(slot + 1 + int(uniforms[1, k] * (v_stop - slot - 1)))]
@@ -132,7 +132,7 @@ def draw_trees(
                 uniforms[1, k] * (extra[v_stop] - extra[v_start] - skipped)
             )
             point += skipped * (point >= extra[slot])
-            w = np.int64(indices[_last_at_most(extra, v_start, v_stop - v_start, point)])
+            w = signed(indices[_last_at_most(extra, v_start, v_stop - v_start, point)])
             pick = indptr[w] + int(uniforms[3, k] * (indptr[w + 1] - indptr[w] - 1))
             out[k, 0], out[k, 1], out[k, 2], out[k, 3] = beyond_u, u, v, w
             out[k, 4] = _other_than(indices, indptr[w + 1], pick, v)

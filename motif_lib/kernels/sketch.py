@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motif_lib.kernels.jit import at, kernel
+from motif_lib.kernels.jit import at, kernel, signed
 
 PRIME = 2**61 - 1
 _PRIME, _LOW_31, _LOW_30 = np.uint64(PRIME), np.uint64(2**31 - 1), np.uint64(2**30 - 1)
@@ -41,7 +41,7 @@ def polynomial_hashes(coefficients: np.ndarray, keys: np.ndarray, out: np.ndarra
 @kernel
 def _scaled(hashed: np.uint64, choices: int) -> int:
     """A hash as one of ``choices``, from its top 53 bits."""
-    return np.int64((hashed >> at(8)) * at(choices) >> at(53))  # type: ignore[return-value]
+    return signed((hashed >> at(8)) * at(choices) >> at(53))
 
 
 @kernel

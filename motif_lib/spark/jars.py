@@ -15,6 +15,7 @@ from motif_lib.errors import MotifError, need
 # By Spark's major version, the newest release with both a wheel and jars. setup.py pins the same.
 RELEASES = {3: "0.11.0", 4: "0.12.3"}
 EXTRAS = {3: "graphframes-spark3", 4: "graphframes"}
+_USUAL_SCALA = {3: "2.12", 4: "2.13"}
 DEFAULT_FOLDER = Path(sys.prefix, "share/motif_lib/jars")
 
 
@@ -25,9 +26,9 @@ def wheel_version() -> str | None:
         return None
 
 
-def coordinates(spark_major: int, scala: str) -> list[str]:
+def coordinates(spark_major: int, scala: str, version: str | None = None) -> list[str]:
     """The jar that matches the installed wheel, and the one it depends on."""
-    version = wheel_version() or RELEASES.get(spark_major, RELEASES[4])
+    version = version or wheel_version() or RELEASES.get(spark_major, RELEASES[4])
     names = ("graphframes", "graphframes-graphx")
     return [f"io.graphframes:{name}-spark{spark_major}_{scala}:{version}" for name in names]
 
@@ -36,13 +37,13 @@ def _spark_home() -> Path:
     return Path(os.environ.get("SPARK_HOME") or need("pyspark", "spark").__path__[0])
 
 
-def _wanted() -> dict[str, str]:
-    """File names and coordinates, for the Spark that this Python would start."""
-    for jar in _spark_home().glob("jars/spark-core_*.jar"):
+def _wanted(spark: int | None = None) -> dict[str, str]:
+    """File names and coordinates, for a major version or the Spark that this Python would start."""
+    artifacts = [] if spark is None else coordinates(spark, _USUAL_SCALA[spark], RELEASES[spark])
+    for jar in _spark_home().glob("jars/spark-core_*.jar") if spark is None else []:
         if found := re.match(r"spark-core_(\d\.\d+)-(\d+)\.", jar.name):
             artifacts = coordinates(int(found[2]), found[1])
-            return {"-".join(each.split(":")[1:]) + ".jar": each for each in artifacts}
-    return {}
+    return {"-".join(each.split(":")[1:]) + ".jar": each for each in artifacts}
 
 
 def local_jars(given: str | Sequence[str] | None) -> list[str]:
@@ -57,9 +58,9 @@ def local_jars(given: str | Sequence[str] | None) -> list[str]:
     return [str(jar.resolve()) for jar in jars]
 
 
-def fetch(folder: str | Path = DEFAULT_FOLDER) -> list[Path]:
+def fetch(folder: str | Path = DEFAULT_FOLDER, spark: int | None = None) -> list[Path]:
     """Through Maven where it is installed, since Spark's own resolver ignores Maven's mirrors."""
-    wanted, folder = _wanted(), Path(folder).resolve()
+    wanted, folder = _wanted(spark), Path(folder).resolve()
     if not wanted:
         raise MotifError(f"there is no Spark in {_spark_home()}: install the 'spark' extra")
     for name, artifact in wanted.items():

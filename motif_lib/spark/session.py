@@ -18,13 +18,17 @@ if TYPE_CHECKING:
     from pyspark.sql import SparkSession
 
 
+def on_databricks() -> bool:
+    return "DATABRICKS_RUNTIME_VERSION" in os.environ
+
+
 def under_spark_submit() -> bool:
-    return "PYSPARK_GATEWAY_PORT" in os.environ
+    return "PYSPARK_GATEWAY_PORT" in os.environ and not on_databricks()
 
 
 def on_cluster() -> bool:
     """Whether something else has started Spark for this process."""
-    return under_spark_submit() or "DATABRICKS_RUNTIME_VERSION" in os.environ
+    return under_spark_submit() or on_databricks() or "SPARK_REMOTE" in os.environ
 
 
 def active_session() -> SparkSession | None:
@@ -44,7 +48,7 @@ def get_session(jars: str | Sequence[str] | None = None) -> SparkSession:
     if (session := active_session()) is not None:
         return session
     builder = need("pyspark.sql", "spark").SparkSession.builder
-    if on_cluster() or "SPARK_REMOTE" in os.environ:
+    if on_cluster():
         return builder.getOrCreate()
     if not (os.environ.get("JAVA_HOME") or shutil.which("java")):
         raise MotifError("Spark needs Java 17 or later: install it, or use --engine local")
@@ -114,6 +118,11 @@ def step(spark: SparkSession, description: str) -> Iterator[None]:
         yield
     finally:
         context.setJobDescription(before)
+
+
+def is_spark_error(error: BaseException) -> bool:
+    """By module, since a Spark Connect client may have no Py4J to import."""
+    return type(error).__module__.startswith(("py4j", "pyspark"))
 
 
 def root_cause(error: BaseException) -> str:

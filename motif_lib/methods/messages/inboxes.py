@@ -38,7 +38,7 @@ Credit = tuple[np.ndarray, np.ndarray, Mapping[str, np.ndarray]]
 class Counting(NamedTuple):
     columns: tuple[str, ...]
     stride: int  # 2 if a value follows each id in the lists
-    count: Callable[[Inbox, Request], Iterable[Credit]]
+    find: Callable[[Inbox, Request], Iterable[Credit]]
 
     @property
     def schema(self) -> pa.Schema:
@@ -50,7 +50,7 @@ def apply(
 ) -> Iterator[pa.Table]:
     for batch in batches:
         for messages in batch[0]:
-            for src, dst, counts in counting.count(
+            for src, dst, counts in counting.find(
                 _unpack(messages.values, counting.stride), request
             ):
                 wanted = {name: values for name, values in counts.items() if len(values)}

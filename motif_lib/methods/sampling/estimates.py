@@ -77,7 +77,7 @@ class Estimator:
         basis = catalog.motif_basis(size)
         self.stars_in = np.array([basis.copies(f"star{size}", name) for name in self.names])
         self.stars_in[self.star] = 0
-        self.covered = self._sampled.copy()
+        self.covered = np.array(self._sampled)
         self.covered[self.star] = self._sampled[self.stars_in > 0].all()
 
     def draw(self, budgets: np.ndarray, key: SeedKey) -> np.ndarray:

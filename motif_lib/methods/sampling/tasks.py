@@ -98,4 +98,4 @@ def enumerate_five(csr: Csr, stars: int) -> list[float]:
         counts = np.maximum(counts, hits // np.maximum(per_copy, 1))
     star = connected_motifs(5).index("star5")
     counts[star] = stars - motif_basis(5).contains[star] @ counts
-    return counts.tolist()
+    return list(map(int, counts))

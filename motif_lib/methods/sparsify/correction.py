@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from math import log
 from statistics import fmean, stdev
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -83,9 +83,7 @@ def correct_vertices(table: pa.Table, keep: Fraction, induced: bool, repeats: in
     return pa.table({name: corrected.get(name, table[name]) for name in table.column_names})
 
 
-def error_bars(
-    values: Sequence[float], one_copy: float, confidence: float
-) -> dict[str, float | None]:
+def error_bars(values: Sequence[float], one_copy: float, confidence: float) -> dict[str, Any]:
     """Student's interval over the repeats. ``one_copy`` is the error that one copy can cause."""
     from scipy.special import stdtrit
 

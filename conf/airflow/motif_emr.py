@@ -1,0 +1,61 @@
+"""Airflow DAGs that profile each day's edges on EMR, and on EMR Serverless.
+
+Variables: `motif_emr_cluster`; or `motif_emr_application` and `motif_emr_role`.
+"""
+
+from airflow.providers.amazon.aws.operators.emr import (
+    EmrAddStepsOperator,
+    EmrServerlessStartJobOperator,
+)
+from motif_daily import ARGUMENTS, DIST, JOB, daily
+
+PYTHON = "./environment/bin/python"
+# Left alone, one operator would not wait at all and the other would give up after 25 minutes.
+WAIT_A_DAY = {"wait_for_completion": True, "waiter_delay": 60, "waiter_max_attempts": 24 * 60}
+
+
+def submit_flags(*python_settings: str) -> list[str]:
+    settings = [
+        f"spark.archives={DIST}/environment.tar.gz#environment",
+        f"spark.jars={DIST}/jars/*.jar",
+        "spark.driver.memoryOverhead=8g",
+        "spark.executor.memoryOverhead=8g",
+        *(f"{name}={PYTHON}" for name in python_settings),
+    ]
+    return [word for setting in settings for word in ("--conf", setting)]
+
+
+with daily("motif_emr") as on_cluster:
+    submit = ["spark-submit", "--deploy-mode", "cluster", *submit_flags("spark.pyspark.python")]
+    EmrAddStepsOperator(
+        task_id="profile",
+        job_flow_id="{{ var.value.motif_emr_cluster }}",
+        steps=[
+            {
+                "Name": "motif profile {{ ds }}",
+                "ActionOnFailure": "CONTINUE",
+                "HadoopJarStep": {"Jar": "command-runner.jar", "Args": [*submit, JOB, *ARGUMENTS]},
+            }
+        ],
+        **WAIT_A_DAY,
+    )
+
+with daily("motif_emr_serverless") as serverless:
+    flags = submit_flags(
+        "spark.emr-serverless.driverEnv.PYSPARK_DRIVER_PYTHON",
+        "spark.emr-serverless.driverEnv.PYSPARK_PYTHON",
+        "spark.executorEnv.PYSPARK_PYTHON",
+    )
+    EmrServerlessStartJobOperator(
+        task_id="profile",
+        application_id="{{ var.value.motif_emr_application }}",
+        execution_role_arn="{{ var.value.motif_emr_role }}",
+        job_driver={
+            "sparkSubmit": {
+                "entryPoint": JOB,
+                "entryPointArguments": ARGUMENTS,
+                "sparkSubmitParameters": " ".join(flags),
+            }
+        },
+        **WAIT_A_DAY,
+    )
