@@ -139,7 +139,20 @@ def test_the_kronecker_likelihood_is_that_of_the_full_matrix():
     for u, v in np.argwhere(present).tolist():
         kinds[(u ^ v).bit_count(), (u & v).bit_count()] += 1
     exact = np.triu(np.log(np.where(present, chances, 1 - chances)), 1).sum()
-    assert kronecker.log_likelihood(initiator, kinds) == pytest.approx(exact, rel=1e-4)
+    assert kronecker.log_likelihood(initiator, kinds) == pytest.approx(exact, rel=1e-9)
+
+
+def test_kronecker_graphs_have_their_expected_edges():
+    a, b, c = initiator = 0.99, 0.7, 0.2
+    sizes = [
+        len(
+            ml.generate(
+                "kronecker", vertices=64, parameters=dict(zip("abc", initiator)), seed=k
+            ).edges
+        )
+        for k in range(300)
+    ]
+    assert np.mean(sizes) == pytest.approx(((a + 2 * b + c) ** 6 - (a + c) ** 6) / 2, rel=0.015)
 
 
 def test_a_graphs_own_model_ranks_first(engine):

@@ -104,14 +104,15 @@ def _map(summary: Summary) -> Figure:
             color=colormaps["tab10"]((number - 1) % 10),
             label=label,
         )
-    axes.margins(0.18, 0.08)
+    left, right = axes.get_xlim()
+    axes.set_xlim(left, right + (right - left) / 4)  # room for the names
     chosen = {cluster["representative"] for cluster in summary["clusters"]}
     taken: list[np.ndarray] = []
     scale = np.array([np.ptp(axes.get_xlim()) / 5, np.ptp(axes.get_ylim()) / 36])
     for graph in sorted(graphs, key=lambda g: -g["pc2"]):
         if len(graphs) <= _MOST_LABELS or graph["graph"] in chosen:
             point = np.array([graph["pc1"], graph["pc2"]])
-            place = point / scale + [0.08, 0]
+            place = point / scale + [0.12, 0]
             while any((np.abs(place - other) < 1).all() for other in taken):
                 place[1] -= 0.25
             taken.append(place)
@@ -124,6 +125,8 @@ def _map(summary: Summary) -> Figure:
                     "color": _GREY,
                     "linewidth": 0.6,
                     "relpos": (0, 0.5),
+                    "patchA": None,
+                    "shrinkA": 0,
                 },
                 va="center",
                 size=8,

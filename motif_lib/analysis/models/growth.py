@@ -1,7 +1,7 @@
 """The models that grow a graph one vertex at a time, and their fits.
 
 These have no likelihood to work with, so they are fitted by simulation: one parameter is tuned to
-the number of edges, and the other chosen by the degrees and the clustering that result.
+the number of edges, and the other chosen by the degrees, clustering and assortativity that result.
 """
 
 import random
@@ -67,12 +67,13 @@ def _befriend(n: int, parameters: Parameters, seed: int, most_edges: int) -> np.
 
 
 def _mismatch(first: Shape, second: Shape) -> float:
-    """The Kolmogorov distance of the degrees, plus the difference in clustering."""
+    """The Kolmogorov distance of the degrees, plus the gaps in clustering and assortativity."""
     width = max(len(first.degree_distribution), len(second.degree_distribution))
     a, b = (
         np.cumsum(np.r_[s.degree_distribution, np.zeros(width)][:width]) for s in (first, second)
     )
-    return float(np.abs(a - b).max()) + abs(first.clustering - second.clustering)
+    mixing = abs((first.assortativity or 0) - (second.assortativity or 0))
+    return float(np.abs(a - b).max()) + abs(first.clustering - second.clustering) + mixing
 
 
 def _calibrate(

@@ -11,6 +11,8 @@ from motif_lib.kernels.csr import Csr
 from motif_lib.kernels.models import kronecker_sweep
 
 _ROUNDS, _SWAPS_PER_VERTEX, _MOST_SWAPS = 120, 40, 1_000_000
+# The powers of p kept in -log(1 - p). The paper keeps two, which undercounts a dense core.
+_SERIES = np.arange(1, 31)
 
 
 def _levels(n: int) -> int:
@@ -20,35 +22,37 @@ def _levels(n: int) -> int:
 def draw(n: int, parameters: Parameters, seed: int, most_edges: int) -> np.ndarray:
     """On the next power of two of vertices, by dropping edges through the levels.
 
-    A pair of probability p is joined with probability 1 - exp(-p), which is p where it is small.
+    Drops at rate p would join a pair with probability 1 - exp(-p). The rate that gives p is
+    -log(1 - p), whose series has a Kronecker graph for each term.
     """
-    a, b, c = (parameters[name] for name in "abc")
-    rng, total = np.random.default_rng(seed), a + 2 * b + c
-    if total ** _levels(n) / 2 > most_edges:
-        raise TooManyEdges
-    edges = np.zeros((2, rng.poisson(total ** _levels(n) / 2)), np.int64)
-    for _ in range(_levels(n)):
-        cell = np.searchsorted([a, a + b, a + 2 * b], total * rng.random(edges.shape[1]))
-        edges = 2 * edges + [cell >> 1, cell & 1]
-    return edges.T
+    rng, levels, found = np.random.default_rng(seed), _levels(n), []
+    for power in _SERIES:
+        cells = np.cumsum(np.array([parameters[name] for name in "abbc"]) ** power)
+        expected = cells[-1] ** levels / (2 * power)
+        if sum(map(len, found)) + expected > most_edges:
+            raise TooManyEdges
+        edges = np.zeros((2, rng.poisson(expected)), np.int64)
+        for _ in range(levels):
+            cell = np.searchsorted(cells[:3], cells[-1] * rng.random(edges.shape[1]))
+            edges = 2 * edges + [cell >> 1, cell & 1]
+        found.append(edges.T)
+    return np.concatenate(found)
 
 
 def _scores(initiator: np.ndarray, levels: int) -> np.ndarray:
-    """By kind of edge, log p - log(1 - p), to second order like the paper's empty graph."""
+    """By kind of edge, log p - log(1 - p), by the same series as the empty graph."""
     differ, ones = np.indices((levels + 1, levels + 1))
     log_p = np.log(initiator) @ np.stack(
         [np.maximum(levels - differ - ones, 0), differ, ones], axis=1
     )
-    return log_p + np.exp(log_p) + np.exp(2 * log_p) / 2
+    return log_p + (np.exp(log_p[..., None] * _SERIES) / _SERIES).sum(axis=-1)
 
 
 def log_likelihood(initiator: np.ndarray, kinds: np.ndarray) -> float:
     levels = len(kinds) - 1
 
-    def over_pairs(a: float, b: float, c: float) -> float:
-        return ((a + 2 * b + c) ** levels - (a + c) ** levels) / 2
-
-    empty = -over_pairs(*initiator) - over_pairs(*initiator**2) / 2
+    a, b, c = initiator[:, None] ** _SERIES
+    empty = -(((a + 2 * b + c) ** levels - (a + c) ** levels) / (2 * _SERIES)).sum()
     return float(empty + (kinds * _scores(initiator, levels)).sum())
 
 
