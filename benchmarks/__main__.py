@@ -9,7 +9,17 @@ from pathlib import Path
 
 from benchmarks.inputs import Inputs
 
-SUITES = ["exact", "submit", "scale", "messages", "growth", "sampling", "estimators", "analysis"]
+SUITES = [
+    "exact",
+    "reading",
+    "submit",
+    "scale",
+    "messages",
+    "growth",
+    "sampling",
+    "estimators",
+    "analysis",
+]
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))

@@ -120,3 +120,13 @@ def test_the_wheel_task_neither_exits_nor_stops_the_session(path, spark, monkeyp
         with pytest.raises(MotifError):
             task()
     assert spark.range(3).count() == 3
+
+
+def test_a_failure_on_spark_gives_its_cause_without_a_trace(path, spark, monkeypatch, capsys):
+    monkeypatch.setattr("motif_lib.methods.exact._first_round", lambda *_: __import__("absent"))
+    with pytest.raises(SystemExit) as stop:
+        main(["profile", path])
+    assert stop.value.code == 1
+    assert capsys.readouterr().err.endswith(
+        "failed: ModuleNotFoundError: No module named 'absent'\n"
+    )

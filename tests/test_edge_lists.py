@@ -16,7 +16,7 @@ import motif_lib as ml
 from motif_lib.io import text
 from motif_lib.io.edgelist import parse_blocks
 from motif_lib.io.layout import Layout
-from tests.support import graph_of, random_edges, read_back, write_edges
+from tests.support import graph_of, random_edges, read_back, setting, write_edges
 
 PATH = [(1, 2), (2, 3)]
 NAMES = [("Ann Lee", "Bo"), ("Bo", "Cy")]
@@ -136,6 +136,13 @@ def test_blocks_may_end_anywhere(tmp_path, size):
     parsed = list(parse_blocks(text.line_blocks(tmp_path / "edges", "edges", size), Layout(",")))
     assert [str(v) for block in parsed for v in block.columns[0].to_pylist()] == ["é", "3"]
     assert [block.first_bad.line for block in parsed if block.bad_rows] == [6]
+
+
+def test_spark_never_splits_a_quoted_field(spark, tmp_path):
+    rows = "".join(f'{v},{v + 1},"see\n7,70,above"\n' for v in range(50))
+    (tmp_path / "edges.csv").write_text(f"src,dst,note\n{rows}")
+    with setting(spark, "spark.sql.files.maxPartitionBytes", "50"):
+        assert ml.info(tmp_path / "edges.csv").summary["graph"]["edges"] == 50
 
 
 def test_a_text_id_on_the_last_line(engine, tmp_path):

@@ -13,7 +13,7 @@ import pytest
 
 import motif_lib as ml
 from motif_lib.io import storage
-from tests.support import SPECIAL, assert_same_tables, random_edges, run, write_edges
+from tests.support import ROOT, SPECIAL, assert_same_tables, random_edges, run, write_edges
 
 OLD, NEW = SPECIAL["clique"], SPECIAL["dense with text ids"]
 TABLES = {"per_vertex": True, "per_edge": True, "engine": "local"}
@@ -149,3 +149,11 @@ def test_orcas_layout_is_what_orca_gives(out, tmp_path):
     graph.add_edges_from(edges)
     assert (np.loadtxt(out / "vertices.orca") == orbit_count.node_orbit_counts(graph)).all()
     assert (np.loadtxt(out / "edges.orca") == orbit_count.edge_orbit_counts(graph, 4, edges)).all()
+
+
+def test_results_of_format_one_still_open():
+    folder, edges = ROOT / "tests/data/format-1", [("a", "b"), ("b", "c"), ("c", "a"), ("c", "é")]
+    assert_same_tables(ml.load_result(folder / "profile"), ml.profile(edges, **TABLES))
+    emptied = ml.sketch(delete=edges, merge=folder / "sketch", engine="local")
+    assert ml.load_result(folder / "sketch").counts["triangle"] != 0
+    assert not emptied.tables["sketch"].to_pandas()[["real", "imaginary"]].any(axis=None)

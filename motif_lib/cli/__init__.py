@@ -11,7 +11,7 @@ from motif_lib.cli.streams import messages_to_stderr
 from motif_lib.errors import MotifError
 from motif_lib.io.exports import edge_list_text
 from motif_lib.spark import jars
-from motif_lib.spark.session import active_session, on_databricks
+from motif_lib.spark.session import active_session, is_spark_error, on_databricks, root_cause
 
 log = logging.getLogger("motif_lib")
 
@@ -38,7 +38,7 @@ def task() -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    """Exits with status 2 on bad input, and returns on success."""
+    """Exits with status 2 on bad input and 1 if Spark fails, and returns on success."""
     had_session = active_session() is not None or on_databricks()
     with messages_to_stderr():
         try:
@@ -54,6 +54,11 @@ def main(argv: Sequence[str] | None = None) -> None:
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             sys.exit(141)
+        except Exception as error:
+            if not is_spark_error(error):
+                raise
+            print(f"motif: error: Spark failed: {root_cause(error)}", file=sys.stderr)
+            sys.exit(1)
         finally:
             if not had_session and (session := active_session()) is not None:
                 session.stop()

@@ -49,6 +49,13 @@ class Part:
     format: str
     layout: Layout | Keys | None = None
 
+    @property
+    def is_splittable(self) -> bool:
+        """Whether Spark's executors can each parse a piece of it."""
+        if isinstance(self.layout, Layout):
+            return not self.layout.has_long_quotes
+        return self.format in (*LINE_FORMATS, *COLUMNAR_FORMATS)
+
     def parse(self, blocks: Iterable[bytes]) -> Iterator[Parsed]:
         if isinstance(self.layout, Layout):
             return parse_blocks(blocks, self.layout)

@@ -29,6 +29,7 @@ class Layout:
     comments: str = "#%"
     skip: tuple[str, ...] = ()  # a title and a header, known by their text in any part file
     has_rows: bool = False
+    has_long_quotes: bool = False  # that span lines, so a file cannot be split at any line
 
 
 class Row(NamedTuple):
@@ -60,6 +61,12 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
     if first and data[0] in first.skip:
         return first
 
+    # Most files are just pairs of numbers, and there may be thousands of them.
+    if not first and replace(options, vertices=None, skip_bad_rows=False) == ReadOptions():
+        for mark in DELIMITERS:
+            if re.fullmatch(rf"(?:\d+{re.escape(mark)}\d+\n)+", "\n".join([*data, ""])):
+                return Layout(mark, has_rows=True)
+
     delimiter = options.delimiter or _find_delimiter(data, name, options, first)
     rows = [Row(line, split_line(line, delimiter, comments)) for line in data]
     rows = [row for row in rows if any(row.fields)]
@@ -80,10 +87,21 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
         if not any(_NUMBER.fullmatch(f) for row in body for f in row.fields[i : i + 1])
     ]
     columns = pick_columns(known or [""] * max(width, 2), options, name, words)
-    layout = Layout(delimiter, columns, comments, tuple(row.line for row in rows[:above]), True)
+    layout = Layout(
+        delimiter,
+        columns,
+        comments,
+        tuple(row.line for row in rows[:above]),
+        True,
+        delimiter != " " and any(map(_leaves_a_quote_open, data)),
+    )
     if not options.vertex_list:
         _check_unambiguous(layout, body, lines, name, options)
     return layout
+
+
+def _leaves_a_quote_open(line: str) -> bool:
+    return line.count('"') % 2 == 1 and re.search(r'(^|[,;|\t] *)"([^"]|"")*$', line) is not None
 
 
 def _counts_up(values: Sequence[str]) -> bool:

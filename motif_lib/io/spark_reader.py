@@ -143,7 +143,7 @@ def _spark_reads(part: Part) -> bool:
                 return False
     if part.format in COLUMNAR_FORMATS:
         return spark_paths.splits_into_lines(part.path, b"")
-    if part.format not in LINE_FORMATS:
+    if not part.is_splittable:
         return False
     with open(part.path, "rb") as file, open_bytes(part.path, part.name) as content:
         start, wide = file.read(1024), wide_encoding_of(content.read(1024))
@@ -175,7 +175,7 @@ def _plan_remote(
     for part in plan_parts(files, options, copies.__getitem__):
         if part.path in whole:
             on_driver.append(replace(part, path=copies[part.path]))
-        elif part.format in (*LINE_FORMATS, *COLUMNAR_FORMATS):
+        elif part.is_splittable:
             on_spark.append(part)
         else:
             on_driver.append(replace(part, path=spark_paths.fetch_whole(spark, part.path, scratch)))

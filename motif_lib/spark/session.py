@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import sys
 from collections.abc import Iterator, Sequence
@@ -127,12 +128,7 @@ def is_spark_error(error: BaseException) -> bool:
 
 def root_cause(error: BaseException) -> str:
     """The line of a Spark error that says what went wrong."""
-    lines = [line.strip() for line in str(error).splitlines() if line.strip()] or [repr(error)]
-    causes = [line.removeprefix("Caused by: ") for line in lines if line.startswith("Caused by: ")]
-    ours = [line.partition("MotifError: ")[2] for line in lines if "MotifError: " in line]
-    first = (
-        lines[1].lstrip(": ")
-        if lines[0].startswith("An error occurred") and lines[1:]
-        else lines[0]
-    )
-    return (ours or causes[-1:] or [first])[0][:400]
+    text = str(error).strip() or repr(error)
+    in_python = re.findall(r"(?m)^(?:[a-z_.]+\.)?([A-Z]\w*Error: .*)", text)
+    in_java = re.findall(r"(?m)^(?:Caused by|): (.*)", text)
+    return [text.splitlines()[0], *in_java, *in_python][-1].removeprefix("MotifError: ")[:400]

@@ -99,14 +99,13 @@ def test_graphframes_is_refused_clearly(spark):
 def test_the_jobs(job, address, tmp_path):
     path = write_edges(tmp_path / "edges.txt", EDGES)
     done = run(
-        "spark-submit",
-        "--remote",
-        address,
+        sys.executable,
         ROOT / f"jobs/run_{job}.py",
         path,
         "--seed",
         1,
         "--json",
+        env={"SPARK_REMOTE": address},
     )
     summary = json.loads(done.stdout)
     expected = (
