@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import motif_lib as ml
 from motif_lib.io import text
 from motif_lib.io.edgelist import parse_blocks
-from motif_lib.io.layout import Layout
+from motif_lib.io.rows import Layout
 from tests.support import graph_of, random_edges, read_back, setting, write_edges
 
 PATH = [(1, 2), (2, 3)]
@@ -181,6 +181,7 @@ RING = "".join(
     ("content", "flag", "options", "edges"),
     [
         ("him,her\n" + RING, "--no-header", {"header": True}, 25),
+        ("Source,Weight\n1,5\n", "--src and --dst", {"src": 0, "dst": 1}, 1),
         ("#a,#b\nc,#a\n", "--comments", {"comments": ""}, 2),
         ("a,b;c\nd,e;f\n", "--delimiter", {"delimiter": "semicolon"}, 2),
         ("1 2 3 4 5\n2 3 4\n3 4\n", "--format adjlist", {"format": "adjlist"}, 7),
@@ -192,6 +193,12 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(content, flag, options
     with pytest.raises(ml.MotifError, match=flag):
         read_back(tmp_path / "edges")
     assert len(read_back(tmp_path / "edges", **options)[1]) == edges
+
+
+def test_ids_that_look_alike_stay_apart_with_a_warning(tmp_path, caplog):
+    edges = [("1", "2.0"), ("2", "3.0")]
+    assert read_back(write_edges(tmp_path / "edges.csv", edges, ",")) == graph_of(edges)
+    assert "'2.0' and '2' are read as different vertices" in caplog.text
 
 
 def test_orcas_size_line_is_not_an_edge(tmp_path, caplog):
@@ -215,6 +222,8 @@ def test_orcas_size_line_is_not_an_edge(tmp_path, caplog):
         ("# note\n1 2\n\n3\n2 3\n", "line 4: an endpoint is missing"),
         ("1\t2\t9\n\t3\t9\n2\t3\t9\n", "line 2: an endpoint is missing"),
         ('src,dst\n1,2\n"4,5\n2,3\n', "line 3: a quote is never closed"),
+        ("1,2\n#N/A,2\n2,3\n", "line 2: an endpoint is a spreadsheet's error"),
+        ("1,2\n2,#REF!\n2,3\n", "line 2: an endpoint is a spreadsheet's error"),
     ],
 )
 def test_a_bad_row_is_named_or_skipped(content, message, engine, tmp_path):

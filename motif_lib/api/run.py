@@ -202,6 +202,8 @@ class Run(ExitStack):
             body.get(key, {}).get("bad_rows_skipped", 0) for key in ("graph", "deleted")
         ):
             self.warn(f"bad rows skipped: {skipped:,}")
+        if body.get("graph", {}).get("edges") == 0:
+            self.warn("the input has no edges")
         tables = dict(tables or {})
         names = [*(["counts"] if "counts" in body else []), *tables]
         summary = {"format_version": FORMAT_VERSION, "command": self.command, "engine": self.engine}

@@ -33,6 +33,7 @@ _ROLES = [
 _NOUNS = "node|vertex|id|user|protein|gene|author|person|name|actor|interactor|character|page|item"
 _TWINS = [("1", "2"), ("a", "b"), ("0", "1"), ("u", "v"), ("i", "j"), ("x", "y")]
 _ID_NAMES = ("id", "nodeid", "vertexid", "node", "vertex", "name", "nodes", "vertices", "ids")
+_MEASURE = re.compile(r"(edge)?weights?|.*score|timestamp")
 _ATTRIBUTE = re.compile(
     r"|unnamed\d*|index|indexlevel\d+|(edge|row)?(id|key|type|label|weights?)|.*(score|time|date)"
     r"|timestamp|value|count|sign|rating|year|day|w"
@@ -125,7 +126,9 @@ def pick_columns(
         raise MotifError(f"{where} has fewer than two columns, and an edge needs two")
     if pair := usual_pair(names, surely_names=True):
         return pair
-    if len(names) == 2 or not any(names):
+    if not any(names) or (
+        len(names) == 2 and not any(_MEASURE.fullmatch(_plain(n)) for n in names)
+    ):
         return 0, 1
     rest = [i for i, name in enumerate(names) if not _ATTRIBUTE.fullmatch(_plain(name))]
     for candidates in (rest, [i for i in rest if i in words and i < 2]):

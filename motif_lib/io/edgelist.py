@@ -9,7 +9,7 @@ import pyarrow as pa
 from motif_lib.errors import MotifError
 from motif_lib.graph.ids import TEXT, integers
 from motif_lib.graph.memory import EdgeList
-from motif_lib.io.layout import MAX_ROW_BYTES, Layout
+from motif_lib.io.rows import MAX_ROW_BYTES, Layout
 from motif_lib.kernels import fields
 
 _FAULTS = {
@@ -17,6 +17,7 @@ _FAULTS = {
     fields.OPEN_QUOTE: "a quote is never closed",
     fields.TEXT_AFTER_QUOTE: "text follows a closing quote",
     fields.BROKEN_ID: "an id contains a line break",
+    fields.FAILED_FORMULA: "an endpoint is a spreadsheet's error",
 }
 
 

@@ -13,8 +13,9 @@ from motif_lib.graph.memory import EdgeList
 from motif_lib.io.detect import detect_format
 from motif_lib.io.edgelist import Parsed, checked_chunks, parse_blocks
 from motif_lib.io.jsonlines import Keys, find_keys, parse_json_blocks
-from motif_lib.io.layout import Layout, find_layout
+from motif_lib.io.layout import find_layout
 from motif_lib.io.options import ReadOptions
+from motif_lib.io.rows import Layout
 from motif_lib.io.tables import columnar_edges
 from motif_lib.io.text import head_of, line_blocks
 

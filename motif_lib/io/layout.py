@@ -1,52 +1,23 @@
 """Decide, from its first lines, how an edge list is laid out. Both readers follow the decision."""
 
-import csv
 import logging
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import replace
 
 from motif_lib.errors import MotifError
 from motif_lib.io.columns import id_column, is_attribute, pick_columns, usual_pair
+from motif_lib.io.doubts import check_unambiguous, doubt_first_row, warn_of_lookalikes
 from motif_lib.io.options import ReadOptions
+from motif_lib.io.rows import MAX_ROW_BYTES, NUMBER, Layout, Row, split_line
 
 log = logging.getLogger(__name__)
 
 DELIMITERS = "\t,;| "
 SAMPLE_LINES = 1000
 MAX_TITLE_LINES = 10
-MAX_ROW_BYTES = 1 << 20
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?")
 _INTEGER = re.compile(r"[-+]?\d+")
-
-
-@dataclass(frozen=True)
-class Layout:
-    delimiter: str = " "  # a space stands for any run of spaces and tabs
-    columns: tuple[int, ...] = (0, 1)
-    comments: str = "#%"
-    skip: tuple[str, ...] = ()  # a title and a header, known by their text in any part file
-    has_rows: bool = False
-    has_long_quotes: bool = False  # that span lines, so a file cannot be split at any line
-
-
-class Row(NamedTuple):
-    line: str
-    fields: list[str]
-
-
-def split_line(line: str, delimiter: str, comments: str = "") -> list[str]:
-    if delimiter == " ":
-        words = re.findall(r'"(?:[^"]|"")*"(?![^ \t])|[^ \t]+', line)
-        cut = next((i for i, word in enumerate(words) if word[0] in comments), len(words))
-        return [word[1:-1] if word[0] == '"' == word[-1] else word for word in words[:cut]]
-    try:
-        fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        fields = line.split(delimiter)
-    return [field.strip(" \t") for field in fields]
 
 
 def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None = None) -> Layout:
@@ -84,7 +55,7 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
     words = [
         i
         for i in range(width)
-        if not any(_NUMBER.fullmatch(f) for row in body for f in row.fields[i : i + 1])
+        if not any(NUMBER.fullmatch(f) for row in body for f in row.fields[i : i + 1])
     ]
     columns = pick_columns(known or [""] * max(width, 2), options, name, words)
     layout = Layout(
@@ -96,7 +67,8 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
         delimiter != " " and any(map(_leaves_a_quote_open, data)),
     )
     if not options.vertex_list:
-        _check_unambiguous(layout, body, lines, name, options)
+        check_unambiguous(layout, body, lines[:SAMPLE_LINES], name, options)
+        warn_of_lookalikes(layout, body, name)
     return layout
 
 
@@ -163,7 +135,7 @@ def _find_delimiter(data: list[str], name: str, options: ReadOptions, first: Lay
 
 def _names_the_ends(fields: list[str], options: ReadOptions) -> bool:
     if options.vertex_list:
-        return id_column(fields) is not None and not any(map(_NUMBER.fullmatch, fields))
+        return id_column(fields) is not None and not any(map(NUMBER.fullmatch, fields))
     for wanted in (options.src, options.group_by):
         if isinstance(wanted, str) and not wanted.isdigit():
             return len(fields) > 1 and wanted.strip().lower() in [field.lower() for field in fields]
@@ -200,7 +172,7 @@ def _find_header(
     while words < len(top) and _all_words(top[words].fields[:ends], seen):
         words += 1
     below = rows[words:]
-    numbers = sum(all(map(_NUMBER.fullmatch, row.fields[:ends])) for row in below)
+    numbers = sum(all(map(NUMBER.fullmatch, row.fields[:ends])) for row in below)
     if words > titles and below and numbers >= 0.9 * len(below):
         last = rows[words - 1].fields
         fits = len(last) <= max(len(row.fields) for row in below) and len(last) >= ends
@@ -208,10 +180,10 @@ def _find_header(
             log.info("%s: %r is taken as a header, not an edge", name, rows[words - 1].line)
         return words, last if fits else None
 
-    if not body or options.vertex_list or any(map(_NUMBER.fullmatch, first.fields)):
+    if not body or options.vertex_list or any(map(NUMBER.fullmatch, first.fields)):
         return titles, None
     over_numbers = any(
-        field and all(len(row.fields) > i and _NUMBER.fullmatch(row.fields[i]) for row in body)
+        field and all(len(row.fields) > i and NUMBER.fullmatch(row.fields[i]) for row in body)
         for i, field in enumerate(first.fields)
         if seen[field] == 1 and i > 1
     )
@@ -221,17 +193,17 @@ def _find_header(
         if _names_unlike_ids(first, body):
             return titles + 1, first.fields
         if guess:
-            _doubt_first_row(first, body, seen, name)
+            doubt_first_row(first, body, seen, name)
     return titles, None
 
 
 def _looks_like_data(row: Row, below: list[Row]) -> bool:
     same_shape = bool(below) and len(row.fields) == len(below[-1].fields)
-    return same_shape and len(row.fields) > 1 and all(map(_NUMBER.fullmatch, row.fields[:2]))
+    return same_shape and len(row.fields) > 1 and all(map(NUMBER.fullmatch, row.fields[:2]))
 
 
 def _all_words(fields: list[str], seen: Counter[str]) -> bool:
-    return any(fields) and all(not f or (seen[f] == 1 and not _NUMBER.fullmatch(f)) for f in fields)
+    return any(fields) and all(not f or (seen[f] == 1 and not NUMBER.fullmatch(f)) for f in fields)
 
 
 def _is_title(row: Row, options: ReadOptions) -> bool:
@@ -253,18 +225,6 @@ def _names_unlike_ids(first: Row, body: list[Row]) -> bool:
     return form(first.fields[pair[0]]) not in forms
 
 
-def _doubt_first_row(first: Row, body: list[Row], seen: Counter[str], name: str) -> None:
-    """Neither id of the first row comes up again: odd for an edge, where other ids do."""
-    attached = sum(any(seen[field] > 1 for field in row.fields[:2]) for row in body)
-    known_forms = {re.sub(r"\d+", "0", field) for row in body for field in row.fields[:2]}
-    if attached < len(body) / 2 or re.sub(r"\d+", "0", first.fields[0]) in known_forms:
-        return
-    doubt = f"{name}: {first.line[:80]!r} may be a header or an edge"
-    if len(body) >= 20 and attached >= 0.98 * len(body):
-        raise MotifError(f"{doubt}. Say which with --header or --no-header")
-    log.warning("%s. It is read as an edge; pass --header if it is not one", doubt)
-
-
 def _commented_header(
     comments: list[str], delimiter: str, width: int, options: ReadOptions
 ) -> list[str] | None:
@@ -273,29 +233,3 @@ def _commented_header(
         if len(names) == width and _names_the_ends(names, options):
             return names
     return None
-
-
-def _check_unambiguous(
-    layout: Layout, body: list[Row], lines: list[str], name: str, options: ReadOptions
-) -> None:
-    if options.comments is None:
-        for line in lines[:SAMPLE_LINES]:
-            fields = split_line(line, layout.delimiter)
-            ends = [fields[i] for i in layout.columns[:2] if i < len(fields)]
-            mark = ends[1][:1] if len(ends) == 2 and len(ends[1]) > 1 else ""
-            if mark and mark in layout.comments and ends[1].strip(mark) and fields[0].strip("#%"):
-                raise MotifError(
-                    f"{name} has ids that start with {mark!r} (as in {line[:80]!r}), which also "
-                    "starts a comment. Pass --comments '' to read such lines as edges, or "
-                    f"--comments {mark!r} to skip them"
-                )
-    if layout.delimiter == " " and not (options.format or options.src is not None):
-        plain = [row for row in body if "{" not in row.line and len(row.fields) > 1]
-        widths = {len(row.fields) for row in plain}
-        extra_words = any(not all(map(_NUMBER.fullmatch, row.fields[2:])) for row in plain)
-        if len(widths) > 2 or (len(widths) == 2 and (extra_words or max(widths) > 4)):
-            raise MotifError(
-                f"the lines of {name} have from {min(widths)} to {max(widths)} fields. Pass "
-                "--format adjlist if each lists a vertex and its neighbours, --format edgelist "
-                "if the first two are an edge, or quote ids that contain spaces"
-            )

@@ -10,8 +10,11 @@ import numpy as np
 
 from motif_lib.kernels.jit import at, kernel
 
-TAB, LF, SPACE, QUOTE, MINUS, ZERO = b'\t\n "-0'
-MISSING_FIELD, OPEN_QUOTE, TEXT_AFTER_QUOTE, BROKEN_ID = 1, 2, 3, 4
+TAB, LF, SPACE, QUOTE, MINUS, ZERO, HASH = b'\t\n "-0#'
+MISSING_FIELD, OPEN_QUOTE, TEXT_AFTER_QUOTE, BROKEN_ID, FAILED_FORMULA = 1, 2, 3, 4, 5
+# What a spreadsheet saves for a failed formula. It must pass neither for a comment nor for an id.
+FORMULA_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!")
+_FORMULA_ERRORS = np.array([list(text.ljust(8).encode()) for text in FORMULA_ERRORS], np.uint8)
 
 
 class Rules(NamedTuple):
@@ -37,6 +40,17 @@ def _is_skipped(text: np.ndarray, start: int, stop: int, rules: Rules) -> bool:
             same = text[start + k] == rules.skip_text[first + k]
             k += 1
         if same:
+            return True
+    return False
+
+
+@kernel
+def _is_formula_error(text: np.ndarray, start: int) -> bool:
+    for known in range(len(_FORMULA_ERRORS)):
+        k = 0
+        while _FORMULA_ERRORS[known, k] != SPACE and text[start + k] == _FORMULA_ERRORS[known, k]:
+            k += 1
+        if _FORMULA_ERRORS[known, k] == SPACE:
             return True
     return False
 
@@ -76,7 +90,7 @@ def split_rows(text: np.ndarray, rules: Rules, final: bool, out: Rows) -> tuple[
         while text[at(i)] == SPACE or text[at(i)] == tab:
             i += 1
         field = found = fault = filled = 0
-        comment = rules.is_comment[text[at(i)]]
+        comment = rules.is_comment[text[at(i)]] and not _is_formula_error(text, i)
         while not comment and text[at(i)] != LF:
             start = stop = i
             if text[at(i)] == QUOTE:
@@ -107,6 +121,8 @@ def split_rows(text: np.ndarray, rules: Rules, final: bool, out: Rows) -> tuple[
                     found += 1
                     if breaks:
                         fault = BROKEN_ID
+                    elif text[at(start)] == HASH and _is_formula_error(text, start):
+                        fault = FAILED_FORMULA
             field += 1
             i += text[at(i)] == delimiter
             while text[at(i)] == SPACE or text[at(i)] == tab:

@@ -13,8 +13,8 @@ from motif_lib.errors import MotifError
 from motif_lib.graph.ids import INTEGER, TEXT, integers, view
 from motif_lib.graph.memory import MAX_VERTICES, EdgeList, check_fits
 from motif_lib.io.edgelist import bad_row_error, checked_chunks, parse_blocks
-from motif_lib.io.layout import Layout
 from motif_lib.io.options import ReadOptions
+from motif_lib.io.rows import Layout
 from motif_lib.io.text import line_blocks
 from motif_lib.kernels.fields import parse_integers
 
@@ -25,9 +25,8 @@ class Lines(NamedTuple):
     text: pa.Array  # without blanks at either end
     numbers: np.ndarray
 
-    def where(self, wanted: "pa.Array | np.ndarray") -> "Lines":
-        mask = np.asarray(wanted)
-        return Lines(self.text.filter(mask), self.numbers[mask])
+    def where(self, mask: np.ndarray) -> "Lines":
+        return Lines(self.text.filter(pa.array(mask)), self.numbers[mask])
 
     def matching(self, pattern: str) -> np.ndarray:
         return np.asarray(pc.match_substring_regex(self.text, pattern))
@@ -39,7 +38,7 @@ class Lines(NamedTuple):
         lists = pc.split_pattern_regex(self.text, separator)
         line, words = np.asarray(pc.list_parent_indices(lists)), lists.flatten()
         filled = np.asarray(pc.not_equal(words, ""))
-        line, words = line[filled], words.filter(filled)
+        line, words = line[filled], words.filter(pa.array(filled))
         return Words(words, line, np.arange(len(line)) - np.searchsorted(line, line))
 
 
@@ -47,6 +46,9 @@ class Words(NamedTuple):
     text: pa.Array
     line: np.ndarray  # an index into the `Lines`
     place: np.ndarray  # on its line, from 0
+
+    def at(self, wanted: np.ndarray) -> pa.Array:
+        return self.text.filter(pa.array(wanted))
 
     def heads_and(self, others: np.ndarray) -> tuple[pa.Array, pa.Array]:
         """The words ``others``, each with the first word of its line."""

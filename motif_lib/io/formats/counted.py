@@ -12,8 +12,8 @@ from motif_lib.errors import MotifError
 from motif_lib.graph.ids import TEXT
 from motif_lib.graph.memory import EdgeList
 from motif_lib.io.formats.base import File, vertex_numbers
-from motif_lib.io.layout import Layout
 from motif_lib.io.objects import matrix_edges
+from motif_lib.io.rows import Layout
 from motif_lib.io.text import head_of
 
 log = logging.getLogger(__name__)

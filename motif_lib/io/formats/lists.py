@@ -12,9 +12,7 @@ from motif_lib.io.formats.base import File, Words, as_typed_ids, vertex_numbers
 def _edges(file: File, words: Words, first_neighbour: int) -> EdgeList:
     words = words._replace(text=pc.utf8_trim(words.text, " "))
     src, dst = map(as_typed_ids, words.heads_and(words.place >= first_neighbour))
-    return EdgeList(
-        [src], [dst], [as_typed_ids(words.text.filter(words.place == 0))], file.bad_rows
-    )
+    return EdgeList([src], [dst], [as_typed_ids(words.at(words.place == 0))], file.bad_rows)
 
 
 def adjacency_list(file: File) -> EdgeList:
@@ -56,7 +54,7 @@ def metis(file: File) -> EdgeList:
     words = body.words()
     lead = (code // 100 % 10 > 0) + (code // 10 % 10 > 0) * constraints
     neighbour = (words.place >= lead) & ((words.place - lead) % (2 if code % 10 else 1) == 0)
-    src, dst = words.line[neighbour] + 1, vertex_numbers(words.text.filter(neighbour))
+    src, dst = words.line[neighbour] + 1, vertex_numbers(words.at(neighbour))
     loops = int((src == dst).sum())
     if len(src) not in (2 * m, 2 * m - loops):
         file.check_size(2 * m, len(src), "ends of edges", line)
