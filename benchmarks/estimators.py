@@ -16,16 +16,17 @@ def run(_inputs: Inputs) -> None:
     )
     graph = ml.load_graph(rmat_file(18))
     ml.profile(graph, keep=0.1, repeats=1, engine="local")  # compile
-    exact_seconds, exact = timed(lambda: ml.profile(graph, engine="local").counts, 5)
-    for keep in (0.1, 0.2, 0.3, 0.5, 0.7, 0.9):
-        seconds, errors = np.zeros(5), []
-        for seed in range(5):
-            options = {"keep": keep, "repeats": 1, "seed": seed, "engine": "local"}
-            seconds[seed], counts = timed(lambda o=options: ml.profile(graph, **o).counts)
-            errors.append([counts[motif] / exact[motif] - 1 for motif in connected_motifs(4)])
-        worst = 100 * np.sqrt(np.square(errors).mean(axis=0)).max()
-        row(keep, np.median(seconds), exact_seconds / np.median(seconds), worst)
-    row(1, exact_seconds, 1, 0)
+    keeps = (1, 0.5, 0.1, 0.2, 0.3, 0.7, 0.9)
+    seconds, errors = np.zeros((5, len(keeps))), np.zeros((5, len(keeps), 6))
+    # Every p in each round, so that a slow spell of the machine falls on all of them.
+    for seed, i in np.ndindex(seconds.shape):
+        options = {"keep": keeps[i], "repeats": 1, "seed": seed, "engine": "local"}
+        seconds[seed, i], counts = timed(lambda o=options: ml.profile(graph, **o).counts)
+        errors[seed, i] = [counts[motif] for motif in connected_motifs(4)]
+    worst = 100 * np.sqrt(np.square(errors / errors[0, 0] - 1).mean(axis=0)).max(axis=1)
+    speed_ups = np.median(seconds[:, :1] / seconds, axis=0)
+    for i in np.argsort(keeps):
+        row(keeps[i], np.median(seconds[:, i]), speed_ups[i], worst[i])
 
     heading(
         "Triangle sketch: 500 vertices, 60,000 edges, 3,200 estimators",

@@ -18,6 +18,7 @@ from tests.support import (
     needs_shared,
     random_edges,
     real,
+    real_networkx,
     run,
     setting,
     submit,
@@ -84,8 +85,10 @@ def test_small_inboxes_that_take_turns(graphframes, monkeypatch):
 @integration
 @needs_shared
 @pytest.mark.parametrize("ansi", ["true", "false"])
-def test_real_graphs(ansi, graphframes, spark):
-    path = real("ca-GrQc.txt" if ansi == "true" else "as20graph.txt")
+def test_real_graphs(ansi, graphframes, spark, tmp_path):
+    path = real("ca-GrQc.txt")
+    if ansi == "false":
+        path = write_edges(tmp_path / "text.txt", as_text(real_networkx("as20graph.txt").edges))
     with setting(spark, "spark.sql.ansi.enabled", ansi):
         for engine in ("broadcast", graphframes):
             ours = ml.profile(path, engine=engine, **TABLES)

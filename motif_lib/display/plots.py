@@ -1,6 +1,7 @@
 """A picture of each kind of result, drawn from its summary alone."""
 
 from collections.abc import Mapping, Sequence
+from itertools import combinations, permutations
 from typing import Any
 
 import numpy as np
@@ -18,9 +19,20 @@ _BLUE, _GREY, _RED = "#3b6ea5", "#b4bcc6", "#c4513b"
 _MOST_LABELS = 30
 
 
+def _untangled(motif: Motif) -> list[int]:
+    """Each vertex's place around a circle, with the fewest edges crossing."""
+
+    def crossings(place: Sequence[int]) -> int:
+        chords = sorted(sorted((place[a], place[b])) for a, b in motif.edges)
+        return sum(a < c < b < d for (a, b), (c, d) in combinations(chords, 2))
+
+    return min(([0, *rest] for rest in permutations(range(1, motif.size))), key=crossings)
+
+
 def draw_motif(axes: Axes, motif: Motif) -> None:
     angles = (
-        np.pi / 2 + 2 * np.pi * (np.arange(motif.size) + 0.5 * (motif.size % 2 == 0)) / motif.size
+        np.pi / 2
+        + 2 * np.pi * (np.array(_untangled(motif)) + 0.5 * (motif.size % 2 == 0)) / motif.size
     )
     x, y = np.cos(angles), np.sin(angles)
     for edge in motif.edges:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from motif_lib.errors import MotifError
 from motif_lib.io.options import ReadOptions
 
-# In order of preference. Each pair may also carry a noun, as in FromNodeId or source_user.
+# Each pair may also carry a noun, as in FromNodeId or source_user.
 _ROLES = [
     ("src", "dst"),
     ("source", "target"),
@@ -51,23 +51,25 @@ def usual_pair(names: Sequence[str], *, surely_names: bool) -> tuple[int, int] |
     likely ids as names, so those count only with ``surely_names``.
     """
     plain = [_plain(name) for name in names]
-    pairs = _ROLES + (_TWINS if surely_names else [])
-    for first, second in pairs:
+    others = [i for i, name in enumerate(plain) if not _ATTRIBUTE.fullmatch(name)]
+    found = []
+    for first, second in _ROLES + (_TWINS if surely_names else []):
         if first in plain and second in plain and not first.isdigit():
-            return plain.index(first), plain.index(second)
-    for first, second in pairs:
-        for index, name in enumerate(plain):
-            if _ATTRIBUTE.fullmatch(name):
-                continue
-            noun = f"(?:{_NOUNS})+"
-            twins = [
-                re.sub(f"^{first}(?={noun}$)", second, name),
-                re.sub(f"^({noun}){first}(?=(?:{_NOUNS})*$)", rf"\g<1>{second}", name),
-            ]
-            for twin in twins:
-                if twin != name and twin in plain:
-                    return index, plain.index(twin)
-    return None
+            pair = plain.index(first), plain.index(second)
+            if first in ("src", "source"):
+                return pair
+            # After two other columns, start and end are more likely times, and x and y a place.
+            if first == "from" or sum(i < min(pair) for i in others) < 2:
+                found.append(pair)
+        noun = f"(?:{_NOUNS})+"
+        for index in others:
+            for twin in (
+                re.sub(f"^{first}(?={noun}$)", second, plain[index]),
+                re.sub(f"^({noun}){first}(?=(?:{_NOUNS})*$)", rf"\g<1>{second}", plain[index]),
+            ):
+                if twin != plain[index] and twin in plain:
+                    found.append((index, plain.index(twin)))
+    return min(found, key=min, default=None)
 
 
 def id_column(names: Sequence[str]) -> int | None:

@@ -19,10 +19,28 @@ def doubt_first_row(first: Row, body: list[Row], seen: Counter[str], name: str) 
     known_forms = {re.sub(r"\d+", "0", field) for row in body for field in row.fields[:2]}
     if attached < len(body) / 2 or re.sub(r"\d+", "0", first.fields[0]) in known_forms:
         return
-    doubt = f"{name}: {first.line[:80]!r} may be a header or an edge"
     if len(body) >= 20 and attached >= 0.98 * len(body):
-        raise MotifError(f"{doubt}. Say which with --header or --no-header")
-    log.warning("%s. It is read as an edge; pass --header if it is not one", doubt)
+        raise header_or_edge(first, name)
+    log.warning(
+        "%s: %r is read as an edge; if it is a header, pass --header", name, first.line[:80]
+    )
+
+
+def header_or_edge(row: Row, name: str) -> MotifError:
+    return MotifError(
+        f"{name}: {row.line[:80]!r} may be a header or an edge. Pass --header or --no-header"
+    )
+
+
+def least_fields(body: list[Row], names: list[str] | None, options: ReadOptions) -> int:
+    """Blanks do not show which field a short row lacks, so its weight could pass for an end."""
+    widths = Counter(len(row.fields) for row in body)
+    usual = max(widths, key=lambda width: (widths[width], width), default=0)
+    if options.format or usual < 3 or any("{" in row.line for row in body):
+        return 0
+    dotted = {len(row.fields) for row in body if "." in "".join(row.fields[1:2])}
+    regular = len(names or []) == usual or widths[usual] >= 0.9 * len(body)
+    return usual if regular or (dotted and usual not in dotted) else 0
 
 
 def check_unambiguous(

@@ -17,6 +17,7 @@ _FAULTS = {
     fields.OPEN_QUOTE: "a quote is never closed",
     fields.TEXT_AFTER_QUOTE: "text follows a closing quote",
     fields.BROKEN_ID: "an id contains a line break",
+    fields.SHORT_ROW: "an endpoint may be missing (if not, pass --format edgelist)",
     fields.FAILED_FORMULA: "an endpoint is a spreadsheet's error",
 }
 
@@ -50,6 +51,7 @@ def _rules(layout: Layout) -> fields.Rules:
         is_comment,
         np.frombuffer(b"".join(skip), np.uint8),
         np.cumsum([0, *map(len, skip)], dtype=np.int64),
+        layout.least_fields,
     )
 
 

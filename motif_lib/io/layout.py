@@ -8,7 +8,13 @@ from dataclasses import replace
 
 from motif_lib.errors import MotifError
 from motif_lib.io.columns import id_column, is_attribute, pick_columns, usual_pair
-from motif_lib.io.doubts import check_unambiguous, doubt_first_row, warn_of_lookalikes
+from motif_lib.io.doubts import (
+    check_unambiguous,
+    doubt_first_row,
+    header_or_edge,
+    least_fields,
+    warn_of_lookalikes,
+)
 from motif_lib.io.options import ReadOptions
 from motif_lib.io.rows import MAX_ROW_BYTES, NUMBER, Layout, Row, split_line
 
@@ -62,9 +68,10 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
         delimiter,
         columns,
         comments,
-        tuple(row.line for row in rows[:above]),
-        True,
-        delimiter != " " and any(map(_leaves_a_quote_open, data)),
+        skip=tuple(row.line for row in rows[:above]),
+        least_fields=least_fields(body, names, options) if delimiter == " " else 0,
+        has_rows=True,
+        has_long_quotes=delimiter != " " and any(map(_leaves_a_quote_open, data)),
     )
     if not options.vertex_list:
         check_unambiguous(layout, body, lines[:SAMPLE_LINES], name, options)
@@ -120,7 +127,7 @@ def _find_delimiter(data: list[str], name: str, options: ReadOptions, first: Lay
         pairs = [fields for fields in tables[delimiter] if len(fields) > 1]
         both = {pair[0] for pair in pairs} & {pair[1] for pair in pairs}
         if delimiter == " ":
-            both = {id_ for id_ in both if id_ not in DELIMITERS}
+            both = both - set(DELIMITERS)
         return len(both)
 
     best = [d for d in viable if shared_ids(d) == max(map(shared_ids, viable))]
@@ -151,9 +158,12 @@ def _find_header(
     top = rows[: MAX_TITLE_LINES + 1]
     seen = Counter(field for row in rows for field in set(row.fields))
     for index, row in enumerate(top):
-        alone = all(seen[f] == 1 for f in row.fields[:2]) or rows.count(row) > 1
-        if _names_the_ends(row.fields, options) and (index == 0 or alone):
-            return index + 1, row.fields
+        if _names_the_ends(row.fields, options):
+            recurs = any(seen[field] > rows.count(row) for field in row.fields[:2] if field)
+            if options.header or not recurs or (index == 0 and options.src is not None):
+                return index + 1, row.fields
+            if index == 0:
+                raise header_or_edge(row, name)
         if _looks_like_data(row, rows[index + 1 :]):
             break
 

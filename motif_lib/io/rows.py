@@ -15,6 +15,7 @@ class Layout:
     columns: tuple[int, ...] = (0, 1)
     comments: str = "#%"
     skip: tuple[str, ...] = ()  # a title and a header, known by their text in any part file
+    least_fields: int = 0
     has_rows: bool = False
     has_long_quotes: bool = False  # that span lines, so a file cannot be split at any line
 

@@ -11,7 +11,7 @@ import numpy as np
 from motif_lib.kernels.jit import at, kernel
 
 TAB, LF, SPACE, QUOTE, MINUS, ZERO, HASH = b'\t\n "-0#'
-MISSING_FIELD, OPEN_QUOTE, TEXT_AFTER_QUOTE, BROKEN_ID, FAILED_FORMULA = 1, 2, 3, 4, 5
+MISSING_FIELD, OPEN_QUOTE, TEXT_AFTER_QUOTE, BROKEN_ID, FAILED_FORMULA, SHORT_ROW = range(1, 7)
 # What a spreadsheet saves for a failed formula. It must pass neither for a comment nor for an id.
 FORMULA_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!")
 _FORMULA_ERRORS = np.array([list(text.ljust(8).encode()) for text in FORMULA_ERRORS], np.uint8)
@@ -23,6 +23,7 @@ class Rules(NamedTuple):
     is_comment: np.ndarray  # by a line's first byte
     skip_text: np.ndarray  # whole lines to pass over, such as a header, end to end
     skip_offsets: np.ndarray
+    least_fields: int
 
 
 class Rows(NamedTuple):
@@ -133,6 +134,8 @@ def split_rows(text: np.ndarray, rules: Rules, final: bool, out: Rows) -> tuple[
         if (filled or fault) and not (
             len(rules.skip_offsets) > 1 and _is_skipped(text, row_start, i, rules)
         ):
+            if fault == 0 and found == len(columns) and field < rules.least_fields:
+                fault = SHORT_ROW
             if fault == 0 and found == len(columns):
                 good += 1
             else:

@@ -25,7 +25,8 @@ def draw(n: int, parameters: Parameters, seed: int, most_edges: int) -> np.ndarr
     Drops at rate p would join a pair with probability 1 - exp(-p). The rate that gives p is
     -log(1 - p), whose series has a Kronecker graph for each term.
     """
-    rng, levels, found = np.random.default_rng(seed), _levels(n), []
+    rng, levels = np.random.default_rng(seed), _levels(n)
+    found: list[np.ndarray] = []
     for power in _SERIES:
         cells = np.cumsum(np.array([parameters[name] for name in "abbc"]) ** power)
         expected = cells[-1] ** levels / (2 * power)

@@ -10,7 +10,7 @@ FIRST_PILOT = 2**15
 MAX_SAMPLES = 10**13
 # A pilot that knows each count this well fixes the budget with little to spare.
 _PILOT_ERROR = 0.06
-# A sample costs about as much as this many steps of exact counting (docs/benchmarks.md).
+# A sample costs about as much as this many steps of exact counting.
 STEPS_PER_SAMPLE = 100
 
 

@@ -70,14 +70,14 @@ class Estimator:
         # The chance that one draw of a sampler (row) hits one given copy of a motif (column).
         self.chance = np.divide(copies, outcomes, np.zeros(copies.shape), where=outcomes > 0)
         self._absent = ((copies > 0) & (outcomes == 0)).any(axis=0)
-        self._sampled = (copies > 0).any(axis=0)
+        self._sampled = copies.sum(axis=0) > 0
 
         # No tree that is drawn lies in a star. Stars follow from the degrees and the other motifs.
         self.star = self.names.index(f"star{size}")
         basis = catalog.motif_basis(size)
         self.stars_in = np.array([basis.copies(f"star{size}", name) for name in self.names])
         self.stars_in[self.star] = 0
-        self.covered = np.array(self._sampled)
+        self.covered = self._sampled.copy()
         self.covered[self.star] = self._sampled[self.stars_in > 0].all()
 
     def draw(self, budgets: np.ndarray, key: SeedKey) -> np.ndarray:
