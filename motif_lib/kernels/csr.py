@@ -124,6 +124,30 @@ def _adjacency(rank: np.ndarray, src: np.ndarray, dst: np.ndarray) -> tuple[np.n
     return indptr, indices, split, edge_start
 
 
+@kernel
+def _mirrored(edge_start: np.ndarray, higher: np.ndarray) -> tuple[np.ndarray, ...]:
+    n = len(edge_start) - 1
+    indptr, split = np.zeros(n + 1, np.int64), np.zeros(n, np.int64)
+    for a in higher:
+        split[a] += 1
+    for v in range(n):
+        split[v] += indptr[v]
+        indptr[v + 1] = split[v] + edge_start[v + 1] - edge_start[v]
+    indices, cursor = np.empty(2 * len(higher), np.uint32), indptr.copy()
+    for v in range(n):
+        for edge in range(edge_start[v], edge_start[v + 1]):
+            a = higher[at(edge)]
+            indices[at(split[v] + edge - edge_start[v])] = a
+            indices[at(cursor[a])] = v
+            cursor[a] += 1
+    return indptr, indices, split, edge_start
+
+
+def csr_from_higher(edge_start: np.ndarray, higher: np.ndarray) -> Csr:
+    """From sorted lists of higher neighbours. Any ranking counts right; one by degree is quick."""
+    return Csr(*_mirrored(edge_start, higher))
+
+
 def build_csr(rank: np.ndarray, src: np.ndarray, dst: np.ndarray) -> Csr:
     """The graph of distinct ``uint32`` edges, with vertex ``v`` renamed ``rank[v]``."""
     return Csr(*_adjacency(rank, src, dst))

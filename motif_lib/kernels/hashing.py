@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from motif_lib.kernels.jit import at, kernel
+from motif_lib.kernels.csr import Csr
+from motif_lib.kernels.jit import at, kernel, signed
 
 P1, P2, P3 = map(np.uint64, (0x9E3779B185EBCA87, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9))
 P4, P5 = map(np.uint64, (0x85EBCA77C2B2AE63, 0x27D4EB2F165667C5))
@@ -86,15 +87,26 @@ def hash_strings(offsets: np.ndarray, data: np.ndarray) -> np.ndarray:
 
 @kernel
 def kept_edges(
-    src: np.ndarray, dst: np.ndarray, hashes: np.ndarray, seed: int, repeat: int, threshold: int
+    graph: Csr, hashes: np.ndarray, seed: int, repeat: int, threshold: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The edges whose ``xxhash64(seed, repeat, least, greatest) >>> 11`` is below ``threshold``."""
+    """The edges whose ``xxhash64(seed, repeat, least, greatest) >>> 11`` is below ``threshold``.
+
+    They come as the ``edge_start`` and the higher ends of a graph with the same ranking.
+    """
+    indptr, indices, split, edge_start = graph
     stream = _hash_word(at(repeat), _hash_word(at(seed), SPARK_SEED))
-    kept_src, kept_dst = np.empty_like(src), np.empty_like(dst)
+    as_least = np.empty(len(hashes), np.uint64)
+    for v in range(len(hashes)):
+        as_least[v] = _hash_word(at(hashes[v]), stream)
+    starts, higher = np.zeros(len(indptr), np.int64), np.empty(edge_start[-1], np.uint32)
     kept = 0
-    for i in range(len(src)):
-        a, b = hashes[src[i]], hashes[dst[i]]
-        fate = _hash_word(at(max(a, b)), _hash_word(at(min(a, b)), stream))
-        kept_src[at(kept)], kept_dst[at(kept)] = src[i], dst[i]
-        kept += fate >> at(11) < at(threshold)
-    return kept_src[:kept], kept_dst[:kept]
+    for v in range(len(hashes)):
+        for slot in range(split[v], indptr[v + 1]):
+            a = indices[at(slot)]
+            # By arithmetic, since a branch on which hash is less would be a coin toss.
+            least = v + (signed(a) - v) * (hashes[a] < hashes[v])
+            fate = _hash_word(at(max(hashes[a], hashes[v])), as_least[at(least)])
+            higher[at(kept)] = a
+            kept += fate >> at(11) < at(threshold)
+        starts[v + 1] = kept
+    return starts, higher[:kept]

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from motif_lib.engines.ranking import SERIAL_BITS
 from motif_lib.graph.ids import integers, number_ids, view
-from motif_lib.kernels.csr import Csr, build_csr
+from motif_lib.kernels.csr import Csr, csr_from_higher
 from motif_lib.kernels.cycles import Hops
 from motif_lib.methods import passes
 from motif_lib.methods.equations import Request
@@ -82,6 +82,10 @@ def _sorted(arcs: Arcs) -> Arcs:
     return Arcs(*(column[first] for column in arcs))
 
 
+def _starts(arcs: Arcs, n: int) -> np.ndarray:
+    return np.searchsorted(arcs.tails, np.arange(n + 1))
+
+
 def _totals(**counts: np.ndarray) -> Credit:
     return np.array([1]), np.array([0]), counts
 
@@ -93,7 +97,7 @@ def _upward_graph(inbox: Inbox) -> tuple[Csr, Arcs]:
     useful = is_sender[inbox.second.heads]
     both = (np.concatenate([a, b[useful]]) for a, b in zip(inbox.first, inbox.second))
     edges = _sorted(Arcs(*both))
-    return build_csr(np.arange(len(inbox.keys), dtype=np.uint32), edges.tails, edges.heads), edges
+    return csr_from_higher(_starts(edges, len(inbox.keys)), edges.heads), edges
 
 
 def _roots(inbox: Inbox) -> np.ndarray:
@@ -120,7 +124,7 @@ def _count_rims(inbox: Inbox, request: Request) -> Iterator[Credit]:
 
 def _count_cycles(inbox: Inbox, request: Request) -> Iterator[Credit]:
     keys, both = inbox.keys, [_sorted(inbox.first), _sorted(inbox.second)]
-    bounds = [np.searchsorted(arcs.tails, np.arange(len(keys) + 1)) for arcs in both]
+    bounds = [_starts(arcs, len(keys)) for arcs in both]
     first, second = (Hops(at[:-1], at[1:], arcs.heads) for at, arcs in zip(bounds, both))
     found = passes.cycles(first, second, _roots(inbox), request)
     yield _totals(cycle4=found.total)

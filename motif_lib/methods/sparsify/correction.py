@@ -16,7 +16,7 @@ from motif_lib.catalog import VERTEX_ORBITS, motif_basis, orbit_basis
 from motif_lib.errors import MotifError, check_fraction
 from motif_lib.graph.ids import hash_ids
 from motif_lib.graph.memory import Graph, GraphStats
-from motif_lib.kernels.csr import ranked_csr
+from motif_lib.kernels.csr import csr_from_higher
 from motif_lib.kernels.hashing import kept_edges
 
 LEAST_KEEP = 1e-6
@@ -42,12 +42,11 @@ def as_fraction(keep: float) -> Fraction:
 
 
 def sparsify_graph(graph: Graph, coin: Coin) -> Graph:
-    """Every vertex stays."""
-    ends, hashes = graph.edge_positions(), hash_ids(graph.ids)
-    csr, rank = ranked_csr(
-        len(hashes), *kept_edges(*ends, hashes, coin.seed, coin.repeat, coin.threshold)
-    )
-    return Graph(graph.ids, rank, csr, GraphStats(csr.n, csr.m))
+    """Every vertex stays, and so does its rank, since all degrees shrink alike."""
+    hashes = np.empty(graph.csr.n, np.int64)
+    hashes[graph.rank] = hash_ids(graph.ids)
+    csr = csr_from_higher(*kept_edges(graph.csr, hashes, coin.seed, coin.repeat, coin.threshold))
+    return Graph(graph.ids, graph.rank, csr, GraphStats(csr.n, csr.m))
 
 
 def correct_counts(
