@@ -37,7 +37,39 @@ class CycleCounts(NamedTuple):
 
 
 @kernel
-def count_cycles(first: Hops, second: Hops, roots: np.ndarray, out: CycleCounts) -> None:
+def total_cycles(first: Hops, second: Hops, roots: np.ndarray) -> int:
+    """Each path closes a cycle with each earlier one, so the histogram is never read back."""
+    targets, paths = second.indices, np.zeros(len(first.start), np.uint32)
+    total = 0
+    for v in roots:
+        begin, end = first.start[v], first.stop[v]
+        if end - begin < 2:
+            continue
+        steps = 0
+        for a in first.indices[begin:end]:
+            hop, stop = second.start[a], second.stop[a]
+            while hop < stop and targets[at(hop)] < v:
+                p = targets[at(hop)]
+                total += paths[p]
+                paths[p] += 1
+                hop += 1
+            steps += hop - second.start[a]
+
+        # Wiping is so much quicker per entry that only a short walk is worth retracing.
+        if 32 * steps > v:
+            for p in range(v):
+                paths[at(p)] = 0
+            continue
+        for a in first.indices[begin:end]:
+            hop, stop = second.start[a], second.stop[a]
+            while hop < stop and targets[at(hop)] < v:
+                paths[targets[at(hop)]] = 0
+                hop += 1
+    return total
+
+
+@kernel
+def credit_cycles(first: Hops, second: Hops, roots: np.ndarray, out: CycleCounts) -> None:
     total, per_vertex, per_first_hop, per_second_hop = out
     n, targets = len(first.start), second.indices
     paths = np.zeros(n, np.uint32)
@@ -60,19 +92,18 @@ def count_cycles(first: Hops, second: Hops, roots: np.ndarray, out: CycleCounts)
                 hop += 1
             stops[at(slot - begin)] = hop
 
-        if len(per_vertex) + len(per_first_hop):
-            for slot in range(begin, end):
-                a = first.indices[at(slot)]
-                start, stop = second.start[a], stops[at(slot - begin)]
-                through_a = start - stop
+        for slot in range(begin, end):
+            a = first.indices[at(slot)]
+            start, stop = second.start[a], stops[at(slot - begin)]
+            through_a = start - stop
+            for hop in range(start, stop):
+                through_a += paths[targets[at(hop)]]
+            if len(per_vertex):
+                per_vertex[a] += through_a
+            if len(per_first_hop):
+                per_first_hop[slot] += through_a
                 for hop in range(start, stop):
-                    through_a += paths[targets[at(hop)]]
-                if len(per_vertex):
-                    per_vertex[a] += through_a
-                if len(per_first_hop):
-                    per_first_hop[slot] += through_a
-                    for hop in range(start, stop):
-                        per_second_hop[at(hop)] += paths[targets[at(hop)]] - 1
+                    per_second_hop[at(hop)] += paths[targets[at(hop)]] - 1
 
         at_v = np.int64(0)
         for i in range(distinct):

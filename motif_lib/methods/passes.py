@@ -3,7 +3,7 @@
 import numpy as np
 
 from motif_lib.kernels.csr import Csr
-from motif_lib.kernels.cycles import CycleCounts, Hops, count_cycles
+from motif_lib.kernels.cycles import CycleCounts, Hops, credit_cycles, total_cycles
 from motif_lib.kernels.triangles import (
     RimCounts,
     TriangleCounts,
@@ -50,6 +50,8 @@ def cycles(first: Hops, second: Hops, roots: np.ndarray, request: Request) -> Cy
         per_first,
         per_first if same else _zeros(len(second.indices), per_edge),
     )
-    if len(roots):
-        count_cycles(first, second, roots, out)
+    if request.needs_rims:
+        credit_cycles(first, second, roots, out)
+    elif len(roots):
+        out.total[0] = total_cycles(first, second, roots)
     return out
