@@ -11,13 +11,13 @@ from motif_lib.catalog import connected_motifs
 
 def run(_inputs: Inputs) -> None:
     heading(
-        "One repeat of `--keep` on R-MAT 18, reading aside; errors are the RMS of 10 seeds",
+        "One repeat of `--keep` on R-MAT 18, reading aside; errors are the RMS of 25 seeds",
         ["p", "Seconds", "Speed-up", "Worst connected motif's error (%)"],
     )
     graph = ml.load_graph(rmat_file(18))
     ml.profile(graph, keep=0.1, repeats=1, engine="local")  # compile
     keeps = (1, 0.5, 0.1, 0.2, 0.3, 0.7, 0.9)
-    seconds, errors = np.zeros((10, len(keeps))), np.zeros((10, len(keeps), 6))
+    seconds, errors = np.zeros((25, len(keeps))), np.zeros((25, len(keeps), 6))
     # Every p in each round, so that a slow spell of the machine falls on all of them.
     for seed, i in np.ndindex(seconds.shape):
         options = {"keep": keeps[i], "repeats": 1, "seed": seed, "engine": "local"}

@@ -24,7 +24,7 @@ def session(master: str, partitions: int) -> Iterator[SparkSession]:
                 "spark.driver.bindAddress": "127.0.0.1",
                 # GraphFrame.triangleCount runs out of memory on web-NotreDame with 4 GB.
                 "spark.driver.memory": "14g",
-                # As in a session that motif starts. The first run should not pay to fault the heap in.
+                # Pre-touched, so that the first run does not pay to fault the heap in.
                 "spark.driver.extraJavaOptions": "-XX:+UseParallelGC -Xms10g -XX:+AlwaysPreTouch",
                 "spark.executor.memory": "2g",
                 "spark.sql.shuffle.partitions": partitions,

@@ -87,20 +87,22 @@ def hash_strings(offsets: np.ndarray, data: np.ndarray) -> np.ndarray:
 
 @kernel
 def kept_edges(
-    graph: Csr, hashes: np.ndarray, seed: int, repeat: int, threshold: int
+    graph: Csr, hashes: np.ndarray, seed: int, repeat: int, threshold: int, ends: tuple[int, int]
 ) -> tuple[np.ndarray, np.ndarray]:
     """The edges whose ``xxhash64(seed, repeat, least, greatest) >>> 11`` is below ``threshold``.
 
-    They come as the ``edge_start`` and the higher ends of a graph with the same ranking.
+    For the lower ends in the range ``ends``: how many edges each keeps, and their higher ends.
     """
     indptr, indices, split, edge_start = graph
     stream = _hash_word(at(repeat), _hash_word(at(seed), SPARK_SEED))
     as_least = np.empty(len(hashes), np.uint64)
     for v in range(len(hashes)):
         as_least[v] = _hash_word(at(hashes[v]), stream)
-    starts, higher = np.zeros(len(indptr), np.int64), np.empty(edge_start[-1], np.uint32)
-    kept = 0
-    for v in range(len(hashes)):
+    first, stop = ends
+    higher = np.empty(edge_start[stop] - edge_start[first], np.uint32)
+    counts, kept = np.empty(stop - first, np.int64), 0
+    for v in range(first, stop):
+        before = kept
         for slot in range(split[v], indptr[v + 1]):
             a = indices[at(slot)]
             # By arithmetic, since a branch on which hash is less would be a coin toss.
@@ -108,5 +110,5 @@ def kept_edges(
             fate = _hash_word(at(max(hashes[a], hashes[v])), as_least[at(least)])
             higher[at(kept)] = a
             kept += fate >> at(11) < at(threshold)
-        starts[v + 1] = kept
-    return starts, higher[:kept]
+        counts[v - first] = kept - before
+    return counts, higher[:kept]

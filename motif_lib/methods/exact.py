@@ -1,5 +1,6 @@
 """The exact profile of a graph in memory, as tasks for the local or the broadcast engine."""
 
+from collections.abc import Callable
 from functools import partial
 from itertools import zip_longest
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from motif_lib.engines.local import Threads
 from motif_lib.engines.runner import Runner, balanced_shares, roots_of
 from motif_lib.graph.ids import integers
 from motif_lib.graph.memory import Graph
@@ -46,8 +48,11 @@ def profile(graph: Graph, request: Request, runner: Runner) -> Profile:
 
 
 def raw_counts(csr: Csr, request: Request, runner: Runner) -> RawCounts:
-    triangle_shares = _shares(csr, triangle_costs(csr), runner)
-    cycle_shares = _shares(csr, cycle_costs(csr), runner) if request.size == 4 else []
+    # On a sparsified graph even these passes count, so they run side by side.
+    estimators = [triangle_costs, *([cycle_costs] if request.size == 4 else [])]
+    threads = Threads(1 if csr.m < SMALL_WORK else runner.workers)
+    triangle_shares, *more = threads.map("", _shares, [csr, runner.workers], estimators)
+    cycle_shares = more[0] if more else []
     # One round for both: on Spark, a round costs more than a small graph's counting.
     pairs = list(zip_longest(triangle_shares, cycle_shares, fillvalue=np.zeros((1, 2), np.int64)))
     step = "triangles, cliques and cycles" if request.size == 4 else "triangles"
@@ -80,13 +85,14 @@ def raw_counts(csr: Csr, request: Request, runner: Runner) -> RawCounts:
     return RawCounts(totals, vertex, edge)
 
 
-def _shares(csr: Csr, costs: np.ndarray, runner: Runner) -> list[np.ndarray]:
+def _shares(csr: Csr, workers: int, estimate: Callable[[Csr], np.ndarray]) -> list[np.ndarray]:
+    costs = estimate(csr)
     work = int(costs.sum())
     if work < SMALL_WORK:
         return balanced_shares(costs, 1)
     # Each task fills arrays as large as the graph, so it must have far more to do than that.
-    turns = min(max(work // (100 * runner.workers * (csr.m + csr.n)), 1), 16)
-    return balanced_shares(costs, runner.workers * turns)
+    turns = min(max(work // (100 * workers * (csr.m + csr.n)), 1), 16)
+    return balanced_shares(costs, workers * turns)
 
 
 def _first_round(

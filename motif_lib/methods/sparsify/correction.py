@@ -5,6 +5,7 @@ Section 2 and A.5 of "Distributed Estimation of Graph 4-Profiles" (Elenberg et a
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from math import log
 from statistics import fmean, stdev
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ import numpy as np
 import pyarrow as pa
 
 from motif_lib.catalog import VERTEX_ORBITS, motif_basis, orbit_basis
+from motif_lib.engines.local import Threads
 from motif_lib.errors import MotifError, check_fraction
 from motif_lib.graph.ids import hash_ids
 from motif_lib.graph.memory import Graph, GraphStats
@@ -45,7 +47,14 @@ def sparsify_graph(graph: Graph, coin: Coin) -> Graph:
     """Every vertex stays, and so does its rank, since all degrees shrink alike."""
     hashes = np.empty(graph.csr.n, np.int64)
     hashes[graph.rank] = hash_ids(graph.ids)
-    csr = csr_from_higher(*kept_edges(graph.csr, hashes, coin.seed, coin.repeat, coin.threshold))
+    threads = Threads(None if graph.csr.m > 10**5 else 1)
+    marks = np.linspace(0, graph.csr.m, threads.workers, endpoint=False)[1:]
+    ranges = list(
+        pairwise([0, *np.searchsorted(graph.csr.edge_start, marks).tolist(), len(hashes)])
+    )
+    shared = graph.csr, hashes, coin.seed, coin.repeat, coin.threshold
+    counts, higher = map(np.concatenate, zip(*threads.map("", kept_edges, shared, ranges)))
+    csr = csr_from_higher(np.r_[0, np.cumsum(counts)], higher)
     return Graph(graph.ids, graph.rank, csr, GraphStats(csr.n, csr.m))
 
 
