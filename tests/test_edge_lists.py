@@ -185,6 +185,12 @@ RING = "".join(
         ("him,her\n" + RING, "--no-header", {"header": True}, 25),
         ("head,tail\ntail,leg\n", "--no-header", {"header": False}, 2),
         ("him,her,start,end\n1,2,9,9\n", "--src and --dst", {"src": "him", "dst": "her"}, 1),
+        (
+            "#Row ID\tLeft\tRight\tBy\n7\t1\t2\t9\n",
+            "--src and --dst",
+            {"src": "left", "dst": "right"},
+            1,
+        ),
         ("Source,Weight\n1,5\n", "--src and --dst", {"src": 0, "dst": 1}, 1),
         ("#a,#b\nc,#a\n", "--comments", {"comments": ""}, 2),
         ("a,b;c\nd,e;f\n", "--delimiter", {"delimiter": "semicolon"}, 2),

@@ -40,7 +40,10 @@ SAMPLES = {
         '*Vertices 4\n1 "a b" .1\n2 c\n3 "d"\n4 "e"\n*Arcs\n1 2 1\n*Edgeslist\n2 1 3\n',
         NAMED,
     ),
-    "twins.net": ('*Network x\n*vertices 4\n1 "a"\n2 "a"\n*Edges\n1 2\n2 3\n', NUMBERED),
+    "twins.net": (
+        '/* a note */\n*Network x\n*vertices 4\n1 "a"\n2 "a"\n*Edges\n1 2\n2 3\n',
+        NUMBERED,
+    ),
     "matrix.net": ("*Vertices 4\n*Matrix\n0 1 0 0\n0 0 2.5 0\n0 0 0 0\n0 0 0 0\n", NUMBERED),
     "g.gw": (
         "LEDA.GRAPH\nstring\nint\n-2\n4\n|{a b}|\n|{c}|\n|{d}|\n|{e}|\n"

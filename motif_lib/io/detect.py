@@ -13,7 +13,7 @@ _BY_CONTENT = {
     "mtx": r"(?i)\s*%+\s*MatrixMarket",
     "konect": rf"%{_SPACE}*(?:bip\b|a?sym\b.*\n%{_SPACE}*\d+{_SPACE}+\d+{_SPACE}+\d+{_SPACE}*\n)",
     "leda": r"(?:#.*\n|\s)*LEDA\.GRAPH",
-    "pajek": r"(?i)(?:%.*\n|\s)*\*(?:vertices|network)\b",
+    "pajek": r"(?i)(?:.*\n){0,200}?[ \t]*\*vertices[ \t]+\d",
     "dimacs": rf"(?:c.*\n|\s)*p{_SPACE}+[a-z]+{_SPACE}+\d+{_SPACE}+\d+{_SPACE}*\n",
     "graphml": r"\s*<(?:\?xml|graphml|!--|!DOCTYPE)",
     "gml": r"(?:#.*\n|\s|(?:Creator|Version|comment)\s.*\n)*graph\s*\[",

@@ -242,4 +242,7 @@ def _commented_header(
         names = split_line(line.lstrip("#% \t"), delimiter)
         if len(names) == width and _names_the_ends(names, options):
             return names
-    return None
+    # Names over a wide table, but not the usual ones: the first two may not be the ends.
+    last = split_line(comments[-1].lstrip("#% \t"), delimiter) if comments else []
+    named = delimiter != " " and len(last) == width > 2 and not any(map(NUMBER.fullmatch, last))
+    return last if named else None

@@ -6,8 +6,10 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
+from importlib.util import find_spec
 from typing import Any
 
+from motif_lib.errors import check_choice
 from motif_lib.graph.memory import EdgeList, Graph, simple_graph
 from motif_lib.io.files import (
     FORMATS,
@@ -40,6 +42,8 @@ def edges_of(frame: Any) -> Any:
 
 def needs_spark(source: object, options: ReadOptions) -> bool:
     if is_path(source) and options.format not in (None, *FORMATS):
+        if find_spec("pyspark") is None:  # then it is a slip, not a Spark data source
+            check_choice("without the 'spark' extra, --format", options.format, FORMATS)
         return True
     return is_spark_frame(source) or (isinstance(source, str) and is_remote(source))
 

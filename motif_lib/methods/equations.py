@@ -5,8 +5,8 @@ Shanmugam, Borokhovich, Dimakis), rearranged so that each gives one non-induced 
 catalog's matrices then solve for the induced ones, which is the last step of its Algorithm 1.
 
 Raw counts are named columns, all non-induced. Per vertex: ``degree``, the ``PIVOT_SUMS``, the
-``SECOND_PIVOT_SUMS`` and ``VERTEX_CREDITS``. Per edge: ``triangle``, the ``EDGE_CREDITS`` and
-``END_COLUMNS`` for each end, as ``low_degree`` or ``high_degree``.
+``SECOND_PIVOT_SUMS``, ``clique4``, ``cycle4`` and ``diamond_rim``. Per edge: those three,
+``triangle``, ``paw_rim``, and the ``END_COLUMNS`` of each end, such as ``low_degree``.
 """
 
 from collections import Counter
@@ -26,8 +26,6 @@ Columns = Mapping[str, np.ndarray]
 
 PIVOT_SUMS = ("wedge_end", "star4_leaf", "twice_triangles", "diamond_hub", "paw_rim")
 SECOND_PIVOT_SUMS = {"around_wedge_end": "wedge_end", "around_twice_triangles": "twice_triangles"}
-VERTEX_CREDITS = ("clique4", "cycle4", "diamond_rim")
-EDGE_CREDITS = ("clique4", "cycle4", "diamond_rim", "paw_rim")
 END_COLUMNS = ("degree", "wedge_end", "twice_triangles")
 
 # These grow with the cube of n or of a degree, or with n times m. The others stay below
