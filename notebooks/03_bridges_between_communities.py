@@ -8,27 +8,27 @@
 import matplotlib.pyplot as plt
 import networkx as nx
 import numpy as np
-from sklearn.cluster import KMeans
+from sklearn.neighbors import LocalOutlierFactor
 
 import motif_lib as ml
 
-graph = nx.planted_partition_graph(4, 30, 0.42, 0, seed=1)
+graph = nx.planted_partition_graph(4, 30, 0.55, 0, seed=1)
 rng, bridges = np.random.default_rng(1), range(120, 126)
 for bridge in bridges:
-    friends = [30 * group + rng.choice(30, 3, replace=False) for group in range(4)]
+    friends = [30 * group + rng.choice(30, 4, replace=False) for group in range(4)]
     graph.add_edges_from((bridge, int(friend)) for friend in np.ravel(friends))
 
 # COMMAND ----------
 
 # MAGIC %md
-# MAGIC A bridge is the center of many stars and on few cliques, so its orbits give it away.
+# MAGIC A bridge is the center of many stars and on few cliques, so its orbits make it an outlier.
 
 # COMMAND ----------
 
 features = ml.profile(graph, per_vertex=True).features
-labels = KMeans(2, n_init=10, random_state=1).fit_predict(features)
+labels = LocalOutlierFactor(contamination=len(bridges) / len(graph)).fit_predict(features)
 table = features.to_pandas()
-found = sorted(table.index[labels == np.bincount(labels).argmin()])
+found = sorted(table.index[labels < 0])
 print("found:", found, "planted:", list(bridges))
 
 # COMMAND ----------
