@@ -57,7 +57,7 @@ class Parcel:
 
     def discard(self) -> None:
         if not isinstance(self.content, (bytes, str)):
-            self.content.destroy(blocking=True)
+            self.content.destroy()
 
 
 def _mapped(path: str) -> mmap.mmap:

@@ -27,7 +27,7 @@ class Scope:
     def release(self, frame: DataFrame) -> None:
         if any(frame is held for held in self._frames):
             self._frames = [held for held in self._frames if held is not frame]
-            frame.unpersist(blocking=True)
+            frame.unpersist()  # without waiting, since an executor may just have died
 
     @contextmanager
     def nested(self) -> Iterator[None]:
