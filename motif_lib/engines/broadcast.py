@@ -27,8 +27,6 @@ _DIRECT_BYTES = 64 << 20
 
 
 class SparkTasks(Runner):
-    name = "broadcast"
-
     def __init__(self, spark: SparkSession) -> None:
         self.spark = spark
         self.workers = total_cores(spark)

@@ -19,8 +19,6 @@ def _cores() -> int:
 
 
 class Threads(Runner):
-    name = "local"
-
     def __init__(self, workers: int | None = None) -> None:
         self.workers = workers or _cores()
 

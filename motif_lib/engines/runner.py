@@ -21,7 +21,6 @@ class Need(NamedTuple):
 class Runner(ABC):
     """Calls ``task(*shared, item)`` for each item. A task is a pure function, safe to retry."""
 
-    name: str
     workers: int
 
     @abstractmethod

@@ -96,9 +96,10 @@ def open_rows(source: Any, options: ReadOptions, scope: Scope) -> EdgeList | Edg
         return EdgeList.of(stream_edges(source, options))
     with _reading(scope.spark, source), tempfile.TemporaryDirectory(prefix="motif-") as scratch:
         if files:
-            parts = plan_parts(files, options)
-            on_spark = [part for part in parts if _spark_reads(part)]
-            on_driver = [part for part in parts if part not in on_spark]
+            on_spark: list[Part] = []
+            on_driver: list[Part] = []
+            for part in plan_parts(files, options):
+                (on_spark if _spark_reads(part) else on_driver).append(part)
         else:
             on_spark, on_driver = _plan_remote(scope.spark, source, options, scratch)
         frames = _read_parts(on_spark, options, scope)

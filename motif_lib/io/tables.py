@@ -13,9 +13,10 @@ from motif_lib.io.options import ReadOptions
 
 
 def column_edges(
-    batches: Iterable[Sequence[pa.Array]], name: str, options: ReadOptions, first_row: int = 1
+    batches: Iterable[Sequence[pa.Array]], name: str, options: ReadOptions
 ) -> Iterator[EdgeList]:
     """Each batch holds the columns that ``pick_columns`` chose. Null and '' are missing."""
+    first_row = 1
     for batch in batches:
         columns = [as_ids(column, f"an id column of {name}") for column in batch[:2]]
         columns += [column.cast(TEXT) for column in batch[2:]]  # a graph's name may be a date
