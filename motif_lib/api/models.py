@@ -17,7 +17,7 @@ from motif_lib.engines.runner import Need
 from motif_lib.errors import MotifError, check_choice, check_integer, need
 from motif_lib.methods.equations import Request
 from motif_lib.result import Result
-from motif_lib.table import Table
+from motif_lib.table import Table, in_id_order
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -46,10 +46,8 @@ def significance(
     with Run("significance", options, edges, in_memory=True) as run:
         graph = run.whole_graph(edges, _NEED)
         observed = run.exact(graph, request).counts
-        task, keys = (
-            partial(rewired_counts, request, swaps_per_edge),
-            [(seed, k) for k in range(rewirings)],
-        )
+        task = partial(rewired_counts, request, swaps_per_edge)
+        keys = [(seed, k) for k in range(rewirings)]
         rows = scores(observed, list(run.runner.map("rewire and count", task, [graph.csr], keys)))
         if fixed := [row["motif"] for row in rows if row["z"] is None]:
             run.warn(
@@ -68,10 +66,8 @@ def fit(
     **options: Unpack[Options],
 ) -> Result:
     """Fit graph models, and rank them by seven distances between their graphs and this one."""
-    names, seed = (
-        list(dict.fromkeys([models] if isinstance(models, str) else models)),
-        choose_seed(seed),
-    )
+    names = list(dict.fromkeys([models] if isinstance(models, str) else models))
+    seed = choose_seed(seed)
     for name in names or [""]:
         check_choice("--models", name, MODELS)
     if "forest-fire" in names:
@@ -130,11 +126,7 @@ def generate(
         rows = graph.edge_list()
         tables = {
             "vertices": Table(pa.table({"id": graph.ids})),
-            "edges": Table(
-                pa.table({"src": rows.src[0], "dst": rows.dst[0]}).sort_by(
-                    [("src", "ascending"), ("dst", "ascending")]
-                )
-            ),
+            "edges": Table(in_id_order(pa.table({"src": rows.src[0], "dst": rows.dst[0]}))),
         }
         body = {"graph": graph.stats.summary(), "model": model, "parameters": values, "seed": seed}
         return run.finish(body, tables)
