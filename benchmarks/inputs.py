@@ -12,15 +12,15 @@ import pyarrow.csv
 ROOT = Path(__file__).parent.parent
 
 
-def rmat(scale: int, seed: int = 1) -> np.ndarray:
-    """R-MAT with (0.57, 0.19, 0.19) and 16 edges drawn per vertex; repeats and loops stay."""
-    rng = np.random.default_rng(seed)
-    edges = np.zeros((2, 16 << scale), np.int64)
+def rmat(scale: int, rows: int | None = None, a: float = 0.57, b: float = 0.19) -> np.ndarray:
+    """R-MAT with (a, b, b) and by default 16 edges drawn per vertex; repeats and loops stay."""
+    rng = np.random.default_rng(1)
+    edges = np.zeros((2, rows or 16 << scale), np.int64)
     for _ in range(scale):
         draw = rng.random(edges.shape[1], np.float32)
         edges <<= 1
-        edges[0] += draw >= 0.76
-        edges[1] += ((draw >= 0.57) & (draw < 0.76)) | (draw >= 0.95)
+        edges[0] += draw >= a + b
+        edges[1] += ((draw >= a) & (draw < a + b)) | (draw >= a + 2 * b)
     # Shuffled, so that an id says nothing about a degree.
     return rng.permutation(1 << scale)[edges.T]
 
@@ -38,6 +38,17 @@ def edge_file(name: str, make: Callable[[], np.ndarray]) -> Path:
 
 def rmat_file(scale: int) -> Path:
     return edge_file(f"rmat-{scale}", lambda: rmat(scale))
+
+
+def sparse_rmat_file(scale: int, millions: int) -> Path:
+    return edge_file(f"sparse-{millions}m", lambda: rmat(scale, millions * 10**6, 0.45, 0.22))
+
+
+def wheel_file() -> Path:
+    """A hub of a million neighbours, each on two triangles and on cycles through the hub."""
+    rim = np.arange(1, 1_000_001)
+    ends = np.r_[0 * rim, rim], np.r_[rim, np.roll(rim, 1)]
+    return edge_file("wheel-1m", lambda: np.column_stack(ends))
 
 
 def edge_array(path: Path) -> np.ndarray:

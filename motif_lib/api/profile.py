@@ -77,7 +77,7 @@ def info(edges: Any, *, metrics: bool = False, **options: Unpack[Options]) -> Re
             degrees = graph.csr.degrees
             largest, isolated = int(degrees.max(initial=0)), int((degrees == 0).sum())
         else:
-            largest, isolated = graph.largest_degree, graph.vertices.where("degree = 0").count()
+            largest, isolated = graph.clean.degrees.largest, graph.clean.degrees.count_up_to(0)
         spread = {
             "largest": largest,
             "mean": 2 * graph.stats.edges / max(graph.stats.vertices, 1),

@@ -25,11 +25,13 @@ from motif_lib.methods.equations import Request
 from motif_lib.methods.sampling.samplers import Sampler, Source
 from motif_lib.methods.sampling.tasks import InMemory
 from motif_lib.result import Result
-from motif_lib.spark.session import active_session, get_session, on_cluster
+from motif_lib.spark.memory import out_of_memory
+from motif_lib.spark.session import active_session, get_session, is_connect, on_cluster
 from motif_lib.table import Table
 
 if TYPE_CHECKING:
-    from motif_lib.engines.ranking import RankedGraph
+    from motif_lib.engines.messages.graph import ShardedGraph
+    from motif_lib.engines.messages.rounds import Rounds
     from motif_lib.graph.frames import EdgeFrame
     from motif_lib.spark.scope import Scope
 
@@ -43,6 +45,7 @@ class Options(TypedDict, total=False):
 
     engine: str
     jars: str | Sequence[str] | None
+    scratch: str | os.PathLike[str] | None
     output: str | os.PathLike[str] | None
     overwrite: bool
     output_format: str
@@ -89,7 +92,7 @@ class Run(ExitStack):
             )
         reading = {field.name for field in fields(ReadOptions)} & options.keys()
         self.reading = ReadOptions(**{name: options[name] for name in reading})
-        self._jars = options.get("jars")
+        self._jars, self._scratch = options.get("jars"), options.get("scratch")
         self._sources = (*sources, self.reading.vertices)
         self._spark_io = any(needs_spark(source, self.reading) for source in self._sources)
         self.on_spark = self.requested != "local" and (
@@ -101,6 +104,13 @@ class Run(ExitStack):
             log.info("engine local: there is no Spark session, and the input needs none")
         self._delivery = Delivery(options)
         self.warnings: list[str] = []
+        self._how: dict[str, str] = {}
+
+    def __exit__(self, kind: Any, error: BaseException | None, traceback: Any) -> None:
+        explained = out_of_memory(error) if error is not None else None
+        super().__exit__(kind, error, traceback)
+        if explained is not None:
+            raise explained from error
 
     @cached_property
     def scope(self) -> Scope:
@@ -110,11 +120,28 @@ class Run(ExitStack):
 
         scope = Scope(spark)
         self.callback(scope.close)
-        if self.requested == "graphframes":
-            from motif_lib.engines.messages import check_graphframes
+        if self.requested == "graphframes" and not is_connect(spark):
+            from motif_lib.engines.messages.aggregate import check_graphframes
 
             check_graphframes(spark)
         return scope
+
+    @cached_property
+    def rounds(self) -> Rounds:
+        from motif_lib.engines.messages.rounds import Rounds
+        from motif_lib.io.spark_paths import spark_location
+        from motif_lib.spark.stores import choose_store
+
+        scratch = None if self._scratch is None else spark_location(os.fspath(self._scratch))
+        store = choose_store(self.scope, scratch)
+        self.callback(store.close)
+        return Rounds(store)
+
+    def clean(self, frame: EdgeFrame) -> EdgeFrame:
+        """Each edge once, and every vertex declared."""
+        from motif_lib.engines.messages.cleaning import clean
+
+        return clean(frame, self.rounds).frame()
 
     @cached_property
     def runner(self) -> Runner:
@@ -151,12 +178,12 @@ class Run(ExitStack):
         """Release on leaving what is cached inside."""
         return self.scope.nested() if self.on_spark else nullcontext()
 
-    def exact(self, graph: Graph | RankedGraph, request: Request) -> exact.Profile:
+    def exact(self, graph: Graph | ShardedGraph, request: Request) -> exact.Profile:
         if isinstance(graph, Graph):
             return exact.profile(graph, request, self.runner)
         from motif_lib.methods.messages import exact as by_messages
 
-        return by_messages.profile(graph, request, self.scope)
+        return by_messages.profile(graph, request)
 
     def collect(self, opened: Graph | EdgeFrame) -> Graph:
         if isinstance(opened, Graph):
@@ -166,13 +193,21 @@ class Run(ExitStack):
         check_fits(opened.rows, opened.declared_rows)
         return collect_graph(opened)
 
-    def place(self, opened: Graph | EdgeFrame, need: Need) -> Graph | RankedGraph:
-        """A ``Graph`` for ``runner``, or a ``RankedGraph`` for the graphframes engine."""
+    def place(self, opened: Graph | EdgeFrame, need: Need) -> Graph | ShardedGraph:
+        """A ``Graph`` for ``runner``, or a ``ShardedGraph`` for the graphframes engine."""
         if not self.on_spark:
             return self.collect(opened)
         from motif_lib.engines.choose import place
 
-        self.engine, placed = place(opened, self.requested, need, self.scope)
+        placed = place(opened, self.requested, need, self.scope.spark, lambda: self.rounds)
+        self.engine = "broadcast" if isinstance(placed, Graph) else "graphframes"
+        if self.engine == "graphframes" and not self._how:
+            self._how = self.rounds.describe()
+            if not self.rounds.store.is_eager:
+                self.warn(
+                    "this session cannot cache, so early rounds are run again for later ones. "
+                    "Give --scratch a folder that Spark can write to"
+                )
         return placed
 
     def whole_graph(self, source: Any, need: Need) -> Graph:
@@ -182,12 +217,12 @@ class Run(ExitStack):
         assert isinstance(graph, Graph)
         return graph
 
-    def sampling(self, graph: Graph | RankedGraph, samplers: Sequence[Sampler]) -> Source:
+    def sampling(self, graph: Graph | ShardedGraph, samplers: Sequence[Sampler]) -> Source:
         if isinstance(graph, Graph):
             return InMemory(graph.csr, samplers, self.runner)
         from motif_lib.methods.messages.sampling import OnCluster
 
-        return OnCluster(graph, samplers, self.scope)
+        return OnCluster(graph, samplers)
 
     def warn(self, message: str) -> None:
         log.warning("%s", message)
@@ -206,7 +241,11 @@ class Run(ExitStack):
             self.warn("the input has no edges")
         tables = dict(tables or {})
         names = [*(["counts"] if "counts" in body else []), *tables]
-        summary = {"format_version": FORMAT_VERSION, "command": self.command, "engine": self.engine}
+        summary: dict[str, Any] = {"format_version": FORMAT_VERSION, "command": self.command, "engine": self.engine}
+        if self._scratch is not None and not (self.on_spark and is_connect(self.scope.spark)):
+            self.warn("--scratch has no effect here: it is for sessions over Spark Connect")
+        if self.engine == "graphframes" and self._how:
+            summary["messages"] = self._how
         summary |= {**body, "warnings": self.warnings, "tables": names}
         return self._delivery.deliver(Result(summary, tables), self._input_rows)
 

@@ -94,7 +94,7 @@ def sample(
     check_integer("--max-samples", max_samples, 1, budget.MAX_SAMPLES)
 
     with Run("sample", options, edges) as run:
-        graph = run.place(run.open(edges), tasks.NEED)
+        graph = run.place(run.open(edges), tasks.need_for(METHODS[method][0].size))
         source = run.sampling(graph, METHODS[method])
         estimator = Estimator(source, confidence, interval)
         parameters: dict[str, Any] = {"size": source.samplers[0].size, "interval": interval}
@@ -151,7 +151,7 @@ def plan(
     if keep is not None:
         as_fraction(keep)
     with Run("plan", options, edges) as run:
-        graph = run.place(run.open(edges), tasks.NEED)
+        graph = run.place(run.open(edges), tasks.need_for(METHODS[method][0].size))
         source = run.sampling(graph, METHODS[method])
         estimator = Estimator(source, confidence, interval)
         budgets = np.full(len(source.samplers), pilot)

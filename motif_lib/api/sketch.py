@@ -131,9 +131,7 @@ def _sketch_source(
     """The sums, and what the source held. A sketch keeps no count of vertices."""
     rows = run.open_rows(source)
     if not isinstance(rows, Iterator):
-        from motif_lib.graph.frames import clean
-
-        frame = rows if stream else clean(rows, run.scope)
+        frame = rows if stream else run.clean(rows)
         sums = method.sketch_frame(design, frame.edges)
         edges = frame.rows - frame.loops if stream else frame.rows
         stats = GraphStats(0, edges, frame.loops, frame.repeats_dropped or 0, frame.bad_rows)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -25,11 +24,8 @@ if TYPE_CHECKING:
     from pyspark.sql import DataFrame
     from typing_extensions import Unpack
 
-    from motif_lib.engines.ranking import RankedGraph
+    from motif_lib.engines.messages.graph import ShardedGraph
     from motif_lib.graph.frames import EdgeFrame
-
-# Counting a source's distinct edges shuffles them all, which sparsifying is there to avoid.
-_ROWS_WORTH_COUNTING = 5_000_000
 
 
 def sparsify(
@@ -83,8 +79,9 @@ def estimate_profile(
     else:
         from motif_lib.methods.sparsify import stages
 
-        opened = stages.with_every_vertex(opened, run.scope)
-        summary = _frame_summary(opened)
+        # Cleaning declares every vertex, so that one which loses all its edges still counts.
+        opened = run.clean(opened)
+        summary = opened.stats(opened.declared_rows).summary()
 
     profiles = []
     for repeat in range(repeats):
@@ -122,19 +119,6 @@ def estimate_profile(
     )
 
 
-def _frame_summary(frame: EdgeFrame) -> dict[str, Any]:
-    from motif_lib.graph.frames import undirected
-    from motif_lib.spark.session import step
-
-    if frame.rows > _ROWS_WORTH_COUNTING:
-        summary = replace(frame, repeats_dropped=0).stats(frame.declared_rows).summary()
-        return summary | {"edges": None, "duplicates_dropped": None}
-    with step(frame.spark, "count the distinct edges"):
-        edges = undirected(frame.edges).count()
-    cleaned = replace(frame, rows=edges, repeats_dropped=frame.rows - frame.loops - edges)
-    return cleaned.stats(frame.declared_rows).summary()
-
-
 def _corrected(
     profiles: Sequence[exact.Profile], keep: Fraction, induced: bool, run: Run
 ) -> dict[str, list[float]]:
@@ -170,7 +154,7 @@ def _mean_vertices(tables: Sequence[Table], keep: Fraction, request: Request, ru
 
 
 def bounds_of(
-    graph: Graph | RankedGraph, keep: float | None, error: float | None, confidence: float, run: Run
+    graph: Graph | ShardedGraph, keep: float | None, error: float | None, confidence: float, run: Run
 ) -> list[tuple[str, bounds.Bound]]:
     counts, tables = run.exact(graph, Request(per_edge=True))
     n, m = graph.stats.vertices, graph.stats.edges

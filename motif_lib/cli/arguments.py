@@ -60,6 +60,7 @@ def _running(parser: Parser) -> None:
     add = parser.add_argument_group("running and writing").add_argument
     add("--engine", choices=ENGINES, help="where the work runs (default: auto)")
     add("--jars", help="GraphFrames jars or their folder, for a session that motif starts")
+    add("--scratch", metavar="DIR", help="over Spark Connect, where rounds may keep their data")
     add("--output", metavar="DIR", help="write summary.json and the tables there")
     add("--overwrite", action=Switch, help="replace an earlier result in DIR")
     add("--output-format", choices=OUTPUT_FORMATS, help="what to write beside the Parquet tables")

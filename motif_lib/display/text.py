@@ -60,6 +60,8 @@ def headline(summary: Mapping[str, Any]) -> list[str]:
             line += f" (dropped: {', '.join(f'{n:,} {what}' for what, n in dropped.items() if n)})"
         lines.append(line)
     facts = [f"engine {summary['engine']}"]
+    if summary.get("messages", {}).get("gather") == "DataFrame":
+        facts[0] += " (with plain DataFrames in place of aggregateMessages)"
     if "induced" in summary:
         facts.append("induced counts" if summary["induced"] else "non-induced counts")
     facts += [f"{key} {summary[key]}" for key in ("method", "seed") if key in summary]

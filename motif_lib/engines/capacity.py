@@ -1,25 +1,18 @@
 """Whether a graph fits the memory that the broadcast engine would need."""
 
-import re
 from typing import NamedTuple
 
 from pyspark.sql import SparkSession
 
 from motif_lib.engines.runner import Need
 from motif_lib.graph.memory import BYTES_PER_ROW, BYTES_PER_VERTEX, MAX_EDGES, machine_memory
-from motif_lib.spark.session import context_of, jvm_of, master_of, setting, total_cores
+from motif_lib.spark.memory import bytes_setting, executor_cores, is_one_process
+from motif_lib.spark.session import context_of, jvm_of
 
 
 class Verdict(NamedTuple):
     fits: bool
     reason: str
-
-
-def _bytes(text: str, unit: str) -> int:
-    found = re.fullmatch(r"(\d+)\s*([kmgtp]?)(i?b)?", text.strip().lower())
-    if found is None:
-        return 0
-    return int(found[1]) << 10 * " kmgtp".index(found[2] or (" " if found[3] else unit))
 
 
 def _show(size: float) -> str:
@@ -29,13 +22,12 @@ def _show(size: float) -> str:
 def judge(spark: SparkSession, edges: int, vertices: int, collected: int, need: Need) -> Verdict:
     """``collected`` is the bytes that must first travel to the driver, if any."""
     context = context_of(spark)
-    one_process = re.fullmatch(r"local(\[.*)?", master_of(spark)) is not None
-    cores = total_cores(spark) if one_process else int(setting(spark, "spark.executor.cores", "4"))
+    one_process = context is not None and is_one_process(spark)
+    cores = executor_cores(spark)
     on_executor = edges * (12 + cores * need.per_edge) + vertices * (24 + cores * need.per_vertex)
-    executor = _bytes(setting(spark, "spark.executor.pyspark.memory", "0"), "m")
-    if not executor:
-        default = "1g" if context else "4g"
-        executor = _bytes(setting(spark, "spark.executor.memory", default), "m")
+    executor = bytes_setting(spark, "spark.executor.pyspark.memory", "0") or bytes_setting(
+        spark, "spark.executor.memory", "1g" if context else "4g"
+    )
     limits = [
         ("this machine's memory", on_executor, machine_memory() // 2)
         if one_process
@@ -48,7 +40,7 @@ def judge(spark: SparkSession, edges: int, vertices: int, collected: int, need: 
         limits.append(
             ("spark.driver.memory", 2 * collected, jvm_of(spark).Runtime.getRuntime().maxMemory())
         )
-        if largest := _bytes(setting(spark, "spark.driver.maxResultSize", "1g"), " "):
+        if largest := bytes_setting(spark, "spark.driver.maxResultSize", "1g", " "):
             limits.append(("spark.driver.maxResultSize", int(1.1 * collected), largest))
     what, needed, available = max(limits, key=lambda limit: limit[1] / limit[2])
     reason = (

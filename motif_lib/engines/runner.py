@@ -12,10 +12,12 @@ Arrays = Sequence[np.ndarray]
 
 
 class Need(NamedTuple):
-    """Bytes per edge and per vertex that one task fills, beside the shared graph."""
+    """What a method asks of an engine."""
 
+    # The bytes that one task fills, beside the shared graph.
     per_edge: int = 4
     per_vertex: int = 24
+    rounds: int = 0  # of messages on the graphframes engine, once the edges are clean
 
 
 class Runner(ABC):

@@ -9,7 +9,6 @@ from pyspark.sql import functions as F
 from motif_lib.graph.ids import INTEGER, TEXT, as_ids, common_type
 from motif_lib.graph.memory import EdgeList, Graph, GraphStats, simple_graph
 from motif_lib.spark.arrow import collect, distribute
-from motif_lib.spark.scope import Scope
 from motif_lib.spark.session import step
 
 # One task's result is copied several times in the driver's heap.
@@ -87,30 +86,6 @@ def declare(frame: EdgeFrame, listed: EdgeFrame) -> EdgeFrame:
     ids = _union(listed.edges.select(F.col("src").alias("id")), listed.declared)
     rows = frame.declared_rows + listed.rows + listed.declared_rows
     return replace(frame, declared=_union(frame.declared, ids), declared_rows=rows)
-
-
-def undirected(edges: DataFrame) -> DataFrame:
-    """Each edge once, with ``src < dst``."""
-    ends = F.least("src", "dst").alias("src"), F.greatest("src", "dst").alias("dst")
-    return edges.where(F.col("src") != F.col("dst")).select(*ends).distinct()
-
-
-def clean(frame: EdgeFrame, scope: Scope) -> EdgeFrame:
-    """Drop direction, repeats and self-loops. A vertex with a self-loop becomes a declared one."""
-    if frame.repeats_dropped is not None:
-        return frame
-    with step(frame.spark, "drop repeated edges and self-loops"):
-        edges = scope.cache(undirected(frame.edges))
-        rows = edges.count()
-    looped = frame.edges.where(F.col("src") == F.col("dst")).select(F.col("src").alias("id"))
-    return replace(
-        frame,
-        edges=edges,
-        declared=_union(frame.declared, looped.distinct() if frame.loops else None),
-        rows=rows,
-        declared_rows=frame.declared_rows + frame.loops,
-        repeats_dropped=frame.rows - frame.loops - rows,
-    )
 
 
 def _chunks(table: pa.Table, name: str) -> list[pa.Array]:

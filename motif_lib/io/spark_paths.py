@@ -1,7 +1,6 @@
 """Files as Spark sees them: which of them its executors can read, and how to look at one."""
 
 import os
-import re
 import tempfile
 from pathlib import Path
 from urllib.parse import unquote
@@ -13,7 +12,7 @@ from pyspark.sql import functions as F
 from motif_lib.errors import MotifError
 from motif_lib.io.files import is_data_file, is_remote, local_path
 from motif_lib.io.text import compression_of, wide_encoding_of
-from motif_lib.spark.session import master_of, on_databricks
+from motif_lib.spark.session import escape_glob, master_of, on_databricks
 
 _HEAD_LINES = 2000
 
@@ -28,8 +27,7 @@ def spark_location(path: str) -> str:
 
 
 def spark_uri(path: str) -> str:
-    """For reading, where Spark takes every path as a glob."""
-    return re.sub(r"([\[\]{}*?\\])", r"\\\1", spark_location(path))
+    return escape_glob(spark_location(path))
 
 
 def executors_see(spark: SparkSession, source: str) -> bool:

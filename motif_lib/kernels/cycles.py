@@ -74,7 +74,7 @@ def credit_cycles(first: Hops, second: Hops, roots: np.ndarray, out: CycleCounts
     n, targets = len(first.start), second.indices
     paths = np.zeros(n, np.uint32)
     reached = np.empty(n + 1, np.uint32)
-    stops = np.empty(n, np.int64)
+    stops = np.empty(min(len(second.start), len(first.indices)), np.int64)
     for v in roots:
         begin, end = first.start[v], first.stop[v]
         if end - begin < 2:

@@ -54,3 +54,10 @@ def apply_in_place(matrix: np.ndarray, order: np.ndarray, rows: np.ndarray) -> N
                     target, source, factor = rows[i, start:stop], rows[j, start:stop], matrix[i, j]
                     for k in range(stop - start):
                         target[k] += factor * source[k]
+
+
+@kernel
+def add_at(totals: np.ndarray, places: np.ndarray, values: np.ndarray) -> None:
+    """``np.add.at``, which is slow before NumPy 1.25."""
+    for i in range(len(places)):
+        totals[places[i]] += values[i]

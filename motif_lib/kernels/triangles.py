@@ -76,7 +76,7 @@ def _fill_bits(scratch: Scratch, width: int, bits: np.ndarray, symmetric: np.boo
 
 
 @kernel
-def _count_cliques(scratch: Scratch, width: int, bits: np.ndarray) -> int:
+def count_cliques(scratch: Scratch, width: int, bits: np.ndarray) -> int:
     words = _fill_bits(scratch, width, bits, np.bool_(False))
     total = 0
     for i in range(width):
@@ -88,7 +88,7 @@ def _count_cliques(scratch: Scratch, width: int, bits: np.ndarray) -> int:
 
 
 @kernel
-def _credit_cliques(
+def credit_cliques(
     scratch: Scratch, width: int, bits: np.ndarray, twice: np.ndarray, per_edge: np.ndarray
 ) -> int:
     """Count cliques, leaving in ``twice[i]`` twice the number through neighbour ``i``."""
@@ -144,9 +144,9 @@ def count_triangles(
         if not cliques or found < 3:
             continue
         if len(cliques_per_vertex) + len(cliques_per_edge) == 0:
-            totals[1] += _count_cliques(scratch, width, bits)
+            totals[1] += count_cliques(scratch, width, bits)
             continue
-        here = _credit_cliques(scratch, width, bits, twice, cliques_per_edge)
+        here = credit_cliques(scratch, width, bits, twice, cliques_per_edge)
         totals[1] += here
         if len(cliques_per_vertex):
             cliques_per_vertex[root] += here

@@ -10,7 +10,7 @@ Raw counts are named columns, all non-induced. Per vertex: ``degree``, the ``PIV
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from math import comb
 
@@ -55,7 +55,8 @@ class Request:
 
     @property
     def need(self) -> Need:
-        return Need(28 if self.per_edge else 4, 48 if self.per_vertex else 24)
+        tables = self.needs_rims + (self.size == 4 and self.per_vertex) + self.per_edge
+        return Need(28 if self.per_edge else 4, 48 if self.per_vertex else 24, 6 + tables)
 
     @property
     def motifs(self) -> Basis:
@@ -75,6 +76,15 @@ class Request:
 
     def edge_fields(self) -> list[pa.Field]:
         return [pa.field(name, pa.int64()) for name in self.edge_orbits.names]
+
+
+def pivot_terms(degrees: np.ndarray, triangles: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
+    """What each edge adds to the ``PIVOT_SUMS`` of one end, given the degree of the other."""
+    yield "wedge_end", degrees - 1
+    yield "star4_leaf", _choose2(degrees - 1)
+    yield "twice_triangles", triangles
+    yield "diamond_hub", _choose2(triangles)
+    yield "paw_rim", triangles * (degrees - 2)
 
 
 def exact_sum(values: np.ndarray) -> int:

@@ -46,7 +46,7 @@ def cycles(first: Hops, second: Hops, roots: np.ndarray, request: Request) -> Cy
     same = first.indices is second.indices
     out = CycleCounts(
         _zeros(1),
-        _zeros(len(first.start), request.size == 4 and request.per_vertex),
+        _zeros(len(second.start), request.size == 4 and request.per_vertex),
         per_first,
         per_first if same else _zeros(len(second.indices), per_edge),
     )

@@ -27,12 +27,12 @@ def map_partitions(
     return frame.mapInArrow(run, from_arrow_schema(schema))
 
 
-def rebatch(batches: Batches) -> Iterator[pa.Table]:
+def rebatch(batches: Batches, rows: int = _ROWS_PER_CALL) -> Iterator[pa.Table]:
     """Spark's batches of 10,000 rows are too small to cover the cost of a call."""
     waiting: list[pa.RecordBatch] = []
     for batch in batches:
         waiting.append(batch)
-        if sum(map(len, waiting)) >= _ROWS_PER_CALL:
+        if sum(map(len, waiting)) >= rows:
             yield pa.Table.from_batches(waiting).combine_chunks()
             waiting = []
     if sum(map(len, waiting)):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import cached_property
 
 from pyspark import StorageLevel
 from pyspark.sql import DataFrame, SparkSession
@@ -13,6 +14,11 @@ class Scope:
     def __init__(self, spark: SparkSession) -> None:
         self.spark = spark
         self._frames: list[DataFrame] = []
+
+    @cached_property
+    def child_session(self) -> SparkSession:
+        """Shares the executors and the cache, but has SQL settings of its own."""
+        return self.spark.newSession()
 
     def cache(self, frame: DataFrame) -> DataFrame:
         """Spark knows a cache by its plan, so a frame that the caller has cached stays theirs."""

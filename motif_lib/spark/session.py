@@ -74,9 +74,13 @@ def _laptop_settings() -> dict[str, str]:
     }
 
 
+def is_connect(spark: SparkSession) -> bool:
+    return ".connect." in type(spark).__module__
+
+
 def context_of(spark: SparkSession) -> SparkContext | None:
     """The only way to the ``sparkContext``. Spark Connect has none, and no JVM or cache either."""
-    return None if ".connect." in type(spark).__module__ else spark.sparkContext
+    return None if is_connect(spark) else spark.sparkContext
 
 
 def master_of(spark: SparkSession) -> str:
@@ -119,6 +123,11 @@ def step(spark: SparkSession, description: str) -> Iterator[None]:
         yield
     finally:
         context.setJobDescription(before)
+
+
+def escape_glob(location: str) -> str:
+    """For reading, where Spark takes every path as a glob."""
+    return re.sub(r"([\[\]{}*?\\])", r"\\\1", location)
 
 
 def is_spark_error(error: BaseException) -> bool:

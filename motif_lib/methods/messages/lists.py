@@ -1,164 +1,65 @@
-"""The rounds that send neighbour lists, and how they are kept within bounds.
+"""The neighbour lists that a shard sends to the tiles."""
 
-Receivers are hashed into blocks that share an inbox, so a vertex sends its list once per block
-and not once per neighbour. For the histograms, the lists are split as well, by a hash of the
-two-hop vertex: an inbox then holds one part of its block's histograms, whatever hubs are in it.
-"""
+from collections.abc import Iterator
 
-from dataclasses import dataclass
-from functools import reduce
-from math import ceil, isqrt
+import numpy as np
 
-from pyspark.sql import Column, DataFrame
-from pyspark.sql import functions as F
-
-from motif_lib.engines.messages import gather, settle
-from motif_lib.engines.ranking import RankedGraph, bucket_of, degree_of, serial_of
+from motif_lib.engines.messages.graph import Shard, read_shard
+from motif_lib.engines.messages.layout import Grid, Layout, range_of
+from motif_lib.engines.messages.packing import Inbox, Message, route
+from motif_lib.kernels.tiles import Groups, Senders, advance, fill_groups
 from motif_lib.methods.equations import Request
-from motif_lib.methods.messages import inboxes
-from motif_lib.spark.arrow import map_partitions
-from motif_lib.spark.scope import Scope
-from motif_lib.spark.session import setting, total_cores
-
-# The ids that an inbox should hold. A task's memory is a small multiple of this.
-INBOX_IDS = 4_000_000
-# What a message costs beside its lists, in ids.
-_ENVELOPE = 10
+from motif_lib.methods.messages.topics import Topic
 
 
-@dataclass(frozen=True)
-class Credits:
-    """What the inboxes found: rows as ``inboxes.py`` describes them, not yet added up."""
-
-    rows: DataFrame
-
-    @property
-    def per_vertex(self) -> DataFrame:
-        mine = self.rows.where(F.col("src") == F.col("dst")).withColumnRenamed("src", "id")
-        return mine.drop("dst", "triangle", "paw_rim")
-
-    @property
-    def per_edge(self) -> DataFrame:
-        return self.rows.where(F.col("src") < F.col("dst"))
-
-    def totals(self, **columns: str) -> dict[str, int]:
-        sums = [F.sum(F.col(column).cast("decimal(38,0)")) for column in columns.values()]
-        row = self.rows.where(F.col("src") > F.col("dst")).agg(*sums).collect()[0]
-        return {name: int(value or 0) for name, value in zip(columns, row)}
+def send_lists(inbox: Inbox, layout: Layout, request: Request) -> Iterator[Message]:
+    shard = read_shard(inbox, layout)
+    edges = shard.upward()
+    yield from closing_edges(edges, layout.grid)
+    # Triangles need only the higher neighbours; the two-hop histograms need all.
+    yield from lists(inbox.number, shard if request.size == 4 else edges, layout.grid)
 
 
-def gather_triangle_lists(
-    graph: RankedGraph, edges: DataFrame, count: inboxes.Counting, request: Request, scope: Scope
-) -> Credits:
-    """Each vertex learns the higher neighbours of its higher neighbours.
-
-    If ``edges`` has a third column, its value follows each id in the lists.
-    """
-    values = edges.columns[2:]
-    edges = _on_cycles(edges)
-    entry = F.array("dst.id", *(f"edge.{name}" for name in values))
-    ends = graph.vertices.where("degree > 1").select("id")
-    above = gather(scope, ends, edges, F.flatten(F.collect_list("MSG")), to_src=entry)
-    senders = ends.join(above, "id", "left").select(
-        "id", F.coalesce("gathered", _no_ids()).alias("list")
-    )
-    senders = settle(scope, senders, release=[above])
-    blocks, volume = _triangle_blocks(senders, 1 + len(values), total_cores(scope.spark))
-
-    by_block = edges.groupBy(F.col("dst").alias("sender"), bucket_of("src", blocks).alias("inbox"))
-    routes = by_block.agg(F.flatten(F.collect_list(F.array("src", *values))).alias("receivers"))
-    routes = routes.withColumn("src", F.col("sender"))
-    return _deliver(senders, routes, F.col("src.list"), blocks, volume, count, request, scope)
+def most_tile_bytes(layout: Layout) -> int:
+    """Two hubs can have any number of common neighbours; other tiles are bounded by their blocks."""
+    grid, degrees = layout.grid, layout.degrees
+    has_hub_pairs = grid.blocks - grid.first_hub > 1
+    return 24 * (degrees.largest if has_hub_pairs else min(grid.most_arcs, degrees.arcs))
 
 
-def _triangle_blocks(senders: DataFrame, stride: int, cores: int) -> tuple[int, float]:
-    """The fewest blocks whose inboxes fit, and the ids that all of them then receive."""
-    length = F.size("list").cast("double")
-    below = degree_of("id") - length / stride
-    choices = [2 * cores << doublings for doublings in range(24)]
-    volumes = senders.agg(
-        *(F.sum(below * stride + (length + _ENVELOPE) * F.least(below, F.lit(b))) for b in choices)
-    ).collect()[0]
-    options = [(blocks, volume or 0) for blocks, volume in zip(choices, volumes)]
-    return next((each for each in options if each[1] <= each[0] * INBOX_IDS), options[-1])
+def closing_edges(edges: Shard, grid: Grid, *weights: np.ndarray) -> Iterator[Message]:
+    """Each edge goes to the one tile whose wedges it can close."""
+    # Lower ends rise, and those that are in no block come first.
+    skipped = edges.indptr[np.clip(grid.bounds[0] - edges.first, 0, len(edges.split))]
+    low, high, *rest = (column[skipped:] for column in (edges.tails, edges.heads, *weights))
+    tiles = grid.tile(range_of(grid.bounds, high), range_of(grid.bounds, low))
+    return route(tiles, Topic.CLOSING_EDGES, [low, high, *rest])
 
 
-def gather_histograms(graph: RankedGraph, request: Request, scope: Scope) -> Credits:
-    """Each vertex learns, from each lower neighbour, that one's neighbours below itself."""
-    # A part holds 2m / parts ids of the lists, and a block m / blocks receivers.
-    blocks = max(ceil(2 * graph.stats.edges / INBOX_IDS), isqrt(total_cores(scope.spark) - 1) + 1)
-    parts = 2 * blocks
-
-    # Each part of a vertex's list is a sender of its own. Negative ids keep clear of the inboxes'.
-    by_part = _on_cycles(graph.arcs).groupBy(
-        F.col("src").alias("sender"), bucket_of("dst", parts).alias("part")
-    )
-    senders = by_part.agg(F.collect_list("dst").alias("list"))
-    senders = settle(
-        scope, senders.withColumn("id", -1 - (serial_of("sender") * parts + F.col("part")))
-    )
-
-    by_block = _on_cycles(graph.edges).groupBy(
-        F.col("src").alias("sender"), bucket_of("dst", blocks).alias("block")
-    )
-    receivers = by_block.agg(F.collect_list("dst").alias("receivers"), F.max("dst").alias("top"))
-    outlines = senders.select(
-        F.col("id").alias("src"),
-        "sender",
-        "part",
-        F.array_min("list").alias("least"),
-        F.size("list").alias("length"),
-    )
-    inbox = F.col("block") * parts + F.col("part")
-    routes = receivers.join(outlines, "sender").where(F.col("least") < F.col("top"))
-    routes = settle(scope, routes.withColumn("inbox", inbox).drop("block", "part", "least"))
-    volume = routes.agg(F.sum(F.size("receivers") + F.col("length") + _ENVELOPE)).collect()[0][0]
-
-    below = F.filter("src.list", lambda p: p < F.col("edge.top"))
-    count = inboxes.cycles
-    return _deliver(senders, routes, below, blocks * parts, volume or 0, count, request, scope)
-
-
-def _on_cycles(edges: DataFrame) -> DataFrame:
-    return edges.where((degree_of("src") > 1) & (degree_of("dst") > 1))
-
-
-def _no_ids() -> Column:
-    return F.array().cast("array<long>")
-
-
-def _deliver(
-    senders: DataFrame,
-    routes: DataFrame,
-    sent: Column,
-    inbox_count: int,
-    volume: float,
-    count: inboxes.Counting,
-    request: Request,
-    scope: Scope,
-) -> Credits:
-    """Gather ``sent`` along ``routes`` into the inboxes, and apply ``count`` to each."""
-    boxes = scope.spark.range(inbox_count).select("id", _no_ids())
-    vertices = senders.select("id", "list").union(boxes)
-    message = F.struct("edge.sender", "edge.receivers", sent.alias("list"))
-    # A task holds all its inboxes at once, and the number of tasks is the session's to set.
-    # So where they are too few, the inboxes take turns.
-    partitions = setting(scope.spark, "spark.sql.shuffle.partitions", "200")
-    tasks = int(partitions) if partitions.isdigit() else 200
-    waves = min(max(ceil(volume / (2 * INBOX_IDS * tasks)), 1), inbox_count)
-
-    if waves > 1:
-        routes = scope.cache(routes)
-    found = []
-    for wave in range(waves):
-        edges = routes.where(F.col("inbox") % waves == wave).withColumnRenamed("inbox", "dst")
-        gathered = gather(scope, vertices, edges, F.collect_list("MSG"), to_dst=message)
-        rows = map_partitions(
-            gathered.select("gathered").coalesce(ceil(inbox_count / waves)),
-            lambda batches: inboxes.apply(count, request, batches),
-            count.schema,
-        )
-        found.append(settle(scope, rows, release=[gathered]))
-    scope.release(senders)
-    scope.release(routes)
-    return Credits(reduce(lambda a, b: a.union(b), found))
+def lists(number: int, shard: Shard, grid: Grid) -> Iterator[Message]:
+    """One message for each tile that this shard's vertices have paths for."""
+    out = Groups(*(np.empty(len(shard.indices) + 1, np.uint32) for _ in Groups._fields))
+    vertices, start, end = shard.vertices, shard.indptr[:-1], shard.indptr[1:]
+    several = end - start > 1
+    first_receiver = shard.split
+    for row in range(max(range_of(grid.bounds, shard.first), 0), grid.blocks):
+        receivers = grid.block(row)
+        stop_receiver = advance(shard.indices, first_receiver, end, receivers.stop)
+        sending = np.flatnonzero((stop_receiver > first_receiver) & several)
+        columns = vertices, first_receiver, stop_receiver, start, shard.stop
+        senders = Senders(*(each[sending] for each in columns), np.zeros(len(sending), np.uint32))
+        first_receiver = stop_receiver
+        for column in range(row + 1) if len(sending) else ():
+            listed = grid.block(column)
+            groups, *sizes = fill_groups(
+                shard.indices, senders, receivers.start, listed.start, listed.stop, out
+            )
+            if groups == 0:
+                continue
+            tile = grid.tile(row, column)
+            if column >= grid.first_hub:
+                yield Message(tile, Topic.PATH_COUNT, [np.array([groups])])
+            ranks, *rest = (each[:size] for each, size in zip(out, [groups] * 3 + sizes))
+            # The steps between senders take fewer bytes than their ranks.
+            header = np.array([number, ranks[0]])
+            yield Message(tile, Topic.LISTS, [header, np.diff(ranks, prepend=ranks[0]), *rest])

@@ -1,192 +1,209 @@
-"""The vertex-centric form of MOSS (sections 4.3 and 5.2): a sample is a row that visits vertices.
+"""The vertex-centric form of MOSS (sections 4.3 and 5.2), with packed messages.
 
-Each visit is a join with the table of arcs, so no process holds more than a slice of the graph.
-Every random number is a hash of the seed and the sample's number, and survives a retry.
+Samples are drawn in batches. A batch asks the shards one thing at a time for all its samples, and
+each question takes two rounds. Between rounds a batch keeps only the answers so far: its random
+numbers come from the seed, so it replays its draw up to the next question. The hits depend neither
+on how the graph is cut up nor on how often a task is tried.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
+from functools import partial
 from math import comb
+from typing import NamedTuple
 
 import numpy as np
-from pyspark.sql import Column, DataFrame, Window
-from pyspark.sql import functions as F
 
-from motif_lib.engines.messages import announce, settle
-from motif_lib.engines.ranking import RankedGraph, degree_of
-from motif_lib.kernels.sampling import CENTERED, FORK, FOUR_PATH, THREE_PATH
+from motif_lib.engines.messages.graph import ShardedGraph
+from motif_lib.engines.messages.layout import arc_keys, range_of
+from motif_lib.engines.messages.packing import Arrays, Inbox, Message, route
+from motif_lib.kernels.sampling import CENTERED, FORK, FOUR_PATH
+from motif_lib.methods.messages import questions
+from motif_lib.methods.messages.questions import Ask, Lines, Topic
 from motif_lib.methods.sampling.samplers import Sampler, SeedKey, Source
-from motif_lib.spark.scope import Scope
-from motif_lib.spark.session import total_cores
+from motif_lib.methods.sampling.tasks import BLOCK, uniforms_of
 
-_MOST_BUCKETS, _MOST_CELLS = 4096, 2**22
-_SAMPLES_PER_TASK = 10**6
+_ARCS_PER_SAMPLE = 16  # what a sample weighs in a task's memory
 
 
-def _arc_table(graph: RankedGraph) -> DataFrame:
-    """``v``, its neighbour ``u``, and where each stands in the other's sorted list.
-
-    ``before`` and ``around`` sum (degree - 1) over v's neighbours: those before u, and all.
-    """
-    whole = Window.partitionBy("src").orderBy("dst")
-    onward = degree_of("dst") - 1
-    listed = graph.arcs.select(
-        F.col("src").alias("v"),
-        F.col("dst").alias("u"),
-        (F.row_number().over(whole) - 1).cast("long").alias("place"),
-        (F.sum(onward).over(whole.rowsBetween(Window.unboundedPreceding, 0)) - onward).alias(
-            "before"
-        ),
-        F.sum(onward).over(Window.partitionBy("src")).alias("around"),
-    )
-    mirrored = listed.select("u", "v", "place").toDF("v", "u", "back")
-    return listed.join(mirrored, ["v", "u"])
+class Question(NamedTuple):
+    ask: Ask
+    shards: np.ndarray
+    values: np.ndarray
 
 
-def _weight(sampler: Sampler) -> Column:
-    dv, du = degree_of("v").cast("double"), degree_of("u").cast("double")
-    once = (F.col("v") < F.col("u")).cast("double")
-    return {
-        THREE_PATH: once * (dv - 1) * (du - 1),
-        CENTERED: once * (dv - 1 - F.col("place")) * (du - 1 - F.col("back")),
-        FORK: (dv - 1) * (dv - 2) / 2 * (du - 1),
-        FOUR_PATH: (du - 1) * (F.col("around") - (du - 1)),
-    }[sampler.kind]
+class Batch(NamedTuple):
+    sampler: int
+    samples: range
 
 
-def _skipping(index: Column, barred: Column) -> Column:
-    return index + (index >= barred).cast("long")
+class Draw(NamedTuple):
+    """All that a task needs to replay any batch."""
+
+    lines: Lines
+    samplers: Sequence[Sampler]
+    weights: np.ndarray  # for each sampler, the weight before each shard, and in all
+    batches: Sequence[Batch]
+    key: SeedKey
+
+
+# Gets a sampler, the trees that it drew, and their masks as ``closing_masks`` gives them.
+Report = Callable[[Sampler, np.ndarray, np.ndarray], Arrays]
+
+
+def _draw_trees(
+    sampler: Sampler, uniforms: np.ndarray, weights: np.ndarray, lines: Lines
+) -> Generator[Question, Arrays, np.ndarray]:
+    """``kernels.sampling.draw_trees``, with a question wherever that reads the graph."""
+    kind, degrees = sampler.kind, lines.layout.degrees
+
+    def below(row: int, limit: np.ndarray) -> np.ndarray:
+        return (uniforms[row] * limit).astype(np.int64)
+
+    def neighbours(*slots: np.ndarray) -> Generator[Question, Arrays, list[np.ndarray]]:
+        wanted = np.concatenate(slots)
+        (found,) = yield Question(Ask.NEIGHBOUR, range_of(lines.slots, wanted), wanted)
+        return np.split(found, len(slots))
+
+    def pick_and_last(row: int, vertex: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Any slot but the last, and the last, which stands in if the pick is barred."""
+        start, others = degrees.arcs_before(vertex), degrees.of(vertex) - 1
+        return start + below(row, others), start + others
+
+    points = np.minimum(uniforms[0] * weights[-1], np.nextafter(weights[-1], 0))
+    shards = range_of(weights, points)
+    v, u, slot, *more = yield Question(Ask.ARC, shards, points - weights[shards])
+    v_start, v_stop = degrees.arcs_before(v), degrees.arcs_before(v + 1)
+    if kind == CENTERED:
+        at_u = degrees.arcs_before(u + 1) - 1 - below(2, more[0])
+        w, r = yield from neighbours(slot + 1 + below(1, v_stop - slot - 1), at_u)
+        return np.column_stack([w, v, u, r])
+
+    if kind == FOUR_PATH:
+        # The second arm by weight too, from v's stretch of the reach with u's cut out.
+        (at_u, start, stop), skipped = more, degrees.of(u) - 1
+        point = start + below(1, stop - start - skipped)
+        point += skipped * (point >= at_u)
+        (w,) = yield Question(Ask.ARM, range_of(lines.reach, point), point)
+        r, last_r, t, last_t = yield from neighbours(*pick_and_last(2, u), *pick_and_last(3, w))
+        return np.column_stack([np.where(r == v, last_r, r), u, v, w, np.where(t == v, last_t, t)])
+
+    picks = [v_start + below(1, v_stop - v_start - 1)]
+    if kind == FORK:
+        second = v_start + below(3, v_stop - v_start - 2)
+        picks.append(second + (second >= picks[0]))
+    at_v = [pick + (pick >= slot) for pick in picks]
+    if kind == FORK:
+        # In two questions, to keep in step with the other 5-vertex sampler.
+        at_v = yield from neighbours(*at_v)
+        r, last_r = yield from neighbours(*pick_and_last(2, u))
+    else:
+        r, last_r, *at_v = yield from neighbours(*pick_and_last(2, u), *at_v)
+    r = np.where(r == v, last_r, r)
+    return np.column_stack([v, *at_v, u, r] if kind == FORK else [*at_v, v, u, r])
+
+
+def _sample(draw: Draw, number: int) -> Generator[Question, Arrays, tuple[np.ndarray, np.ndarray]]:
+    """Draw a batch's trees, and test each of their open pairs."""
+    index, samples = draw.batches[number]
+    sampler = draw.samplers[index]
+    blocks = [
+        uniforms_of(sampler, min(BLOCK, samples.stop - start), (*draw.key, start // BLOCK))
+        for start in samples[::BLOCK]
+    ]
+    trees = yield from _draw_trees(sampler, np.hstack(blocks), draw.weights[index], draw.lines)
+    ends = trees.T[np.array(sampler.open_pairs)]
+    low, high = ends.min(axis=1), ends.max(axis=1)
+    keys = arc_keys(low, high).ravel()
+    (closed,) = yield Question(Ask.IS_EDGE, draw.lines.layout.shards.holding(keys), keys)
+    masks = 2 ** np.arange(len(low)) @ closed.reshape(low.shape)
+    return trees, np.where((low == high).any(axis=0), -1, masks)
+
+
+def _next_messages(
+    draw: Draw, transcript: list[Arrays], report: Report, number: int
+) -> Iterator[Message]:
+    """The batch's next question, or its report if it has all its answers."""
+    sampler, sampling = draw.samplers[draw.batches[number].sampler], _sample(draw, number)
+    try:
+        question = next(sampling)
+        for answer in transcript:
+            question = sampling.send(answer)
+    except StopIteration as finished:
+        yield Message(number, Topic.ANSWER, report(sampler, *finished.value))
+        return
+    carrier = number % len(draw.lines.layout.shards)
+    for answer in transcript:
+        yield Message(carrier, Topic.TRANSCRIPT, [np.array([number]), *answer])
+    header = [np.array([number, question.ask, sampler.kind])]
+    rows = [np.arange(len(question.values)), question.values]
+    yield from route(question.shards, Topic.QUESTION, rows, header)
+
+
+def _resume(inbox: Inbox, draw: Draw, report: Report) -> Iterator[Message]:
+    transcript = [arrays[1:] for arrays in inbox.read(Topic.TRANSCRIPT)]
+    places, *columns = map(np.concatenate, zip(*inbox.read(Topic.ANSWER)))
+    order = np.empty_like(places)
+    order[places] = np.arange(len(places))
+    transcript.append([column[order].astype(np.int64) for column in columns])
+    return _next_messages(draw, transcript, report, inbox.number)
+
+
+def _tally(sampler: Sampler, _trees: np.ndarray, masks: np.ndarray) -> Arrays:
+    return [np.bincount(masks + 1, minlength=1 + 2 ** len(sampler.open_pairs))[1:]]
 
 
 class OnCluster(Source):
-    def __init__(self, graph: RankedGraph, samplers: Sequence[Sampler], scope: Scope) -> None:
-        self.samplers, self._graph, self._scope = samplers, graph, scope
-        self._cells = min(2 * graph.stats.edges, _MOST_CELLS)
-        with announce(scope, "weigh the edges"):
-            self._arcs = settle(scope, _arc_table(graph))
-            self._lines, outcomes = zip(*map(self._line_up, samplers))
-            # Fewer than 2 sqrt(m) degrees are distinct.
-            degrees = graph.vertices.groupBy("degree").count().collect()
-        self.outcomes = np.array(outcomes)
+    def __init__(self, graph: ShardedGraph, samplers: Sequence[Sampler]) -> None:
+        self.samplers, self._rounds = samplers, graph.rounds
+        layout, shards, kinds = graph.layout, graph.shards, [each.kind for each in samplers]
+
+        found = self._rounds.collect("measure the lists", shards.send(questions.measure, layout))
+        slots, reach, steps = _running_sums(found, 3)
+        self._lines, self._steps = Lines(layout, slots, reach), steps[-1]
+        mail = shards.send(questions.send_shard, self._lines, CENTERED in kinds)
+        self._shards = self._rounds.gather("prepare the lists", len(layout.shards), mail)
+        mail = self._shards.send(questions.weigh, self._lines, kinds)
+        self._weights = _running_sums(self._rounds.collect("weigh the edges", mail), len(kinds))
+        self.outcomes = self._weights[:, -1].astype(float)
+        degrees = zip(layout.degrees.values.tolist(), layout.degrees.counts.tolist())
         self.stars = sum(comb(degree, samplers[0].size - 1) * times for degree, times in degrees)
 
-    def _line_up(self, sampler: Sampler) -> tuple[DataFrame, float]:
-        """Give each arc a stretch of a line as long as its weight, and the line's length."""
-        buckets = min(self._graph.stats.edges // 100_000 + 4, _MOST_BUCKETS)
-        arcs = self._arcs.withColumns(
-            {"weight": _weight(sampler), "bucket": F.pmod(F.xxhash64("v", "u"), F.lit(buckets))}
-        ).where("weight > 0")
-        order = Window.partitionBy("bucket").orderBy("weight", "v", "u")
-        running = F.sum("weight").over(order.rowsBetween(Window.unboundedPreceding, 0))
-        arcs = arcs.withColumn("stop", running).withColumn(
-            "start", F.lag("stop", 1, 0.0).over(order)
-        )
-        arcs = settle(self._scope, arcs)
-        lengths = dict(map(tuple, arcs.groupBy("bucket").agg(F.max("stop")).collect()))
-        offsets = np.cumsum([0.0, *(lengths.get(b, 0.0) for b in range(buckets))]).tolist()
-        offset = F.expr(f"array({', '.join(f'{value!r}D' for value in offsets)})[bucket]")
-        return arcs.withColumns({end: offset + F.col(end) for end in ("start", "stop")}), offsets[
-            -1
+    def reports(
+        self, budgets: Sequence[int], key: SeedKey, report: Report
+    ) -> Iterator[tuple[int, Arrays]]:
+        """Draw the samples, and give each batch's report with the number of its sampler."""
+        rounds = self._rounds
+        most = min(rounds.arcs_per_task // _ARCS_PER_SAMPLE, sum(budgets) // rounds.cores)
+        size = max(most // BLOCK, 1) * BLOCK
+        batches = [
+            Batch(index, range(start, min(start + size, budget)))
+            for index, budget in enumerate(map(int, budgets))
+            for start in range(0, budget, size)
         ]
-
-    def _first_arcs(self, index: int, count: int, uniform: Column) -> DataFrame:
-        """A point on the line finds its arc by an equi-join on the cell that holds it."""
-        total = float(self.outcomes[index])
-
-        def cell(point: str) -> Column:
-            return F.floor(F.col(point) * (self._cells / total))
-
-        point = F.least(uniform * total, F.lit(float(np.nextafter(total, 0))))
-        tasks = max(count // _SAMPLES_PER_TASK, total_cores(self._scope.spark))
-        samples = (
-            self._scope.spark.range(0, count, 1, tasks).toDF("sample").withColumn("point", point)
-        )
-        arcs = self._lines[index].withColumn(
-            "cell", F.explode(F.sequence(cell("start"), cell("stop")))
-        )
-        met = samples.withColumn("cell", cell("point")).join(arcs, "cell")
-        return met.where("start <= point and point < stop").select("sample", *self._arcs.columns)
-
-    def _visit(self, rows: DataFrame, vertex: str, place: Column, name: str) -> DataFrame:
-        """Add as ``name`` the neighbour that stands at ``place`` in the list of ``vertex``."""
-        arcs = self._arcs.select("v", "place", "u").toDF("at", "slot", name)
-        asking = rows.withColumns({"at": F.col(vertex), "slot": place})
-        return asking.join(arcs, ["at", "slot"]).drop("at", "slot")
-
-    def _second_arm(self, rows: DataFrame, pick: Column) -> DataFrame:
-        """Add ``w``, a neighbour of v other than u by (degree - 1), and v's place in its list."""
-        skipped = degree_of("u") - 1
-        point = pick + F.when(pick >= F.col("before"), skipped).otherwise(0)
-
-        def cell(at: str) -> Column:
-            return F.expr(f"({at}) div (around div degree + 1)")
-
-        arcs = self._arcs.where(degree_of("u") > 1).withColumns(
-            {"degree": degree_of("v"), "stop": F.col("before") + degree_of("u") - 1}
-        )
-        cells = F.explode(F.sequence(cell("before"), cell("stop - 1")))
-        arms = arcs.select("v", cells, "before", "stop", "u", "back")
-        arms = arms.toDF("v", "cell", "start", "stop", "w", "w_back")
-        asking = rows.withColumns({"point": point, "degree": degree_of("v")})
-        met = asking.withColumn("cell", cell("point")).join(arms, ["v", "cell"])
-        return met.where("start <= point and point < stop")
-
-    def draw(self, index: int, count: int, key: SeedKey) -> DataFrame:
-        """``sample`` and ``tree``, whose vertices are numbered as the catalog numbers them."""
-        kind = self.samplers[index].kind
-        stream = int(
-            np.random.SeedSequence([*key, kind]).generate_state(1, np.uint64)[0] >> np.uint64(1)
-        )
-
-        def uniform(number: int) -> Column:
-            bits = F.xxhash64(F.lit(stream).cast("long"), F.lit(number), "sample")
-            return F.shiftrightunsigned(bits, 11) * 2.0**-53
-
-        def below(number: int, limit: Column) -> Column:
-            return F.floor(uniform(number) * limit)
-
-        rows = self._first_arcs(index, count, uniform(0))
-        dv, du, place, back = degree_of("v"), degree_of("u"), F.col("place"), F.col("back")
-        if kind == CENTERED:
-            at_v, at_u = place + 1 + below(1, dv - 1 - place), back + 1 + below(2, du - 1 - back)
-        else:
-            at_v, at_u = _skipping(below(1, dv - 1), place), _skipping(below(2, du - 1), back)
-
-        if kind == FOUR_PATH:
-            rows = self._second_arm(rows, below(1, F.col("around") - (du - 1)))
-            at_w = _skipping(below(3, degree_of("w") - 1), F.col("w_back"))
-            rows, tree = self._visit(rows, "w", at_w, "t"), ["r", "u", "v", "w", "t"]
-        else:
-            rows, tree = self._visit(rows, "v", at_v, "w"), ["w", "v", "u", "r"]
-        if kind == FORK:
-            again = _skipping(_skipping(below(3, dv - 2), below(1, dv - 1)), place)
-            rows, tree = self._visit(rows, "v", again, "t"), ["v", "w", "t", "u", "r"]
-        return self._visit(rows, "u", at_u, "r").select("sample", F.array(*tree).alias("tree"))
-
-    def close_pairs(self, sampler: Sampler, drawn: DataFrame) -> DataFrame:
-        """``sample`` and ``mask``, for draws of distinct vertices. Each open pair is tested."""
-        tree = F.col("tree")
-        pairs = [
-            F.array(F.least(tree[a], tree[b]), F.greatest(tree[a], tree[b]), F.lit(1 << bit))
-            for bit, (a, b) in enumerate(sampler.open_pairs)
-        ]
-        whole = drawn.where(F.size(F.array_distinct(tree)) == sampler.size)
-        asking = whole.select("sample", F.explode(F.array(*pairs)).alias("pair")).selectExpr(
-            "sample", "pair[0] as src", "pair[1] as dst", "pair[2] as bit"
-        )
-        answered = asking.join(
-            self._graph.edges.withColumn("found", F.lit(1)), ["src", "dst"], "left"
-        )
-        return answered.groupBy("sample").agg(F.expr("sum(bit * coalesce(found, 0))").alias("mask"))
+        if not batches:
+            return
+        draw = Draw(self._lines, self.samplers, self._weights, batches, key)
+        asked = self.samplers[0].size - 1
+        rounds.expect(2 * asked + 1)
+        mail = rounds.send_from_each(len(batches), partial(_next_messages, draw, [], report))
+        for _ in range(asked):
+            own = self._shards.send(questions.forward_shard)
+            shards = rounds.gather("draw samples: ask", len(self._lines.layout.shards), own, mail)
+            mail = shards.send(questions.answer, self._lines)
+            mail = rounds.gather("draw samples: answer", len(batches), mail).send(_resume, draw, report)
+        for number, _, arrays in rounds.collect("count the samples' motifs", mail):
+            yield batches[number].sampler, arrays
 
     def masks(self, budgets: Sequence[int], key: SeedKey) -> Sequence[np.ndarray]:
         tallies = [np.zeros(2 ** len(sampler.open_pairs), np.int64) for sampler in self.samplers]
-        for index, (sampler, budget) in enumerate(zip(self.samplers, budgets)):
-            if budget:
-                with announce(self._scope, f"draw {budget:,} samples for {sampler.name}"):
-                    closed = self.close_pairs(sampler, self.draw(index, budget, key))
-                    for mask, times in closed.groupBy("mask").count().collect():
-                        tallies[index][mask] = times
+        for index, (tally,) in self.reports(budgets, key, _tally):
+            tallies[index] += tally
         return tallies
 
     def exact_steps(self) -> float:
-        return self._graph.edges.agg(F.sum(degree_of("src").cast("double"))).collect()[0][0] or 0.0
+        return float(self._steps)
+
+
+def _running_sums(found: Sequence[Message], width: int) -> np.ndarray:
+    """From a row of ``width`` numbers for each shard, each column's running sum from 0."""
+    return np.cumsum([np.zeros(width, np.int64), *(arrays[0] for _, _, arrays in found)], axis=0).T

@@ -18,8 +18,12 @@ from motif_lib.methods.equations import count_stars
 from motif_lib.methods.sampling.samplers import METHODS, Sampler, SeedKey, Source
 
 BLOCK = 2**15
-# The weights take up to 48 bytes an edge, once per executor; this spreads them over four cores.
-NEED = Need(per_edge=12, per_vertex=0)
+
+
+def need_for(size: int) -> Need:
+    # The weights take up to 48 bytes an edge, once per executor; this spreads them over four cores.
+    # Five rounds prepare the graph, each vertex after the first takes two, and one counts the hits.
+    return Need(per_edge=12, per_vertex=0, rounds=5 + 2 * (size - 1) + 1)
 
 
 def weights_of(csr: Csr, sampler: Sampler) -> sampling.Weights:
@@ -27,13 +31,17 @@ def weights_of(csr: Csr, sampler: Sampler) -> sampling.Weights:
     return sampling.Weights(*build(csr, sampler.kind))
 
 
+def uniforms_of(sampler: Sampler, count: int, key: SeedKey) -> np.ndarray:
+    uniforms = np.random.default_rng([*key, sampler.kind]).random((4, count))
+    uniforms[0].sort()
+    return uniforms
+
+
 def draw(
     csr: Csr, sampler: Sampler, weights: sampling.Weights, count: int, key: SeedKey
 ) -> np.ndarray:
-    uniforms = np.random.default_rng([*key, sampler.kind]).random((4, count))
-    uniforms[0].sort()
     trees = np.empty((count, sampler.size), np.uint32)
-    sampling.draw_trees(csr, sampler.kind, weights, uniforms, trees)
+    sampling.draw_trees(csr, sampler.kind, weights, uniforms_of(sampler, count, key), trees)
     return trees
 
 

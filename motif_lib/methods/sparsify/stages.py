@@ -10,7 +10,6 @@ from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
 from motif_lib.catalog import MOTIFS
-from motif_lib.engines.messages import hand_over
 from motif_lib.errors import MotifError
 from motif_lib.graph.frames import EdgeFrame
 from motif_lib.io.spark_tables import measure
@@ -21,7 +20,6 @@ from motif_lib.methods.sparsify.correction import (
     estimated_schema,
 )
 from motif_lib.spark.arrow import arrow_schema, map_batches
-from motif_lib.spark.scope import Scope
 from motif_lib.spark.session import step
 
 
@@ -31,13 +29,6 @@ def is_kept(src: Column, dst: Column, coin: Coin) -> Column:
     ends = F.xxhash64(src), F.xxhash64(dst)
     fate = F.xxhash64(*stream, F.least(*ends), F.greatest(*ends))
     return F.shiftrightunsigned(fate, 11) < coin.threshold
-
-
-def with_every_vertex(frame: EdgeFrame, scope: Scope) -> EdgeFrame:
-    """Declare each id once, so that a vertex which loses all its edges still counts."""
-    with step(scope.spark, "list the vertices"):
-        ids = scope.cache(frame.all_ids().distinct())
-        return replace(frame, declared=ids, declared_rows=ids.count())
 
 
 def sparsify_frame(frame: EdgeFrame, coin: Coin) -> EdgeFrame:
@@ -82,4 +73,4 @@ def correct_vertex_rows(
 def add_vertex_rows(tables: Sequence[DataFrame]) -> DataFrame:
     rows = reduce(lambda a, b: a.union(b), tables)
     sums = [F.sum(F.col(name).cast("decimal(38,0)")).alias(name) for name in rows.columns[1:]]
-    return hand_over(rows.groupBy("id").agg(*sums), "id")
+    return rows.groupBy("id").agg(*sums)

@@ -1,0 +1,1 @@
+"""The graphframes engine: a graph in shards, and rounds of packed messages between them."""

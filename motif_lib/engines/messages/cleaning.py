@@ -1,0 +1,172 @@
+"""The first two rounds: drop repeated edges, and find each vertex's degree.
+
+Edges are hashed into buckets by both their ends, so a hub is spread over all of them. Each bucket
+then tells the bucket of each of its vertices how many edges it saw there.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from enum import IntEnum, auto
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from motif_lib.engines.messages.layout import LEAST_ARCS, Degrees
+from motif_lib.engines.messages.packing import Arrays, Inbox, Message, route
+from motif_lib.engines.messages.rounds import Inboxes, Rounds
+from motif_lib.graph.frames import EdgeFrame
+from motif_lib.graph.ids import as_ids, hash_ids, number_ids
+from motif_lib.graph.memory import GraphStats
+from motif_lib.kernels.csr import distinct_edges
+from motif_lib.spark.arrow import Batches, arrow_schema, rebatch
+
+ROUNDS = 3
+
+
+class Topic(IntEnum):
+    ROWS = auto()
+    DEGREES = auto()
+    EDGES = auto()
+
+
+@dataclass(frozen=True)
+class CleanGraph:
+    """The simple graph, in buckets, under the user's ids."""
+
+    source: EdgeFrame
+    buckets: int
+    most_rows: int  # that a task holds at once
+    rows: Inboxes  # the source's rows, by bucket
+    ends: Inboxes  # each bucket's vertices, and its edges as places among the ids that it sent
+    histograms: dict[int, Degrees]  # of each bucket's vertices
+    degrees: Degrees
+
+    @property
+    def stats(self) -> GraphStats:
+        source, edges = self.source, self.degrees.arcs // 2
+        repeats = source.repeats_dropped
+        repeats = source.rows - source.loops - edges if repeats is None else repeats
+        return GraphStats(self.degrees.vertices, edges, source.loops, repeats, source.bad_rows)
+
+    @property
+    def id_type(self) -> pa.DataType:
+        return arrow_schema(self.source.edges).field("src").type
+
+    def frame(self) -> EdgeFrame:
+        """As plain rows: each edge once, and every vertex declared."""
+        kind, stats = self.id_type, self.stats
+        return replace(
+            self.source,
+            edges=self.rows.rows(pa.schema([("src", kind), ("dst", kind)]), _edge_rows, self.most_rows),
+            declared=self.ends.rows(pa.schema([("id", kind)]), _vertex_rows),
+            rows=stats.edges,
+            declared_rows=stats.vertices,
+            repeats_dropped=stats.duplicates_dropped,
+        )
+
+
+def clean(frame: EdgeFrame, rounds: Rounds) -> CleanGraph:
+    rounds.expect(ROUNDS)
+    # A declared vertex travels as a self-loop, which makes a vertex and no edge.
+    pairs = frame.edges.select("src", "dst")
+    if frame.declared is not None:
+        pairs = pairs.union(frame.declared.select("id", "id"))
+    most = max(int(rounds.arcs_per_task * 4 / (8 + frame.id_bytes)), 1)
+    total = frame.rows + frame.declared_rows
+    buckets = max(-(-total // most), min(rounds.cores, total // LEAST_ARCS), 1)
+
+    mail = rounds.send(pairs, partial(_spread_rows, buckets=buckets, batch_rows=most))
+    rows = rounds.gather("bring repeated edges together", buckets, mail)
+    degrees = rows.send(_report_degrees, buckets, 2 * most)
+    ends = rounds.gather("drop repeated edges", buckets, degrees)
+    found = rounds.collect("count the degrees", ends.send(_report_histogram))
+    histograms = {bucket: Degrees(*arrays) for bucket, _, arrays in found}
+    return CleanGraph(frame, buckets, 2 * most, rows, ends, histograms, _merged(histograms.values()))
+
+
+def _merged(histograms: Iterable[Degrees]) -> Degrees:
+    none = np.zeros((2, 0), np.int64)
+    values, counts = np.hstack([none, *([each.values, each.counts] for each in histograms)])
+    distinct, place = np.unique(values, return_inverse=True)
+    return Degrees(distinct, np.bincount(place, counts).astype(np.int64))
+
+
+def bucket_of(hashes: np.ndarray, buckets: int) -> np.ndarray:
+    """Rises with the hash, so the order of vertices by hash is the same for any ``buckets``."""
+    return ((hashes >> 32) + 2**31) * buckets >> 32
+
+
+def _spread_rows(batches: Batches, buckets: int, batch_rows: int) -> Iterator[Message]:
+    for table in rebatch(batches, batch_rows):
+        src, dst = (as_ids(column.combine_chunks(), "an id") for column in table.columns)
+        yield from route(bucket_of(hash_ids(src) + hash_ids(dst), buckets), Topic.ROWS, [src, dst])
+
+
+class _Edges(NamedTuple):
+    ids: pa.Array
+    src: np.ndarray  # places in `ids`
+    dst: np.ndarray
+
+
+def _distinct(chunks: list[Arrays]) -> _Edges:
+    ids, (src, dst) = number_ids(list(zip(*chunks)))
+    return _Edges(ids, *distinct_edges(len(ids), src, dst)[:2])
+
+
+def _read_edges(inbox: Inbox, most_rows: int) -> _Edges:
+    """However often one edge is repeated, only so many rows are held at once."""
+    chunks: list[Arrays] = []
+    rows = 0
+    for chunk in inbox.read(Topic.ROWS):
+        chunks.append(chunk)
+        rows += len(chunk[0])
+        if rows > most_rows:
+            ids, src, dst = _distinct(chunks)
+            chunks, rows = [[ids.take(src), ids.take(dst)], [ids, ids]], 0
+    return _distinct(chunks)
+
+
+def _report_degrees(inbox: Inbox, buckets: int, most_rows: int) -> Iterator[Message]:
+    ids, src, dst = _read_edges(inbox, most_rows)
+    degrees = np.bincount(src, minlength=len(ids)) + np.bincount(dst, minlength=len(ids))
+    places = np.arange(len(ids))
+    bucket = bucket_of(hash_ids(ids), buckets)
+    # The answers come back in order of bucket, so number the ids in that order.
+    places[np.argsort(bucket.astype(np.min_scalar_type(buckets)), kind="stable")] = places.copy()
+    yield Message(inbox.number, Topic.EDGES, [places[src], places[dst]])
+    yield from route(bucket, Topic.DEGREES, [ids, degrees], [np.array([inbox.number])])
+
+
+class Vertices(NamedTuple):
+    """The vertices that hash to one bucket."""
+
+    ids: pa.Array
+    degrees: np.ndarray
+    asked: dict[int, np.ndarray]  # the places in `ids` that each bucket sent, in its order
+
+
+def read_vertices(inbox: Inbox) -> Vertices | None:
+    messages = list(inbox.read(Topic.DEGREES))
+    if not messages:
+        return None
+    senders, chunks, parts = zip(*messages)
+    ids, places = number_ids([[chunk] for chunk in chunks])
+    degrees = np.bincount(np.concatenate(places), np.concatenate(parts)).astype(np.int64)
+    return Vertices(ids, degrees, {int(sender[0]): at for sender, at in zip(senders, places)})
+
+
+def _report_histogram(inbox: Inbox) -> Iterator[Message]:
+    if vertices := read_vertices(inbox):
+        yield Message(inbox.number, 0, np.unique(vertices.degrees, return_counts=True))
+
+
+def _edge_rows(inbox: Inbox, most_rows: int) -> Iterator[pa.Table]:
+    ids, src, dst = _read_edges(inbox, most_rows)
+    yield pa.table({"src": ids.take(src), "dst": ids.take(dst)})
+
+
+def _vertex_rows(inbox: Inbox) -> Iterator[pa.Table]:
+    if vertices := read_vertices(inbox):
+        yield pa.table({"id": vertices.ids})

@@ -1,0 +1,198 @@
+"""The next two rounds: number the vertices in order of degree, and build their sorted lists."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import IntEnum, auto
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from motif_lib.engines.messages import cleaning
+from motif_lib.engines.messages.cleaning import CleanGraph, Vertices, read_vertices
+from motif_lib.engines.messages.layout import Degrees, Layout, arc_ends, arc_keys, plan_layout
+from motif_lib.engines.messages.packing import Arrays, Inbox, Message, route
+from motif_lib.engines.messages.rounds import Inboxes, Mail, Rounds
+from motif_lib.errors import MotifError
+from motif_lib.graph.ids import hash_ids
+from motif_lib.graph.memory import MAX_VERTICES, GraphStats
+
+_CHANGED = "the input changed while it was being counted"
+
+
+class Topic(IntEnum):
+    RANKS = auto()
+    EDGES = auto()
+    ARCS = auto()
+
+
+class Shard(NamedTuple):
+    """The sorted lists of the vertices from ``first`` on, laid out like a ``Csr``.
+
+    A slice of a hub that does not own it has copies of the hub's higher neighbours. They are not
+    its own arcs, which end at ``stop``.
+    """
+
+    first: int
+    indptr: np.ndarray
+    split: np.ndarray
+    stop: np.ndarray
+    indices: np.ndarray
+
+    @property
+    def vertices(self) -> np.ndarray:
+        return np.arange(self.first, self.first + len(self.split), dtype=np.uint32)
+
+    @property
+    def tails(self) -> np.ndarray:
+        """Of its own arcs, whose heads are ``heads``."""
+        return np.repeat(self.vertices, self.stop - self.indptr[:-1])
+
+    @property
+    def heads(self) -> np.ndarray:
+        return self.indices[: self.stop[-1]]
+
+    def upward(self, wanted: np.ndarray | None = None) -> "Shard":
+        """Only its own arcs that lead up the ranking, which are its edges; or some of those."""
+        tails, heads = self.tails, self.heads
+        kept = tails < heads if wanted is None else (tails < heads) & wanted
+        indptr = np.r_[0, np.cumsum(np.bincount(tails[kept] - self.first, None, len(self.split)))]
+        return Shard(self.first, indptr, indptr[:-1], indptr[1:], heads[kept])
+
+    def packed(self) -> Arrays:
+        start = self.indptr[:-1]
+        lengths = [end - start for end in (self.indptr[1:], self.split, self.stop)]
+        return [np.array([self.first]), *lengths, self.indices]
+
+    @staticmethod
+    def unpacked(arrays: Arrays) -> "Shard":
+        first, lengths, lower, own, indices = arrays
+        indptr = np.r_[0, np.cumsum(lengths)]
+        return Shard(int(first[0]), indptr, indptr[:-1] + lower, indptr[:-1] + own, indices)
+
+
+@dataclass(frozen=True)
+class ShardedGraph:
+    """A graph that no process holds."""
+
+    clean: CleanGraph
+    rounds: Rounds
+
+    def __post_init__(self) -> None:
+        """Within these limits, no 64-bit sum in the equations can wrap."""
+        vertices, edges, largest = self.stats.vertices, self.stats.edges, self.clean.degrees.largest
+        if vertices > MAX_VERTICES or edges * largest >= 2**61:
+            raise MotifError(
+                f"the graph has {vertices:,} vertices, {edges:,} edges and a degree of "
+                f"{largest:,}. The limits are {MAX_VERTICES:,} vertices, and 2^61 for the edges "
+                "times the largest degree"
+            )
+
+    @property
+    def stats(self) -> GraphStats:
+        return self.clean.stats
+
+    @cached_property
+    def layout(self) -> Layout:
+        clean, rounds = self.clean, self.rounds
+        return plan_layout(clean.degrees, clean.source.id_bytes, rounds.arcs_per_task, rounds.cores)
+
+    @cached_property
+    def shards(self) -> Inboxes:
+        """One inbox for each shard, to be opened with ``read_shard``."""
+        clean, rounds, count = self.clean, self.rounds, len(self.layout.shards)
+        mail = clean.ends.send(_answer_ranks, self._first_ranks)
+        ranked = rounds.gather("rank the vertices by degree", clean.buckets, mail)
+        mail = ranked.send(_send_arcs, self.layout)
+        # A shard of isolated vertices, or a slice of a hub, may get no arc and must still be opened.
+        may_be_empty = 0 in clean.degrees.values or self.layout.shards.has_slices
+        greetings = [rounds.send_from_each(count, _greet)] if may_be_empty else []
+        return rounds.gather("build the neighbour lists", count, mail, *greetings)
+
+    def send_ids(self, topic: int) -> Mail:
+        """The ranks and the user's ids of each shard's vertices."""
+        return self.clean.ends.send(_send_ids, self._first_ranks, self.layout, topic)
+
+    @cached_property
+    def _first_ranks(self) -> dict[int, tuple[Degrees, np.ndarray]]:
+        """For each bucket and each of its degrees, the rank of its first such vertex."""
+        degrees = self.clean.degrees
+        unused, found = degrees.first_ranks, {}
+        for bucket, histogram in sorted(self.clean.histograms.items()):
+            groups = np.searchsorted(degrees.values, histogram.values)
+            found[bucket] = histogram, unused[groups]
+            unused[groups] += histogram.counts
+        return found
+
+
+def _ranks(vertices: Vertices, histogram: Degrees, first_ranks: np.ndarray) -> np.ndarray:
+    """In order of degree, hash and id, which depends on the graph alone."""
+    order = np.argsort(hash_ids(vertices.ids), kind="stable")
+    order = order[np.argsort(vertices.degrees[order], kind="stable")]
+    if not np.array_equal(vertices.degrees[order], np.repeat(histogram.values, histogram.counts)):
+        raise MotifError(_CHANGED)
+    ranks = np.empty(len(order), np.uint32)
+    shifts = first_ranks - histogram.first_ranks[:-1]
+    ranks[order] = np.arange(len(order)) + np.repeat(shifts, histogram.counts)
+    return ranks
+
+
+def _answer_ranks(
+    inbox: Inbox, first_ranks: dict[int, tuple[Degrees, np.ndarray]]
+) -> Iterator[Message]:
+    if vertices := read_vertices(inbox):
+        ranks = _ranks(vertices, *first_ranks[inbox.number])
+        for bucket, places in vertices.asked.items():
+            yield Message(bucket, Topic.RANKS, [np.array([inbox.number]), ranks[places]])
+    for edges in inbox.read(cleaning.Topic.EDGES):
+        yield Message(inbox.number, Topic.EDGES, edges)
+
+
+def _send_ids(
+    inbox: Inbox, first_ranks: dict[int, tuple[Degrees, np.ndarray]], layout: Layout, topic: int
+) -> Iterator[Message]:
+    if vertices := read_vertices(inbox):
+        ranks = _ranks(vertices, *first_ranks[inbox.number])
+        shards, places = layout.shards.listing(ranks)
+        yield from route(shards, topic, [ranks[places], vertices.ids.take(places)])
+
+
+def _send_arcs(inbox: Inbox, layout: Layout) -> Iterator[Message]:
+    answers = sorted(inbox.read(Topic.RANKS), key=lambda answer: answer[0][0])
+    ranks = np.concatenate([ranks for _, ranks in answers])
+    src, dst = (ranks[places] for places in inbox.read_one(Topic.EDGES))
+    keys = np.concatenate([arc_keys(src, dst), arc_keys(dst, src)])
+    keys.sort()
+    bounds = np.searchsorted(keys, layout.shards.first_keys)
+    for shard, (start, stop) in enumerate(pairwise(bounds)):
+        mine = keys[start:stop]
+        if not layout.shards.is_owner(shard):
+            hub = layout.shards.vertices_of(shard)[0]
+            higher = np.searchsorted(keys, [hub << 32 | hub, hub + 1 << 32])
+            mine = np.concatenate([mine, keys[slice(*higher)]])
+        if len(mine):
+            tails, heads = arc_ends(mine)
+            yield Message(shard, Topic.ARCS, [np.diff(tails, prepend=tails[0]), heads, tails[:1]])
+
+
+def _greet(shard: int) -> Iterator[Message]:
+    yield Message(shard, Topic.RANKS, [])
+
+
+def read_shard(inbox: Inbox, layout: Layout) -> Shard:
+    chunks = [
+        arc_keys(first + np.cumsum(steps, dtype=np.uint32), heads)
+        for steps, heads, first in inbox.read(Topic.ARCS)
+    ]
+    keys = np.concatenate([np.zeros(0, np.int64), *chunks])
+    del chunks
+    keys.sort()
+    span = layout.shards.vertices_of(inbox.number)
+    vertices = np.arange(span.start, span.stop + 1)
+    indptr = np.searchsorted(keys, vertices << 32)
+    split = np.searchsorted(keys, arc_keys(vertices, vertices)[:-1])
+    stop = indptr[1:] if layout.shards.is_owner(inbox.number) else split
+    if len(span) > 1 and not np.array_equal(np.diff(indptr), layout.degrees.of(vertices[:-1])):
+        raise MotifError(_CHANGED)
+    return Shard(span.start, indptr, split, stop, keys.astype(np.uint32))

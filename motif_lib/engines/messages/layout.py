@@ -1,0 +1,173 @@
+"""How the graph is cut up. All of it follows from how many vertices have each degree.
+
+Vertices are numbered by rank, in order of degree. An arc is an edge as one of its ends lists it,
+written as the key ``tail << 32 | head``.
+"""
+
+from dataclasses import dataclass
+from math import isqrt
+from typing import Any
+
+import numpy as np
+
+# Smaller pieces cost more in tasks than they gain from running side by side.
+LEAST_ARCS = 100_000
+_ARCS_PER_VERTEX = 4  # what a vertex's own counts weigh
+
+
+def arc_keys(tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+    return tails.astype(np.int64) << 32 | heads
+
+
+def arc_ends(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return (keys >> 32).astype(np.uint32), keys.astype(np.uint32)
+
+
+def range_of(starts: np.ndarray, values: np.ndarray | int) -> np.ndarray:
+    """For each value, the last of the sorted ``starts`` that does not exceed it."""
+    return np.searchsorted(starts, values, "right") - 1
+
+
+@dataclass(frozen=True)
+class Degrees:
+    """``counts[i]`` vertices have the degree ``values[i]``. There are under 2 sqrt(m) values."""
+
+    values: np.ndarray
+    counts: np.ndarray
+
+    @property
+    def vertices(self) -> int:
+        return int(self.counts.sum())
+
+    @property
+    def arcs(self) -> int:
+        return int(self.values @ self.counts)
+
+    @property
+    def largest(self) -> int:
+        return int(self.values.max(initial=0))
+
+    @property
+    def first_ranks(self) -> np.ndarray:
+        return np.r_[0, np.cumsum(self.counts)]
+
+    def of(self, ranks: np.ndarray) -> np.ndarray:
+        return self.values[range_of(self.first_ranks, ranks)]
+
+    def arcs_before(self, ranks: np.ndarray) -> np.ndarray:
+        """Where each vertex's list would start, if all lists stood end to end."""
+        group = range_of(self.first_ranks[:-1], ranks)
+        before = np.r_[0, np.cumsum(self.values * self.counts)][group]
+        return before + (ranks - self.first_ranks[group]) * self.values[group]
+
+    def count_up_to(self, degree: int) -> int:
+        return int(self.counts[self.values <= degree].sum())
+
+    def cut(self, costs: np.ndarray, limit: int, start: int = 0) -> np.ndarray:
+        """Bounds of ranges that cost at most ``limit``, or hold one vertex that costs more."""
+        ranks, spent = self.first_ranks, np.r_[0, np.cumsum(self.counts * costs.astype(float))]
+        bounds = [start]
+        while bounds[-1] < ranks[-1]:
+            reach = np.interp(np.interp(bounds[-1], ranks, spent) + limit, spent, ranks)
+            bounds.append(max(int(reach), bounds[-1] + 1))
+        return np.array(bounds)
+
+
+@dataclass(frozen=True)
+class Shards:
+    """Ranges of arc keys, each held by one task.
+
+    A hub's list is sliced over several shards. The last slice has its higher neighbours, and is
+    said to own the hub. An edge belongs to the owner of its lower end.
+    """
+
+    first_keys: np.ndarray  # and the key past the last vertex
+    most_arcs: int
+
+    def __len__(self) -> int:
+        return len(self.first_keys) - 1
+
+    def holding(self, keys: np.ndarray) -> np.ndarray:
+        return range_of(self.first_keys, keys)
+
+    def owning(self, vertices: np.ndarray) -> np.ndarray:
+        return self.holding(arc_keys(vertices, vertices))
+
+    def listing(self, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Every shard with a slice of a vertex's list, and that vertex's place in ``vertices``."""
+        first = self.holding(vertices.astype(np.int64) << 32)
+        if not self.has_slices:
+            return first, np.arange(len(vertices))
+        slices = self.owning(vertices) - first + 1
+        places = np.repeat(np.arange(len(vertices)), slices)
+        return (first - np.cumsum(slices) + slices)[places] + np.arange(len(places)), places
+
+    def vertices_of(self, shard: int) -> range:
+        first, stop = (self.first_keys[shard : shard + 2] >> 32).tolist()
+        return range(first, max(stop, first + 1))
+
+    def is_owner(self, shard: int) -> bool:
+        return not self.first_keys[shard + 1] & 0xFFFFFFFF
+
+    @property
+    def has_slices(self) -> bool:
+        return bool((self.first_keys & 0xFFFFFFFF).any())
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Blocks of consecutive ranks. A tile is a pair of blocks, ``row >= column``.
+
+    A tile gets the two-hop paths from its row's vertices to its column's, so it holds little more
+    than the arcs of those two blocks. A vertex with more arcs than a block may have is a block of
+    its own. Vertices of degree 0 and 1 are on no cycle, and in no block.
+    """
+
+    bounds: np.ndarray
+    first_hub: int  # the first of the blocks that exceed `most_arcs`
+    most_arcs: int
+
+    @property
+    def blocks(self) -> int:
+        return len(self.bounds) - 1
+
+    @property
+    def tiles(self) -> int:
+        return self.blocks * (self.blocks + 1) // 2
+
+    def tile(self, row: Any, column: Any) -> Any:
+        return row * (row + 1) // 2 + column
+
+    def place_of(self, tile: int) -> tuple[int, int]:
+        row = (isqrt(8 * tile + 1) - 1) // 2
+        return row, tile - self.tile(row, 0)
+
+    def block(self, number: int) -> range:
+        return range(*self.bounds[number : number + 2].tolist())
+
+
+@dataclass(frozen=True)
+class Layout:
+    degrees: Degrees
+    shards: Shards
+    grid: Grid
+
+
+def plan_layout(degrees: Degrees, id_bytes: float, arcs_per_task: int, cores: int) -> Layout:
+    """Pieces as large as memory allows, unless that would leave cores idle."""
+
+    def size(wanted: int, most: int) -> int:
+        return min(max(wanted, LEAST_ARCS), most)
+
+    block_arcs = size(degrees.arcs // (2 * isqrt(cores) + 1) + degrees.largest, arcs_per_task)
+    bounds = degrees.cut(np.maximum(degrees.values, 1), block_arcs, degrees.count_up_to(1))
+    grid = Grid(bounds, int(np.searchsorted(bounds, degrees.count_up_to(block_arcs))), block_arcs)
+
+    # A shard also holds a bit for each pair of a vertex's higher neighbours.
+    higher = np.minimum(degrees.values, degrees.vertices - degrees.first_ranks[:-1]).astype(float)
+    costs = degrees.values + higher**2 / 512 + _ARCS_PER_VERTEX + id_bytes / 16
+    shard_arcs = size(int(costs @ degrees.counts) // (2 * cores), arcs_per_task // 2)
+    keys = [degrees.cut(costs, shard_arcs) << 32]
+    for hub in range(degrees.count_up_to(shard_arcs), degrees.vertices):
+        keys.append(hub << 32 | np.arange(shard_arcs, hub, shard_arcs))
+    return Layout(degrees, Shards(np.sort(np.concatenate(keys)), shard_arcs), grid)

@@ -1,0 +1,160 @@
+"""Messages of arrays, and the rows that carry them through Spark.
+
+Spark pays for each row, so a message holds thousands of edges as packed arrays. Spark also sizes
+its buffers in rows, so each message is cut into fragments of a fixed size, one to a row.
+"""
+
+import struct
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, groupby, pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from motif_lib.graph.ids import INTEGER, TEXT, integers, view
+
+# `size` is the message's length in its first fragment, and 0 in the others.
+FRAGMENTS = pa.schema(
+    [("inbox", pa.int32()), ("topic", pa.int32()), ("size", pa.int64()), ("data", pa.binary())]
+)
+_BYTES_PER_BATCH = 2 << 20
+_INTEGER_IDS, _TEXT_IDS = 0, 1  # any other type is the code of a NumPy type
+_TEXT_SCHEMA = pa.schema([("id", TEXT)])
+_DAMAGED = "Spark delivered the messages of a round incomplete or out of order"
+
+Arrays = Sequence[Any]  # flat NumPy arrays, or Arrow arrays of vertex ids
+
+
+class Message(NamedTuple):
+    inbox: int
+    topic: int
+    arrays: Arrays
+
+
+def route(inboxes: np.ndarray, topic: int, rows: Arrays, header: Arrays = ()) -> Iterator[Message]:
+    """Send each row to its inbox, keeping their order. Every message starts with ``header``."""
+    if len(inboxes) == 0:
+        return
+    order = np.argsort(_narrowed(inboxes), kind="stable")  # a radix sort, when narrow
+    counts = np.bincount(inboxes)
+    used = np.flatnonzero(counts)
+    for inbox, (start, stop) in zip(used.tolist(), pairwise([0, *np.cumsum(counts[used])])):
+        yield Message(inbox, topic, [*header, *(each.take(order[start:stop]) for each in rows)])
+
+
+def _narrowed(values: np.ndarray) -> np.ndarray:
+    if values.dtype.kind not in "iu" or len(values) == 0 or values.min() < 0:
+        return values
+    return values.astype(np.min_scalar_type(values.max()), copy=False)
+
+
+def _encode(arrays: Arrays) -> bytes:
+    header, contents = [len(arrays)], []
+    for array in arrays:
+        if isinstance(array, np.ndarray):
+            kind, stored = ord(array.dtype.char), _narrowed(array)
+        elif array.type == INTEGER:
+            kind, stored = _INTEGER_IDS, _narrowed(view(array))
+        else:
+            serialized = pa.record_batch([array], _TEXT_SCHEMA).serialize()
+            kind, stored = _TEXT_IDS, np.frombuffer(serialized, np.uint8)
+        header += [kind, ord(stored.dtype.char), len(stored)]
+        contents.append(np.ascontiguousarray(stored).data)
+    return b"".join([struct.pack(f"<{len(header)}q", *header), *contents])
+
+
+def _decode(content: bytes) -> Arrays:
+    (count,) = struct.unpack_from("<q", content)
+    arrays, offset = [], 8 + 24 * count
+    for kind, stored_kind, length in struct.iter_unpack("<3q", content[8:offset]):
+        stored = np.frombuffer(content, chr(stored_kind), length, offset)
+        offset += stored.nbytes
+        if kind == _TEXT_IDS:
+            arrays.append(pa.ipc.read_record_batch(pa.py_buffer(stored.copy()), _TEXT_SCHEMA)[0])
+        else:
+            arrays.append(integers(stored) if kind == _INTEGER_IDS else stored.astype(chr(kind)))
+    return arrays
+
+
+def to_fragments(messages: Iterable[Message], fragment_bytes: int) -> Iterator[pa.Table]:
+    """A message is copied as soon as it arrives, so its sender may then reuse the arrays."""
+    waiting: list[tuple[int, int, bytes]] = []
+    size = 0
+    for inbox, topic, arrays in messages:
+        waiting.append((inbox, topic, _encode(arrays)))
+        size += len(waiting[-1][2])
+        if size >= _BYTES_PER_BATCH:
+            yield from _cut(waiting, fragment_bytes)
+            waiting, size = [], 0
+    if waiting:
+        yield from _cut(waiting, fragment_bytes)
+
+
+def _cut(encoded: Sequence[tuple[int, int, bytes]], fragment_bytes: int) -> Iterator[pa.Table]:
+    inboxes, topics, contents = zip(*encoded)
+    sizes = np.array([len(content) for content in contents])
+    counts = -(-sizes // fragment_bytes)
+    message = np.repeat(np.arange(len(sizes)), counts)
+    within = np.arange(len(message)) - (np.cumsum(counts) - counts)[message]
+    starts = (np.cumsum(sizes) - sizes)[message] + within * fragment_bytes
+    buffers = [None, pa.py_buffer(np.r_[starts, sizes.sum()]), pa.py_buffer(b"".join(contents))]
+    data = pa.Array.from_buffers(pa.large_binary(), len(message), buffers)
+    addresses = [np.array(each, np.int32)[message] for each in (inboxes, topics)]
+    table = pa.table([*addresses, sizes[message] * (within == 0), data], FRAGMENTS.names)
+    rows = max(2 * _BYTES_PER_BATCH // fragment_bytes, 1)
+    return (table.slice(start, rows) for start in range(0, len(table), rows))
+
+
+def from_fragments(batches: Iterable[pa.RecordBatch]) -> Iterator[Message]:
+    """The fragments of each message must be together and in order."""
+    pieces: list[pa.Buffer] = []
+    missing = 0
+    for batch in filter(len, batches):
+        inboxes, topics, sizes = (batch[i].to_numpy() for i in range(3))
+        data = batch[3].cast(pa.large_binary())
+        offsets = np.frombuffer(data.buffers()[1], np.int64)[data.offset :]
+        for start, stop in pairwise(sorted({0, *np.flatnonzero(sizes).tolist(), len(batch)})):
+            if bool(sizes[start]) == bool(missing):
+                raise RuntimeError(_DAMAGED)
+            pieces.append(data.buffers()[2][int(offsets[start]) : int(offsets[stop])])
+            missing += int(sizes[start]) - len(pieces[-1])
+            if missing == 0:
+                yield Message(int(inboxes[start]), int(topics[start]), _decode(b"".join(pieces)))
+                pieces = []
+    if missing:
+        raise RuntimeError(_DAMAGED)
+
+
+class Inbox:
+    """One inbox's messages as a stream, in order of topic, so that they need not fit memory."""
+
+    def __init__(self, number: int, messages: Iterator[Message]) -> None:
+        self.number, self._messages, self._topic = number, messages, -1
+
+    def read(self, topic: int) -> Iterator[Arrays]:
+        """The messages on ``topic``. Those on earlier topics can then no longer be read."""
+        assert topic > self._topic, "topics are read once each, in rising order"
+        self._topic = topic
+        for message in self._messages:
+            if message.topic == topic:
+                yield message.arrays
+            elif message.topic > topic:
+                self._messages = chain([message], self._messages)
+                return
+
+    def read_one(self, topic: int) -> Arrays:
+        (arrays,) = self.read(topic)
+        return arrays
+
+
+def open_inboxes(batches: Iterable[pa.RecordBatch]) -> Iterator[Inbox]:
+    def in_order() -> Iterator[Message]:
+        last = (-1, -1)
+        for message in from_fragments(batches):
+            if message[:2] < last:
+                raise RuntimeError(_DAMAGED)
+            last = message[:2]
+            yield message
+
+    return (Inbox(*group) for group in groupby(in_order(), lambda message: message.inbox))

@@ -1,0 +1,157 @@
+"""Where the rows of one round wait for the next, which depends on what the session allows."""
+
+import atexit
+import logging
+import os
+import shutil
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+
+import pyarrow as pa
+from pyspark import StorageLevel
+from pyspark.sql import DataFrame
+
+from motif_lib.errors import MotifError
+from motif_lib.spark.arrow import collect
+from motif_lib.spark.lineage import truncate_plan
+from motif_lib.spark.scope import Scope
+from motif_lib.spark.session import context_of, escape_glob, is_spark_error, root_cause
+from motif_lib.table import in_id_order
+
+log = logging.getLogger(__name__)
+
+Shuffle = Callable[[DataFrame], DataFrame]
+# Over Spark Connect, a result table of up to this many values is fetched, so that it needs no storage.
+FETCHED_VALUES = 2**24
+
+
+class Store:
+    """Keeps nothing, so that every action runs all the rounds before it again."""
+
+    name = "recomputation"
+    is_eager = False
+
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+
+    def shuffled(self, frame: DataFrame, shuffle: Shuffle) -> DataFrame:
+        """``shuffle(frame)``, to be read several times during this call."""
+        return shuffle(frame)
+
+    def result(self, frame: DataFrame, rows: int) -> DataFrame | pa.Table:
+        """A table that can still be read when the call has returned."""
+        is_small = rows * len(frame.columns) <= FETCHED_VALUES
+        return in_id_order(collect(frame)) if is_small else self._large_result(frame)
+
+    def _large_result(self, frame: DataFrame) -> DataFrame:
+        log.warning(
+            "this table is too large to fetch, and each later use of it will count the graph "
+            "again. Give --scratch a folder to keep it in"
+        )
+        return frame
+
+    def close(self) -> None:
+        """Remove what the call stored."""
+
+
+class ShuffleFiles(Store):
+    """Spark removes these by itself, once no frame refers to them."""
+
+    name = "shuffle files"
+    is_eager = True
+
+    def shuffled(self, frame: DataFrame, shuffle: Shuffle) -> DataFrame:
+        return truncate_plan(shuffle(frame))
+
+    def result(self, frame: DataFrame, rows: int) -> DataFrame:
+        return frame
+
+
+class Cache(Store):
+    name = "cache"
+    is_eager = True
+
+    def shuffled(self, frame: DataFrame, shuffle: Shuffle) -> DataFrame:
+        cached = self.scope.adopt(frame.persist(StorageLevel.DISK_ONLY))
+        cached.count()
+        return shuffle(cached)
+
+
+class Scratch(Store):
+    """Parquet files in a folder of our own, inside the one that the user named."""
+
+    name = "scratch"
+    is_eager = True
+
+    def __init__(self, scope: Scope, location: str) -> None:
+        """``location`` is in the form that Spark takes."""
+        super().__init__(scope)
+        self._location = location.rstrip("/")
+        self._folders: list[str] = []
+        try:
+            self._write(scope.spark.range(1)).collect()
+        except Exception as error:
+            self.close()
+            if not is_spark_error(error):
+                raise
+            raise MotifError(f"Spark cannot use --scratch {location}: {root_cause(error)}") from None
+
+    def shuffled(self, frame: DataFrame, shuffle: Shuffle) -> DataFrame:
+        return shuffle(self._write(frame))
+
+    def _large_result(self, frame: DataFrame) -> DataFrame:
+        stored = self._write(frame)
+        folder = self._folders.pop()
+        log.info("the table stays in %s until this process ends", folder)
+        _results.append(lambda: self._remove(folder))
+        return stored
+
+    def _write(self, frame: DataFrame) -> DataFrame:
+        self._folders.append(f"{self._location}/motif-{uuid.uuid4().hex}")
+        # A writer holds a row group on the heap, and the usual one has 128 MB.
+        options = {"parquet.block.size": str(16 << 20), "parquet.enable.dictionary": "false"}
+        frame.write.options(**options).parquet(self._folders[-1])
+        reader = self.scope.spark.read.schema(frame.schema)
+        strict = reader.options(ignoreCorruptFiles="false", ignoreMissingFiles="false")
+        return strict.parquet(escape_glob(self._folders[-1]))
+
+    def close(self) -> None:
+        while self._folders:
+            self._remove(self._folders.pop())
+
+    def _remove(self, folder: str) -> None:
+        path = folder.removeprefix("file:")
+        if not os.path.isdir(path):
+            # A Spark Connect client cannot delete, but it can overwrite with nothing.
+            try:
+                self.scope.spark.range(0).write.mode("overwrite").parquet(folder)
+            except Exception as error:
+                log.warning("could not empty %s: %s", folder, root_cause(error))
+        shutil.rmtree(path, ignore_errors=True)
+
+
+_results: list[Callable[[], None]] = []
+
+
+@atexit.register
+def remove_scratch_results() -> None:
+    while _results:
+        _results.pop()()
+
+
+def _can_cache(scope: Scope) -> bool:
+    with suppress(Exception):  # each platform refuses in its own way
+        probe = scope.adopt(scope.spark.range(0, 1, 1, 1).persist(StorageLevel.DISK_ONLY))
+        probe.count()
+        scope.release(probe)
+        return True
+    return False
+
+
+def choose_store(scope: Scope, scratch: str | None) -> Store:
+    if context_of(scope.spark) is not None:
+        return ShuffleFiles(scope)
+    if scratch is not None:
+        return Scratch(scope, scratch)
+    return Cache(scope) if _can_cache(scope) else Store(scope)
