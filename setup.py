@@ -38,7 +38,7 @@ setup(
             "venv-pack",
             *INTEGRATION,
         ],
-        "bench": ["pyfglt"],
+        "bench": ["pyfglt", "psutil"],
     },
     entry_points={
         "console_scripts": ["motif = motif_lib.cli:main", "motif-task = motif_lib.cli:task"]

@@ -1,87 +1,45 @@
-"""The graphframes engine beside GraphFrames' own algorithms and the naive two-hop join."""
+"""The graphframes engine under spark-submit, beside triangleCount and beside broadcast."""
 
-from pathlib import Path
+import statistics
+from tempfile import TemporaryDirectory
 
-from graphframes import GraphFrame
-from pyspark import StorageLevel
-from pyspark.sql import SparkSession
-from pyspark.sql import functions as F
+import networkx as nx
+import numpy as np
 
 import motif_lib as ml
-from benchmarks.inputs import Inputs, label, rmat_file
-from benchmarks.measure import heading, row, timed
-from benchmarks.sessions import session, with_shuffle
-
-CLIQUE = "(a)-[]->(b); (b)-[]->(c); (a)-[]->(c); (c)-[]->(d); (b)-[]->(d); (a)-[]->(d)"
+from benchmarks.cluster import Job, run_job
+from benchmarks.inputs import Inputs, edge_file, label, rmat_file
+from benchmarks.measure import heading, row
 
 
-def verified_profile(spark: SparkSession, path: Path) -> tuple[float, float, ml.Result]:
-    """Time the full per-vertex profile, from the file to the last row."""
-
-    def compute() -> ml.Result:
-        result = ml.profile(path, per_vertex=True, engine="graphframes")
-        result.vertices.to_spark().write.format("noop").mode("overwrite").save()
-        return result
-
-    seconds, shuffled, result = with_shuffle(spark, compute)
-    expected = ml.profile(path, per_vertex=True, engine="local")
-    assert result.counts == expected.counts
-    assert result.vertices.to_arrow().equals(expected.vertices.to_arrow())
-    return seconds, shuffled, result
-
-
-def graph_frame(spark: SparkSession, path: Path) -> GraphFrame:
-    """Each edge once, from the smaller id, so that a pattern matches each clique once."""
-    rows = spark.read.csv(str(path), sep="\t", comment="#", schema="a long, b long").where("a != b")
-    edges = rows.select(F.least("a", "b").alias("src"), F.greatest("a", "b").alias("dst"))
-    edges = edges.distinct().cache()
-    vertices = edges.select(F.explode(F.array("src", "dst")).alias("id")).distinct().cache()
-    return GraphFrame(vertices, edges)
-
-
-def triangles(graph: GraphFrame) -> int:
-    return graph.triangleCount(StorageLevel.MEMORY_AND_DISK).agg(F.sum("count")).first()[0] // 3
-
-
-def cliques(graph: GraphFrame) -> int:
-    return graph.find(CLIQUE).count()
-
-
-def naive_cycles(graph: GraphFrame) -> int:
-    """Every two-hop path, brought to its first vertex."""
-    arcs = graph.edges.union(graph.edges.select("dst", "src"))
-    paths = arcs.toDF("v", "a").join(arcs.toDF("a", "p"), "a").where("v != p")
-    histograms = paths.groupBy("v", "p").count()
-    return histograms.agg(F.sum(F.col("count") * (F.col("count") - 1))).first()[0] // 8
+def _job(*arguments: object) -> Job:
+    return run_job("local[2]", *arguments, driver_memory="4g")
 
 
 def run(inputs: Inputs) -> None:
-    def graph(name: str) -> Path:
-        return (inputs.real(name) or [rmat_file(12)])[0]
+    heading(
+        "Whole jobs on `local[2]` with 4 GB", ["Run", "Beside", "Ours (s)", "Peer (s)", "Ratio"]
+    )
+    path = (inputs.real("web-NotreDame") or [rmat_file(16)])[0]
+    with TemporaryDirectory() as folder:
+        flags = "--engine", "graphframes", "--per-vertex", "--json", "--output", folder
+        ours = _job("jobs/run_profile.py", path, *flags)
+        expected = ml.profile(path, per_vertex=True, engine="local").vertices.to_arrow()
+        assert ml.load_result(folder).vertices.to_arrow().sort_by("id").equals(expected)
+    peer = _job("benchmarks/triangle_count_job.py", path)
+    assert int(peer.done.stdout) == ours.done.counts["triangle"]
+    times = ours.seconds, peer.seconds, ours.seconds / peer.seconds
+    row(f"{label(path)}, per vertex", "`triangleCount`", *times)
 
-    # With few partitions triangleCount runs out of memory; 32 suits both peers.
-    with session("local[*]", 32) as spark:
-        verified_profile(spark, rmat_file(8))  # warm the JVM, for both sides
-        heading(
-            "The graphframes engine's per-vertex profile, beside one GraphFrames count",
-            ["Graph", "Peer", "motif_lib (s)", "Peer (s)", "Ratio"],
-        )
-        for path, peer, name, motif in [
-            (graph("web-NotreDame"), triangles, "`triangleCount`", "triangle"),
-            (graph("soc-Epinions1"), cliques, "`find`, 4-cliques", "clique4"),
-        ]:
-            ours, _, result = verified_profile(spark, path)
-            theirs, count = timed(lambda path=path, peer=peer: peer(graph_frame(spark, path)))
-            assert count == result.counts[motif]
-            spark.catalog.clearCache()
-            row(label(path), name, ours, theirs, ours / theirs)
-
-        heading(
-            "Shuffled megabytes",
-            ["Graph", "Whole per-vertex profile", "Naive two-hop join alone", "Saving"],
-        )
-        path = graph("email-Enron")
-        _, ours, _ = verified_profile(spark, path)
-        _, theirs, count = with_shuffle(spark, lambda: naive_cycles(graph_frame(spark, path)))
-        assert count == ml.profile(path, non_induced=True, engine="local").counts["cycle4"]
-        row(label(path), ours, theirs, theirs / ours)
+    novel = nx.convert_node_labels_to_integers(nx.les_miserables_graph())
+    path = edge_file("les-miserables", lambda: np.array(novel.edges))
+    pairs = [
+        [
+            _job("jobs/run_profile.py", path, "--json", "--engine", e)
+            for e in ("graphframes", "broadcast")
+        ]
+        for _ in range(3)
+    ]
+    assert all(a.done.counts == b.done.counts for a, b in pairs)
+    mine, other = (statistics.median(job.seconds for job in jobs) for jobs in zip(*pairs))
+    row(f"{label(path)}, 254 edges", "`broadcast`", mine, other, mine / other)

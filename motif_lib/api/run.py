@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import os
 import secrets
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import fields
@@ -104,10 +105,12 @@ class Run(ExitStack):
             log.info("engine local: there is no Spark session, and the input needs none")
         self._delivery = Delivery(options)
         self.warnings: list[str] = []
-        self._how: dict[str, str] = {}
+        self._started = time.time()
 
     def __exit__(self, kind: Any, error: BaseException | None, traceback: Any) -> None:
-        explained = out_of_memory(error) if error is not None else None
+        explained = None
+        if error is not None and "scope" in vars(self):
+            explained = out_of_memory(error, self.scope.spark, self._started)
         super().__exit__(kind, error, traceback)
         if explained is not None:
             raise explained from error
@@ -134,7 +137,7 @@ class Run(ExitStack):
 
         scratch = None if self._scratch is None else spark_location(os.fspath(self._scratch))
         store = choose_store(self.scope, scratch)
-        self.callback(store.close)
+        self.push(lambda _kind, error, _traceback: store.close(failed=error is not None))
         return Rounds(store)
 
     def clean(self, frame: EdgeFrame) -> EdgeFrame:
@@ -201,13 +204,11 @@ class Run(ExitStack):
 
         placed = place(opened, self.requested, need, self.scope.spark, lambda: self.rounds)
         self.engine = "broadcast" if isinstance(placed, Graph) else "graphframes"
-        if self.engine == "graphframes" and not self._how:
-            self._how = self.rounds.describe()
-            if not self.rounds.store.is_eager:
-                self.warn(
-                    "this session cannot cache, so early rounds are run again for later ones. "
-                    "Give --scratch a folder that Spark can write to"
-                )
+        if self.engine == "graphframes" and not self.rounds.store.is_eager:
+            self.warn(
+                "this session cannot cache, so early rounds are run again for later ones. "
+                "Give --scratch a folder that Spark can write to"
+            )
         return placed
 
     def whole_graph(self, source: Any, need: Need) -> Graph:
@@ -225,8 +226,9 @@ class Run(ExitStack):
         return OnCluster(graph, samplers)
 
     def warn(self, message: str) -> None:
-        log.warning("%s", message)
-        self.warnings.append(message)
+        if message not in self.warnings:
+            log.warning("%s", message)
+            self.warnings.append(message)
 
     def flag_negative(self, rows: Sequence[Mapping[str, Any]]) -> None:
         if negative := [row["motif"] for row in rows if row["count"] < 0]:
@@ -241,11 +243,15 @@ class Run(ExitStack):
             self.warn("the input has no edges")
         tables = dict(tables or {})
         names = [*(["counts"] if "counts" in body else []), *tables]
-        summary: dict[str, Any] = {"format_version": FORMAT_VERSION, "command": self.command, "engine": self.engine}
+        summary: dict[str, Any] = {
+            "format_version": FORMAT_VERSION,
+            "command": self.command,
+            "engine": self.engine,
+        }
         if self._scratch is not None and not (self.on_spark and is_connect(self.scope.spark)):
             self.warn("--scratch has no effect here: it is for sessions over Spark Connect")
-        if self.engine == "graphframes" and self._how:
-            summary["messages"] = self._how
+        if self.engine == "graphframes" and (fallback := self.rounds.fallback()):
+            summary["gather"] = fallback
         summary |= {**body, "warnings": self.warnings, "tables": names}
         return self._delivery.deliver(Result(summary, tables), self._input_rows)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import reduce
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
@@ -74,6 +75,11 @@ def estimate_profile(
     edges: Any, request: Request, coin: Coin, repeats: int, confidence: float, run: Run
 ) -> Result:
     opened = run.open(edges)
+    if run.requested == "graphframes":
+        from motif_lib.engines.messages.cleaning import ROUNDS
+
+        cleanings = repeats + (not isinstance(opened, Graph))
+        run.rounds.expect(cleanings * ROUNDS + repeats * request.need.rounds + request.per_vertex)
     if isinstance(opened, Graph):
         summary = opened.stats.summary()
     else:
@@ -115,7 +121,10 @@ def estimate_profile(
     }
     tables = [each.tables["vertices"] for each in profiles if request.per_vertex]
     return run.finish(
-        body, {"vertices": _mean_vertices(tables, coin.keep, request, run)} if tables else {}
+        body,
+        {"vertices": _mean_vertices(tables, summary["vertices"], coin.keep, request, run)}
+        if tables
+        else {},
     )
 
 
@@ -138,7 +147,9 @@ def _corrected(
     return {name: [found[name, i] for i in repeats] for name in names}
 
 
-def _mean_vertices(tables: Sequence[Table], keep: Fraction, request: Request, run: Run) -> Table:
+def _mean_vertices(
+    tables: Sequence[Table], vertices: int, keep: Fraction, request: Request, run: Run
+) -> Table:
     if all(isinstance(table._data, pa.Table) for table in tables):
         schema = correction.estimated_schema(tables[0]._schema)
         sums = {
@@ -149,12 +160,18 @@ def _mean_vertices(tables: Sequence[Table], keep: Fraction, request: Request, ru
         return Table(correction.correct_vertices(total, keep, request.induced, len(tables)))
     from motif_lib.methods.sparsify import stages
 
-    rows = stages.add_vertex_rows([table.to_spark(run.scope.spark) for table in tables])
-    return Table(stages.correct_vertex_rows(rows, keep, request.induced, len(tables)))
+    rows = reduce(lambda a, b: a.union(b), [table.to_spark(run.scope.spark) for table in tables])
+    rows = run.rounds.add_rows("add up the repeats", rows, vertices * len(tables))
+    rows = stages.correct_vertex_rows(rows, keep, request.induced, len(tables))
+    return Table(run.rounds.store.result(rows, vertices))
 
 
 def bounds_of(
-    graph: Graph | ShardedGraph, keep: float | None, error: float | None, confidence: float, run: Run
+    graph: Graph | ShardedGraph,
+    keep: float | None,
+    error: float | None,
+    confidence: float,
+    run: Run,
 ) -> list[tuple[str, bounds.Bound]]:
     counts, tables = run.exact(graph, Request(per_edge=True))
     n, m = graph.stats.vertices, graph.stats.edges

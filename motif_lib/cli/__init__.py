@@ -29,6 +29,10 @@ def run(argv: Sequence[str]) -> None:
         print(edge_list_text(result.summary, result.edges), end="", flush=True)
     else:
         print(result.to_json() if as_json else result, flush=True)
+    if "scratch" in options and active_session() is not None:
+        from motif_lib.spark.stores import remove_scratch_results
+
+        remove_scratch_results()  # now, while there is a session to do it with
 
 
 def task() -> None:

@@ -60,7 +60,7 @@ def headline(summary: Mapping[str, Any]) -> list[str]:
             line += f" (dropped: {', '.join(f'{n:,} {what}' for what, n in dropped.items() if n)})"
         lines.append(line)
     facts = [f"engine {summary['engine']}"]
-    if summary.get("messages", {}).get("gather") == "DataFrame":
+    if "gather" in summary:
         facts[0] += " (with plain DataFrames in place of aggregateMessages)"
     if "induced" in summary:
         facts.append("induced counts" if summary["induced"] else "non-induced counts")

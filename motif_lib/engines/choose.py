@@ -3,6 +3,8 @@
 import logging
 from collections.abc import Callable
 
+from pyspark.sql import SparkSession
+
 from motif_lib.engines.capacity import Verdict, judge
 from motif_lib.engines.messages import cleaning
 from motif_lib.engines.messages.graph import ShardedGraph
@@ -12,7 +14,6 @@ from motif_lib.errors import MotifError
 from motif_lib.graph.frames import EdgeFrame, collect_graph, distribute_graph
 from motif_lib.graph.memory import Graph
 from motif_lib.spark.session import step
-from pyspark.sql import SparkSession
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +40,9 @@ def place(
 
     if isinstance(opened, Graph):
         stats = opened.stats
-        if requested != "graphframes" and accepts(judge(spark, stats.edges, stats.vertices, 0, need)):
+        if requested != "graphframes" and accepts(
+            judge(spark, stats.edges, stats.vertices, 0, need)
+        ):
             return opened
         opened, requested = distribute_graph(spark, opened), "graphframes"
     if requested != "graphframes":
@@ -66,4 +69,6 @@ def _judge_rows(frame: EdgeFrame, need: Need) -> Verdict:
     if verdict.fits or not with_vertices(0).fits:
         return verdict
     with step(frame.spark, "estimate the number of vertices"):
-        return with_vertices(frame.all_ids().selectExpr("approx_count_distinct(id)").collect()[0][0])
+        return with_vertices(
+            frame.all_ids().selectExpr("approx_count_distinct(id)").collect()[0][0]
+        )

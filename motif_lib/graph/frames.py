@@ -8,7 +8,7 @@ from pyspark.sql import functions as F
 
 from motif_lib.graph.ids import INTEGER, TEXT, as_ids, common_type
 from motif_lib.graph.memory import EdgeList, Graph, GraphStats, simple_graph
-from motif_lib.spark.arrow import collect, distribute
+from motif_lib.spark.arrow import collect, distribute, from_lists
 from motif_lib.spark.session import step
 
 # One task's result is copied several times in the driver's heap.
@@ -25,6 +25,7 @@ class EdgeFrame:
     loops: int = 0
     bad_rows: int = 0
     repeats_dropped: int | None = None  # set once `edges` is known to be simple
+    lists: DataFrame | None = None  # `edges` again, many to a row, where the source gave them so
 
     @property
     def spark(self) -> SparkSession:
@@ -48,13 +49,21 @@ class EdgeFrame:
 
         declared = None if self.declared is None else text(self.declared)
         return replace(
-            self, edges=text(self.edges), declared=declared, id_bytes=max(self.id_bytes, 12)
+            self,
+            edges=text(self.edges),
+            declared=declared,
+            id_bytes=max(self.id_bytes, 12),
+            lists=None,
         )
 
     def all_ids(self) -> DataFrame:
         """Every vertex, with repeats."""
         ids = self.edges.select(F.explode(F.array("src", "dst")).alias("id"))
         return ids if self.declared is None else ids.union(self.declared)
+
+
+def rows_of(lists: DataFrame) -> DataFrame:
+    return lists.select(F.inline(F.arrays_zip(*lists.columns)))
 
 
 def _union(first: DataFrame | None, second: DataFrame | None) -> DataFrame | None:
@@ -77,6 +86,7 @@ def concatenate(first: EdgeFrame, second: EdgeFrame) -> EdgeFrame:
         max(first.id_bytes, second.id_bytes),
         first.loops + second.loops,
         first.bad_rows + second.bad_rows,
+        lists=first.lists and second.lists and first.lists.union(second.lists),
     )
 
 
@@ -105,7 +115,9 @@ def collect_edges(frame: EdgeFrame) -> EdgeList:
         return collect(rows.repartition(pieces) if pieces > 1 else rows)
 
     with step(frame.spark, "collect the edges"):
-        edges = edge_list_of(fetch(frame.edges))
+        edges = edge_list_of(
+            fetch(frame.edges) if frame.lists is None else from_lists(fetch(frame.lists))
+        )
         vertices = [] if frame.declared is None else _chunks(fetch(frame.declared), "id")
     return replace(edges, vertices=vertices, bad_rows=frame.bad_rows)
 

@@ -9,6 +9,8 @@ from motif_lib.errors import MotifError
 from motif_lib.kernels.hashing import hash_integers, hash_strings
 
 INTEGER, TEXT = pa.int64(), pa.large_string()
+# Up to this many sparse integers, sorting them is quicker than hashing them.
+_WORTH_SORTING = 2**23
 
 
 def integers(values: np.ndarray) -> pa.Array:
@@ -75,10 +77,32 @@ def number_ids(columns: Sequence[Sequence[pa.Array]]) -> tuple[pa.Array, list[np
     ends = np.cumsum([sum(map(len, column)) for column in columns])
     codes = np.empty(ends[-1], np.uint32)
     places = np.split(codes, np.cumsum([len(chunk) for chunk in chunks], dtype=np.int64)[:-1])
-    ids = _number_dense(chunks, places) if common_type(chunks) == INTEGER else None
+    ids = None
+    if common_type(chunks) == INTEGER:
+        ids = _number_dense(chunks, places)
+        if ids is None and len(codes) <= _WORTH_SORTING:
+            distinct, codes = distinct_values(np.concatenate([view(chunk) for chunk in chunks]))
+            ids = integers(distinct)
     if ids is None:
         ids = _number_by_hashing(chunks, places)
     return ids, np.split(codes, ends[:-1])
+
+
+def distinct_values(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """``np.unique`` with its inverse, several times faster where it can avoid an argsort."""
+    bits, low = len(values).bit_length(), int(values.min(initial=0))
+    if int(values.max(initial=0)) - low >> 63 - bits:
+        order = np.argsort(values)
+        in_order = values[order]
+    else:
+        packed = values.astype(np.int64) - low << bits | np.arange(len(values))
+        packed.sort()
+        order, in_order = packed & 2**bits - 1, (packed >> bits) + low
+    is_first = np.ones(len(values), np.bool_)
+    is_first[1:] = in_order[1:] != in_order[:-1]
+    places = np.empty(len(values), np.uint32)
+    places[order] = np.cumsum(is_first, dtype=np.uint32) - np.uint32(1)
+    return in_order[is_first].astype(values.dtype, copy=False), places
 
 
 def _number_dense(chunks: list[pa.Array], places: list[np.ndarray]) -> pa.Array | None:

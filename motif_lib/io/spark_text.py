@@ -5,29 +5,28 @@ from functools import partial
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 from motif_lib.errors import MotifError
-from motif_lib.graph.frames import EdgeFrame
+from motif_lib.graph.frames import EdgeFrame, rows_of
 from motif_lib.graph.ids import INTEGER, TEXT, common_type
 from motif_lib.io.edgelist import BadRow
 from motif_lib.io.files import Part
 from motif_lib.io.options import ReadOptions
 from motif_lib.io.spark_paths import spark_uri
 from motif_lib.io.text import as_utf8
-from motif_lib.spark.arrow import Batches, map_partitions, rebatch
+from motif_lib.spark.arrow import Batches, as_lists, map_partitions, rebatch
 from motif_lib.spark.scope import Scope
 
 # Whether the ids are integers is known only after the last line, so a block fills either pair.
-_EDGES = [("src", INTEGER), ("dst", INTEGER), ("src_text", pa.string()), ("dst_text", pa.string())]
+_IDS = {"src": INTEGER, "dst": INTEGER, "src_text": pa.string(), "dst_text": pa.string()}
 _SCHEMA = pa.schema(
     [
-        *_EDGES,
-        ("group", pa.string()),
-        ("bad_rows", INTEGER),
-        ("bad_text", pa.string()),
-        ("fault", pa.string()),
+        *((name, pa.list_(kind)) for name, kind in {**_IDS, "group": pa.string()}.items()),
+        *((name, INTEGER) for name in ("numbers", "texts", "text_bytes", "loops", "bad_rows")),
+        ("bad", pa.list_(pa.string())),  # the first bad row's text, and its fault
     ]
 )
 
@@ -47,17 +46,23 @@ def _parse(batches: Batches, part: Part) -> Iterator[pa.Table]:
                 )
 
     for (src, dst, *groups), bad_rows, bad in part.parse(blocks()):
-        group = {"group": groups[0].cast(TEXT)} if groups else {}
-        if common_type([src, dst]) == INTEGER:
-            yield _rows(src=src, dst=dst, **group)
-        else:
-            yield _rows(src_text=src.cast(TEXT), dst_text=dst.cast(TEXT), **group)
-        if bad:
-            yield _rows(
-                bad_rows=pa.array([bad_rows]),
-                bad_text=pa.array([bad.text]),
-                fault=pa.array([bad.fault]),
-            )
+        is_text = common_type([src, dst]) == TEXT
+        ids = {"src": src, "dst": dst}
+        if is_text:
+            ids = {f"{name}_text": column.cast(pa.string()) for name, column in ids.items()}
+        if len(src):
+            group = {"group": groups[0].cast(pa.string())} if groups else {}
+            yield _rows(**as_lists(ids | group))
+        facts = {
+            "texts" if is_text else "numbers": len(src),
+            "text_bytes": sum(column.nbytes for column in ids.values()) * is_text,
+            "loops": pc.sum(pc.equal(*ids.values())).as_py() or 0,
+            "bad_rows": bad_rows,
+            "bad": bad and [bad.text, bad.fault],
+        }
+        yield _rows(
+            **{name: pa.array([fact], _SCHEMA.field(name).type) for name, fact in facts.items()}
+        )
 
 
 def _lines(spark: SparkSession, parts: Sequence[Part]) -> DataFrame:
@@ -70,28 +75,22 @@ def text_edges(parts: Sequence[Part], options: ReadOptions, scope: Scope) -> Edg
     """``parts`` share one layout."""
     lines = _lines(scope.spark, parts).select(F.concat("value", F.lit(b"\n")))
     rows = scope.cache(map_partitions(lines, partial(_parse, part=parts[0]), _SCHEMA))
-    numbers, texts, loops, length, bad_rows, bad = rows.agg(
-        F.count("src"),
-        F.count("src_text"),
-        F.count_if((F.col("src") == F.col("dst")) | (F.col("src_text") == F.col("dst_text"))),
-        F.avg(F.octet_length("src_text") + F.octet_length("dst_text")),
-        F.sum("bad_rows"),
-        F.first(F.when(F.col("fault").isNotNull(), F.array("bad_text", "fault")), ignorenulls=True),
+    sums = [f"coalesce(sum({name}), 0)" for name in _SCHEMA.names[-6:-1]]
+    numbers, texts, text_bytes, loops, bad_rows, bad = rows.selectExpr(
+        *sums, "first(bad, true)"
     ).collect()[0]
     if bad and not options.skip_bad_rows:
         raise _locate(scope.spark, parts, BadRow(0, *bad))
 
-    ends = [F.col("src"), F.col("dst")]
+    ends = ["src", "dst"]
     if texts:
-        ends = [
-            F.coalesce(f"{end}_text", F.col(end).cast("string")).alias(end)
-            for end in ("src", "dst")
-        ]
-    edges = rows.where(F.col("bad_rows").isNull()).select(
-        *ends, *([] if options.group_by is None else ["group"])
+        ends = [f"coalesce({end}_text, cast({end} as array<string>)) as {end}" for end in ends]
+    group = [] if options.group_by is None else ["group"]
+    lists = rows.where("loops is null").selectExpr(*ends, *group)
+    id_bytes = text_bytes / texts / 2 if texts else 8
+    return EdgeFrame(
+        rows_of(lists), None, numbers + texts, 0, id_bytes, loops, bad_rows, lists=lists
     )
-    id_bytes = 4 + length / 2 if texts else 8
-    return EdgeFrame(edges, None, numbers + texts, 0, id_bytes, loops, bad_rows or 0)
 
 
 def _locate(spark: SparkSession, parts: Sequence[Part], bad: BadRow) -> MotifError:

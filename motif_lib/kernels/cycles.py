@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from motif_lib.kernels.csr import Csr
-from motif_lib.kernels.jit import at, kernel
+from motif_lib.kernels.jit import at, kernel, prefetch
 
 
 class Hops(NamedTuple):
@@ -37,6 +37,14 @@ class CycleCounts(NamedTuple):
 
 
 @kernel
+def _look_ahead(middles: np.ndarray, slot: int, start: np.ndarray, targets: np.ndarray) -> None:
+    """The lists of a walk lie all over memory, so ask early for those that come next."""
+    if slot + 12 < len(middles):
+        prefetch(start, middles[at(slot + 12)])
+        prefetch(targets, start[middles[at(slot + 6)]])
+
+
+@kernel
 def total_cycles(first: Hops, second: Hops, roots: np.ndarray) -> int:
     """Each path closes a cycle with each earlier one, so the histogram is never read back."""
     targets, paths = second.indices, np.zeros(len(first.start), np.uint32)
@@ -46,7 +54,9 @@ def total_cycles(first: Hops, second: Hops, roots: np.ndarray) -> int:
         if end - begin < 2:
             continue
         steps = 0
-        for a in first.indices[begin:end]:
+        for slot in range(begin, end):
+            _look_ahead(first.indices, slot, second.start, targets)
+            a = first.indices[at(slot)]
             hop, stop = second.start[a], second.stop[a]
             while hop < stop and targets[at(hop)] < v:
                 p = targets[at(hop)]
@@ -81,6 +91,7 @@ def credit_cycles(first: Hops, second: Hops, roots: np.ndarray, out: CycleCounts
             continue
         distinct = 0
         for slot in range(begin, end):
+            _look_ahead(first.indices, slot, second.start, targets)
             a = first.indices[at(slot)]
             hop, stop = second.start[a], second.stop[a]
             while hop < stop and targets[at(hop)] < v:

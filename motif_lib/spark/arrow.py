@@ -1,8 +1,12 @@
 """Move Arrow tables to, from and through Spark, alike on Spark 3.5, 4 and Connect."""
 
-from collections.abc import Callable, Iterable, Iterator
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from zipimport import zipimporter
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema
 
@@ -10,6 +14,7 @@ from motif_lib.table import plain_strings
 
 Batches = Iterable[pa.RecordBatch]
 _BYTES_PER_PIECE = 512 << 10
+_BYTES_PER_LIST = 1024
 _ROWS_PER_CALL = 2**16
 
 
@@ -23,18 +28,47 @@ def map_partitions(
     def run(batches: Batches) -> Iterator[pa.RecordBatch]:
         for table in function(batches):
             yield from plain_strings(table).cast(schema).to_batches(_ROWS_PER_CALL)
+        _forget_zip_folders()
 
     return frame.mapInArrow(run, from_arrow_schema(schema))
 
 
-def rebatch(batches: Batches, rows: int = _ROWS_PER_CALL) -> Iterator[pa.Table]:
-    """Spark's batches of 10,000 rows are too small to cover the cost of a call."""
+def _forget_zip_folders() -> None:
+    """Before each task, a worker rereads PySpark's zip once for every folder imported from it.
+
+    That is most of what a small task costs. Python finds a folder again when it next needs it.
+    """
+    for path, finder in list(sys.path_importer_cache.items()):
+        if isinstance(finder, zipimporter) and (finder.prefix or path.endswith(".jar")):
+            del sys.path_importer_cache[path]
+
+
+def as_lists(columns: Mapping[str, pa.Array]) -> dict[str, pa.Array]:
+    """Columns of equal length as rows of about a kilobyte, since Spark pays for each row."""
+    length = len(next(iter(columns.values())))
+    size = sum(column.nbytes for column in columns.values())
+    step = max(_BYTES_PER_LIST * length // max(size, 1), 1)
+    offsets = pa.array(np.r_[0:length:step, length], pa.int32())
+    return {name: pa.ListArray.from_arrays(offsets, column) for name, column in columns.items()}
+
+
+def from_lists(table: pa.Table) -> pa.Table:
+    return pa.table([pc.list_flatten(column) for column in table.columns], table.column_names)
+
+
+def rebatch(batches: Batches, size: int = 0) -> Iterator[pa.Table]:
+    """Spark's batches of 10,000 rows are too small to cover the cost of a call.
+
+    The tables have ``size`` bytes, if that is given.
+    """
     waiting: list[pa.RecordBatch] = []
+    held = 0
     for batch in batches:
         waiting.append(batch)
-        if sum(map(len, waiting)) >= rows:
+        held += batch.nbytes if size else len(batch)
+        if held >= (size or _ROWS_PER_CALL):
             yield pa.Table.from_batches(waiting).combine_chunks()
-            waiting = []
+            waiting, held = [], 0
     if sum(map(len, waiting)):
         yield pa.Table.from_batches(waiting).combine_chunks()
 

@@ -103,18 +103,36 @@ _SIGNS = {
 }
 
 
-def out_of_memory(error: BaseException) -> MotifError | None:
+def out_of_memory(error: BaseException, spark: SparkSession, since: float) -> MotifError | None:
     """The error to show instead of one from Spark, if that was for lack of memory."""
-    texts, from_spark = [], False
-    link: BaseException | None = error
-    while link is not None and len(texts) < 20:
-        try:
-            texts.append(f"{type(link).__name__}: {link}")
-        except Exception:  # Py4J asks the JVM for an error's text, and the JVM may be gone
-            texts.append("Py4JNetworkError")
-        from_spark |= is_spark_error(link)
-        link = link.__cause__ or link.__context__
+    links = [error]
+    while (cause := links[-1].__cause__ or links[-1].__context__) and cause not in links:
+        links.append(cause)
+    if not any(map(is_spark_error, links)):
+        return None
+    evidence = "\n".join([*map(_text_of, links), *_lost_executors(spark, since)])
     for sign, advice in _SIGNS.items():
-        if from_spark and re.search(sign, "\n".join(texts)):
-            return MotifError(f"{advice}, or run fewer tasks at once with spark.executor.cores")
+        if found := re.search(f"(?:{sign}).{{0,80}}", evidence):
+            fewer = "or run fewer tasks at once with spark.executor.cores"
+            return MotifError(f"{advice}, {fewer}. Spark said: {found[0].strip()}")
     return None
+
+
+def _text_of(error: BaseException) -> str:
+    try:
+        return f"{type(error).__name__}: {error}"
+    except Exception:  # Py4J asks the JVM for an error's text, and the JVM may be gone
+        return "Py4JNetworkError"
+
+
+def _lost_executors(spark: SparkSession, since: float) -> list[str]:
+    """Why they were lost. The job itself may fail of something later, such as a missing file."""
+    if (context := context_of(spark)) is None:
+        return []
+    try:
+        listed = context._jsc.sc().statusStore().executorList(False)
+        lost = [each for each in map(listed.apply, range(listed.size())) if not each.isActive()]
+        recent = [each for each in lost if each.removeTime().get().getTime() >= 1000 * since]
+        return [each.removeReason().get() for each in recent]
+    except Exception as error:
+        return [_text_of(error)]

@@ -7,6 +7,7 @@ import shutil
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 import pyarrow as pa
 from pyspark import StorageLevel
@@ -22,7 +23,7 @@ from motif_lib.table import in_id_order
 log = logging.getLogger(__name__)
 
 Shuffle = Callable[[DataFrame], DataFrame]
-# Over Spark Connect, a result table of up to this many values is fetched, so that it needs no storage.
+# Over Spark Connect, a table of up to this many values is fetched, and then needs no storage.
 FETCHED_VALUES = 2**24
 
 
@@ -51,7 +52,7 @@ class Store:
         )
         return frame
 
-    def close(self) -> None:
+    def close(self, failed: bool = False) -> None:
         """Remove what the call stored."""
 
 
@@ -89,22 +90,27 @@ class Scratch(Store):
         super().__init__(scope)
         self._location = location.rstrip("/")
         self._folders: list[str] = []
+        self._tables: list[str] = []  # those of the folders that hold a result
         try:
-            self._write(scope.spark.range(1)).collect()
+            # Executors that write to disks of their own lose rows, and Spark does not notice.
+            if self._write(scope.spark.range(0, 16, 1, 16)).count() != 16:
+                raise MotifError(
+                    f"the executors do not share --scratch {location}: name one they do"
+                )
         except Exception as error:
             self.close()
             if not is_spark_error(error):
                 raise
-            raise MotifError(f"Spark cannot use --scratch {location}: {root_cause(error)}") from None
+            raise MotifError(
+                f"Spark cannot use --scratch {location}: {root_cause(error)}"
+            ) from None
 
     def shuffled(self, frame: DataFrame, shuffle: Shuffle) -> DataFrame:
         return shuffle(self._write(frame))
 
     def _large_result(self, frame: DataFrame) -> DataFrame:
         stored = self._write(frame)
-        folder = self._folders.pop()
-        log.info("the table stays in %s until this process ends", folder)
-        _results.append(lambda: self._remove(folder))
+        self._tables.append(self._folders[-1])
         return stored
 
     def _write(self, frame: DataFrame) -> DataFrame:
@@ -116,9 +122,13 @@ class Scratch(Store):
         strict = reader.options(ignoreCorruptFiles="false", ignoreMissingFiles="false")
         return strict.parquet(escape_glob(self._folders[-1]))
 
-    def close(self) -> None:
-        while self._folders:
-            self._remove(self._folders.pop())
+    def close(self, failed: bool = False) -> None:
+        for folder in self._folders:
+            if failed or folder not in self._tables:
+                self._remove(folder)
+            else:
+                log.info("a table stays in %s until this process ends", folder)
+                _results.append(partial(self._remove, folder))
 
     def _remove(self, folder: str) -> None:
         path = folder.removeprefix("file:")

@@ -28,8 +28,9 @@ _SETTINGS = {
     # GraphFrames caches what it gathered, and the cache builds each batch in one buffer.
     "spark.sql.inMemoryColumnarStorage.batchSize": "1",
     "spark.sql.inMemoryColumnarStorage.compressed": "false",
-    # Only the vertices are to be broadcast, and they carry a hint.
-    "spark.sql.autoBroadcastJoinThreshold": "-1",
+    # Broadcast the vertices, which are only ids, and never the messages, whose size is unknown.
+    "spark.sql.autoBroadcastJoinThreshold": "1g",
+    "spark.sql.defaultSizeInBytes": str(2**63 - 1),
 }
 
 
@@ -82,7 +83,7 @@ def aggregate_messages(
     rows = truncate_plan(fragments, child).selectExpr(f"{address} as id", "struct(*) as fragment")
     edges = rows.selectExpr("id as src", "id as dst", "fragment")
     addresses = child.range(0, stride * parts, 1, 1)
-    vertices: Any = addresses.selectExpr(f"{unhash('id')} as id").hint("broadcast")
+    vertices: Any = addresses.selectExpr(f"{unhash('id')} as id")
     try:
         gathered = GraphFrame(vertices, edges).aggregateMessages(
             [F.collect_list("MSG").alias("fragments")],

@@ -16,11 +16,11 @@ import pyarrow as pa
 from motif_lib.engines.messages.layout import LEAST_ARCS, Degrees
 from motif_lib.engines.messages.packing import Arrays, Inbox, Message, route
 from motif_lib.engines.messages.rounds import Inboxes, Rounds
-from motif_lib.graph.frames import EdgeFrame
+from motif_lib.graph.frames import EdgeFrame, rows_of
 from motif_lib.graph.ids import as_ids, hash_ids, number_ids
 from motif_lib.graph.memory import GraphStats
 from motif_lib.kernels.csr import distinct_edges
-from motif_lib.spark.arrow import Batches, arrow_schema, rebatch
+from motif_lib.spark.arrow import Batches, arrow_schema, as_lists, from_lists, rebatch
 
 ROUNDS = 3
 
@@ -57,9 +57,12 @@ class CleanGraph:
     def frame(self) -> EdgeFrame:
         """As plain rows: each edge once, and every vertex declared."""
         kind, stats = self.id_type, self.stats
+        schema = pa.schema([("src", pa.list_(kind)), ("dst", pa.list_(kind))])
+        lists = self.rows.rows(schema, _edge_rows, self.most_rows, kind)
         return replace(
             self.source,
-            edges=self.rows.rows(pa.schema([("src", kind), ("dst", kind)]), _edge_rows, self.most_rows),
+            edges=rows_of(lists),
+            lists=lists,
             declared=self.ends.rows(pa.schema([("id", kind)]), _vertex_rows),
             rows=stats.edges,
             declared_rows=stats.vertices,
@@ -69,21 +72,24 @@ class CleanGraph:
 
 def clean(frame: EdgeFrame, rounds: Rounds) -> CleanGraph:
     rounds.expect(ROUNDS)
-    # A declared vertex travels as a self-loop, which makes a vertex and no edge.
-    pairs = frame.edges.select("src", "dst")
+    sources = [(frame.edges if frame.lists is None else frame.lists).select("src", "dst")]
     if frame.declared is not None:
-        pairs = pairs.union(frame.declared.select("id", "id"))
+        # A declared vertex travels as a self-loop, which makes a vertex and no edge.
+        sources.append(frame.declared.selectExpr("id as src", "id as dst"))
     most = max(int(rounds.arcs_per_task * 4 / (8 + frame.id_bytes)), 1)
     total = frame.rows + frame.declared_rows
     buckets = max(-(-total // most), min(rounds.cores, total // LEAST_ARCS), 1)
 
-    mail = rounds.send(pairs, partial(_spread_rows, buckets=buckets, batch_rows=most))
-    rows = rounds.gather("bring repeated edges together", buckets, mail)
+    spread = partial(_spread_rows, buckets=buckets, most_bytes=4 * rounds.arcs_per_task)
+    mail = [rounds.send(source, spread) for source in sources]
+    rows = rounds.gather("bring repeated edges together", buckets, *mail)
     degrees = rows.send(_report_degrees, buckets, 2 * most)
     ends = rounds.gather("drop repeated edges", buckets, degrees)
     found = rounds.collect("count the degrees", ends.send(_report_histogram))
     histograms = {bucket: Degrees(*arrays) for bucket, _, arrays in found}
-    return CleanGraph(frame, buckets, 2 * most, rows, ends, histograms, _merged(histograms.values()))
+    return CleanGraph(
+        frame, buckets, 2 * most, rows, ends, histograms, _merged(histograms.values())
+    )
 
 
 def _merged(histograms: Iterable[Degrees]) -> Degrees:
@@ -98,8 +104,9 @@ def bucket_of(hashes: np.ndarray, buckets: int) -> np.ndarray:
     return ((hashes >> 32) + 2**31) * buckets >> 32
 
 
-def _spread_rows(batches: Batches, buckets: int, batch_rows: int) -> Iterator[Message]:
-    for table in rebatch(batches, batch_rows):
+def _spread_rows(batches: Batches, buckets: int, most_bytes: int) -> Iterator[Message]:
+    for table in rebatch(batches, most_bytes):
+        table = from_lists(table) if pa.types.is_list(table.schema.types[0]) else table
         src, dst = (as_ids(column.combine_chunks(), "an id") for column in table.columns)
         yield from route(bucket_of(hash_ids(src) + hash_ids(dst), buckets), Topic.ROWS, [src, dst])
 
@@ -162,9 +169,9 @@ def _report_histogram(inbox: Inbox) -> Iterator[Message]:
         yield Message(inbox.number, 0, np.unique(vertices.degrees, return_counts=True))
 
 
-def _edge_rows(inbox: Inbox, most_rows: int) -> Iterator[pa.Table]:
+def _edge_rows(inbox: Inbox, most_rows: int, kind: pa.DataType) -> Iterator[pa.Table]:
     ids, src, dst = _read_edges(inbox, most_rows)
-    yield pa.table({"src": ids.take(src), "dst": ids.take(dst)})
+    yield pa.table(as_lists({"src": ids.take(src).cast(kind), "dst": ids.take(dst).cast(kind)}))
 
 
 def _vertex_rows(inbox: Inbox) -> Iterator[pa.Table]:

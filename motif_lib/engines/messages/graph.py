@@ -105,7 +105,7 @@ class ShardedGraph:
         mail = clean.ends.send(_answer_ranks, self._first_ranks)
         ranked = rounds.gather("rank the vertices by degree", clean.buckets, mail)
         mail = ranked.send(_send_arcs, self.layout)
-        # A shard of isolated vertices, or a slice of a hub, may get no arc and must still be opened.
+        # A shard of isolated vertices, or a slice of a hub, may get no arc but must be opened.
         may_be_empty = 0 in clean.degrees.values or self.layout.shards.has_slices
         greetings = [rounds.send_from_each(count, _greet)] if may_be_empty else []
         return rounds.gather("build the neighbour lists", count, mail, *greetings)

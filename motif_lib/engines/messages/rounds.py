@@ -53,7 +53,9 @@ class Rounds:
         self.arcs_per_task = arcs_per_task(memory)
         # The JVM holds several copies of a row, or of a batch of rows for Python, at once.
         self._row_bytes = min(memory.heap // 128, 16 << 20)
-        batch_rows = int(setting(self.spark, "spark.sql.execution.arrow.maxRecordsPerBatch", "10000"))
+        batch_rows = int(
+            setting(self.spark, "spark.sql.execution.arrow.maxRecordsPerBatch", "10000")
+        )
         self._fragment_bytes = min(max(2 * self._row_bytes // max(batch_rows, 10_000), 64), 4096)
         self._done = self._expected = 0
 
@@ -66,12 +68,12 @@ class Rounds:
             return str(error)
         return None
 
-    def describe(self) -> dict[str, str]:
-        """How messages travel and where they wait, for the result's summary."""
+    def fallback(self) -> dict[str, str] | None:
+        """For the summary, if plain DataFrames stand in for GraphFrames: why, and what they use."""
         if self._why_not_graphframes is None:
-            return {"gather": "aggregateMessages", "storage": self.store.name}
+            return None
         reason = self._why_not_graphframes.split(". ")[0]
-        return {"gather": "DataFrame", "reason": reason, "storage": self.store.name}
+        return {"by": "DataFrame", "reason": reason, "storage": self.store.name}
 
     def expect(self, rounds: int) -> None:
         """At least this many rounds are still to come."""
@@ -117,6 +119,15 @@ class Rounds:
         with self._round(description):
             fragments = collect(_numbered([mail])).sort_by("position")
         return sorted(from_fragments(fragments.to_batches()), key=lambda message: message.inbox)
+
+    def add_rows(self, description: str, rows: DataFrame, count: int) -> DataFrame:
+        """Add up the columns of ``count`` rows by ``id``."""
+        tasks = self._tasks(16 * count // self.arcs_per_task + 1)
+        sums = [F.sum(F.col(name).cast("decimal(38,0)")).alias(name) for name in rows.columns[1:]]
+        with self._round(description, self.store.is_eager):
+            return self.store.shuffled(
+                rows, lambda frame: frame.repartition(tasks, "id").groupBy("id").agg(*sums)
+            )
 
     def _tasks(self, inboxes: int) -> int:
         """More than the cores when the graph is large, so that a cluster that can grow does."""

@@ -41,7 +41,9 @@ def profile(graph: ShardedGraph, request: Request) -> Profile:
     mails = [triangles.send(roots.send_pivots, layout, request)]
     if request.per_vertex or request.per_edge:
         mails += [shards.send(solving.send_own_lists, layout), graph.send_ids(Topic.IDS)]
-    pivots = rounds.aggregate("count cliques and gather edge pivots", shard_count, shard_bytes, *mails)
+    pivots = rounds.aggregate(
+        "count cliques and gather edge pivots", shard_count, shard_bytes, *mails
+    )
 
     # Line 10: solve, for the whole graph.
     found = rounds.collect("add up the counts", pivots.send(solving.send_totals, layout))

@@ -21,7 +21,7 @@ def send_lists(inbox: Inbox, layout: Layout, request: Request) -> Iterator[Messa
 
 
 def most_tile_bytes(layout: Layout) -> int:
-    """Two hubs can have any number of common neighbours; other tiles are bounded by their blocks."""
+    """Two hubs can share any number of neighbours. Other tiles are bounded by their blocks."""
     grid, degrees = layout.grid, layout.degrees
     has_hub_pairs = grid.blocks - grid.first_hub > 1
     return 24 * (degrees.largest if has_hub_pairs else min(grid.most_arcs, degrees.arcs))
@@ -42,12 +42,13 @@ def lists(number: int, shard: Shard, grid: Grid) -> Iterator[Message]:
     vertices, start, end = shard.vertices, shard.indptr[:-1], shard.indptr[1:]
     several = end - start > 1
     first_receiver = shard.split
-    for row in range(max(range_of(grid.bounds, shard.first), 0), grid.blocks):
+    for row in range(max(int(range_of(grid.bounds, shard.first)), 0), grid.blocks):
         receivers = grid.block(row)
         stop_receiver = advance(shard.indices, first_receiver, end, receivers.stop)
         sending = np.flatnonzero((stop_receiver > first_receiver) & several)
         columns = vertices, first_receiver, stop_receiver, start, shard.stop
-        senders = Senders(*(each[sending] for each in columns), np.zeros(len(sending), np.uint32))
+        upcoming = np.zeros(len(sending), np.uint32)
+        senders = Senders._make([*(each[sending] for each in columns), upcoming])
         first_receiver = stop_receiver
         for column in range(row + 1) if len(sending) else ():
             listed = grid.block(column)

@@ -51,7 +51,7 @@ def measure(inbox: Inbox, layout: Layout) -> Iterator[Message]:
 
 
 def send_shard(inbox: Inbox, lines: Lines, centered: bool) -> Iterator[Message]:
-    """For the centered sampler, u also tells each lower neighbour how many of its own are above it."""
+    """For centered paths, u also tells each lower neighbour how many of its own are above it."""
     shard = read_shard(inbox, lines.layout)
     yield Message(inbox.number, Topic.SHARD, shard.packed())
     if centered:
@@ -119,7 +119,9 @@ class _Answerer:
 
     def answer(self, ask: int, kind: int, values: np.ndarray) -> Arrays:
         if ask == Ask.IS_EDGE:
-            return [np.searchsorted(self.keys, values, "right") - np.searchsorted(self.keys, values)]
+            return [
+                np.searchsorted(self.keys, values, "right") - np.searchsorted(self.keys, values)
+            ]
         if ask == Ask.NEIGHBOUR:
             return [self.heads[values - self.lines.slots[self.number]]]
         if ask == Ask.ARM:

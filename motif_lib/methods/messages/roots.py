@@ -8,11 +8,13 @@ import numpy as np
 from motif_lib.engines.messages.graph import Shard, read_shard
 from motif_lib.engines.messages.layout import Layout, arc_keys, range_of
 from motif_lib.engines.messages.packing import Inbox, Message
+from motif_lib.graph.ids import distinct_values
 from motif_lib.kernels.roots import Answers, RootCounts, count_at_roots
 from motif_lib.kernels.triangles import Scratch
 from motif_lib.methods.equations import Request, pivot_terms
 from motif_lib.methods.messages import lists
 from motif_lib.methods.messages.topics import (
+    Columns,
     Topic,
     add_totals,
     credit_edges,
@@ -46,7 +48,9 @@ class Roots:
     def count(self, *, cliques: bool, by_edge: bool = False) -> RootCounts:
         out, none = self._outputs(by_edge, False), np.zeros((0, 3), np.int64)
         scratch = self._scratch(False)
-        count_at_roots(self.edges.indptr, self._answers, scratch, cliques, none[:, 0].copy(), out, none)
+        count_at_roots(
+            self.edges.indptr, self._answers, scratch, cliques, none[:, 0].copy(), out, none
+        )
         return out
 
     def count_in_turns(self) -> Iterator[tuple[RootCounts, np.ndarray]]:
@@ -82,11 +86,11 @@ def send_pivots(inbox: Inbox, layout: Layout, request: Request) -> Iterator[Mess
     del roots
 
     low = edges.tails - np.uint32(edges.first)
-    higher, high = np.unique(edges.heads, return_inverse=True)
+    higher, high = distinct_values(edges.heads)
     own = read_vertex_credits(inbox, span, ["cycle4"] if credited else [])
     if not layout.shards.is_owner(inbox.number):
         own = {}  # the owner got the same credits
-    theirs = {}
+    theirs: Columns = {}
     for sums, ends, size, degrees in [
         (own, low, len(span), layout.degrees.of(higher)[high]),
         (theirs, high, len(higher), layout.degrees.of(edges.vertices)[low]),
@@ -123,7 +127,7 @@ def send_edge_counts(inbox: Inbox, layout: Layout, request: Request) -> Iterator
         return
     for found, rows in roots.count_in_turns():
         a, b, cliques = rows.T
-        opposite, place = np.unique(arc_keys(edges.heads[a], edges.heads[b]), return_inverse=True)
+        opposite, place = distinct_values(arc_keys(edges.heads[a], edges.heads[b]))
         counts = {
             "clique4": cliques,
             "diamond_rim": found.triangles[a] + found.triangles[b] - 2,

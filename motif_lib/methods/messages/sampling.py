@@ -190,7 +190,9 @@ class OnCluster(Source):
             own = self._shards.send(questions.forward_shard)
             shards = rounds.gather("draw samples: ask", len(self._lines.layout.shards), own, mail)
             mail = shards.send(questions.answer, self._lines)
-            mail = rounds.gather("draw samples: answer", len(batches), mail).send(_resume, draw, report)
+            mail = rounds.gather("draw samples: answer", len(batches), mail).send(
+                _resume, draw, report
+            )
         for number, _, arrays in rounds.collect("count the samples' motifs", mail):
             yield batches[number].sampler, arrays
 

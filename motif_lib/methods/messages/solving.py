@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from motif_lib.engines.messages.graph import Shard, read_shard
 from motif_lib.engines.messages.layout import Layout, arc_keys
 from motif_lib.engines.messages.packing import Inbox, Message, route
+from motif_lib.graph.ids import distinct_values
 from motif_lib.methods import equations
 from motif_lib.methods.equations import END_COLUMNS, PIVOT_SUMS, SECOND_PIVOT_SUMS, Request
 from motif_lib.methods.messages.topics import (
@@ -58,7 +59,7 @@ def send_second_pivots(inbox: Inbox, layout: Layout) -> Iterator[Message]:
     yield Message(inbox.number, Topic.IDS, [shard.vertices, ids])
     yield credit_own_vertices(inbox.number, shard.first, sums)
     tails = shard.tails - np.uint32(shard.first)
-    neighbours, place = np.unique(shard.heads, return_inverse=True)
+    neighbours, place = distinct_values(shard.heads)
     around = {
         name: sum_by(place, sums[source][tails], len(neighbours))
         for name, source in SECOND_PIVOT_SUMS.items()
@@ -72,7 +73,7 @@ def send_ends(inbox: Inbox, layout: Layout) -> Iterator[Message]:
     sums = _read_sums(inbox, layout, *PIVOT_SUMS)
     tails, heads = shard.tails, shard.heads
     owners = layout.shards.owning(np.minimum(tails, heads))
-    told = np.unique(arc_keys(owners, tails))
+    told = distinct_values(arc_keys(owners, tails))[0]
     ranks = told.astype(np.uint32)
     places = ranks - np.uint32(shard.first)
     columns = [ranks, ids.take(places), *(sums[name][places] for name in END_COLUMNS)]

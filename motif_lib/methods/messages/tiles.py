@@ -1,4 +1,4 @@
-"""What a tile counts in the neighbour lists that it gathered. ``kernels/tiles.py`` has the terms."""
+"""What a tile counts in the lists that it gathered. ``kernels/tiles.py`` has the terms."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise

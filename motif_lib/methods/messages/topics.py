@@ -66,7 +66,7 @@ def credit_own_vertices(shard: int, first: int, counts: Columns) -> Message:
 def read_vertex_credits(inbox: Inbox, vertices: range, names: Iterable[str]) -> Columns:
     sums = {name: np.zeros(len(vertices), np.int64) for name in names}
     for header, ranks, *counts in inbox.read(Topic.VERTEX_CREDITS):
-        _add(sums, header, ranks.astype(np.int64) - vertices.start, counts)
+        _add(sums, header, (ranks - vertices.start).astype(np.uint32), counts)
     return sums
 
 
@@ -75,7 +75,7 @@ def read_edge_credits(inbox: Inbox, edges: np.ndarray, names: Iterable[str]) -> 
     sums = {name: np.zeros(len(edges), np.int64) for name in names}
     for header, keys, *counts in inbox.read(Topic.EDGE_CREDITS):
         if any(_COLUMNS[column] in sums for column in header):
-            _add(sums, header, np.searchsorted(edges, keys), counts)
+            _add(sums, header, np.asarray(np.searchsorted(edges, keys), np.uint32), counts)
     return sums
 
 
@@ -87,7 +87,7 @@ def _add(sums: Columns, header: np.ndarray, places: np.ndarray, counts: Arrays) 
 
 def sum_by(places: np.ndarray, values: np.ndarray, length: int) -> np.ndarray:
     sums = np.zeros(length, np.int64)
-    add_at(sums, places.astype(np.int64, copy=False), values)
+    add_at(sums, places, values)
     return sums
 
 

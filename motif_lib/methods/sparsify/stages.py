@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial, reduce
+from functools import partial
 
 import pyarrow as pa
 from pyspark.sql import Column, DataFrame
@@ -68,9 +68,3 @@ def correct_vertex_rows(
 ) -> DataFrame:
     correct = partial(correct_vertices, keep=keep, induced=induced, repeats=repeats)
     return map_batches(vertices, correct, estimated_schema(arrow_schema(vertices)))
-
-
-def add_vertex_rows(tables: Sequence[DataFrame]) -> DataFrame:
-    rows = reduce(lambda a, b: a.union(b), tables)
-    sums = [F.sum(F.col(name).cast("decimal(38,0)")).alias(name) for name in rows.columns[1:]]
-    return rows.groupBy("id").agg(*sums)
