@@ -68,6 +68,9 @@ SPECIAL = {
     "sparse": random_edges(18, 0.2, 2),
     "dense with text ids": as_text(random_edges(14, 0.6, 3)),
 }
+# Three joined hubs over the same 22 vertices.
+WITH_HUBS = [*random_edges(11, 0.6, 6), *product((97, 98, 99), range(22))]
+WITH_HUBS += combinations((97, 98, 99), 2)
 edge_lists = st.integers(1, 9).flatmap(
     lambda n: st.lists(st.tuples(st.integers(0, n), st.integers(0, n)), max_size=45)
 )
@@ -108,11 +111,12 @@ def assert_same_tables(result, expected):
 
 @contextmanager
 def setting(spark, key, value):
+    before = spark.conf.get(key)
     spark.conf.set(key, value)
     try:
         yield
     finally:
-        spark.conf.unset(key)
+        spark.conf.set(key, before)
 
 
 def read_back(source, engine="local", **options):

@@ -2,19 +2,25 @@
 
 import json
 import logging
+import re
 import zipfile
 
 import pytest
 from chispa import assert_df_equality
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
 
 import motif_lib as ml
 from motif_lib.engines import choose
-from motif_lib.methods.messages import inboxes, lists
+from motif_lib.engines.messages import rounds
+from motif_lib.methods.messages import tiles
 from tests.support import (
     SPECIAL,
+    WITH_HUBS,
     as_text,
     assert_matches_brute_force,
     assert_same_tables,
+    edge_lists,
     needs_shared,
     random_edges,
     real,
@@ -70,16 +76,60 @@ def test_size_three(graphframes):
     assert_matches_brute_force(SPECIAL["sparse"], size=3, engine=graphframes)
 
 
+def test_hubs_that_outgrow_a_task(graphframes, monkeypatch):
+    monkeypatch.setattr(rounds, "arcs_per_task", lambda _: 20)
+    layouts, send = [], rounds.Inboxes.send
+    monkeypatch.setattr(rounds.Inboxes, "send", lambda *a: layouts.extend(a[2:3]) or send(*a))
+    assert_matches_brute_force(WITH_HUBS, engine=graphframes)
+    assert layouts[-1].shards.has_slices
+    assert layouts[-1].grid.blocks - layouts[-1].grid.first_hub == 3
+
+
 @integration
-def test_small_inboxes_that_take_turns(graphframes, monkeypatch):
-    monkeypatch.setattr(lists, "INBOX_IDS", 200)
-    hub = [(99, v) for v in range(25)]
-    edges = random_edges(25, 0.7, 6) + hub
-    sizes = []
-    deliver = lists._deliver
-    monkeypatch.setattr(lists, "_deliver", lambda *a: sizes.append(a[3:5]) or deliver(*a))
-    assert_matches_brute_force(edges, engine=graphframes)
-    assert all(count > 4 and volume > 2 * 200 for count, volume in sizes)
+@settings(max_examples=8, phases=[Phase.generate])
+@given(st.lists(edge_lists, min_size=3, max_size=3), st.integers(4, 80), st.sampled_from([3, 4, 4]))
+def test_any_graph_in_pieces_of_any_size(graphframes, graphs, limit, size):
+    edges = [(a + 7 * k, b + 7 * k) for k, graph in enumerate(graphs) for a, b in graph]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(rounds, "arcs_per_task", lambda _: limit)
+        assert_matches_brute_force(edges, vertices=range(-9, 0), size=size, engine=graphframes)
+
+
+def test_graphframes_carries_the_rounds_and_the_session_stays_as_it_was(
+    graphframes, spark, monkeypatch, caplog
+):
+    from graphframes import GraphFrame
+    from pyspark.sql import SparkSession
+
+    carried, aggregate = [], GraphFrame.aggregateMessages
+
+    def watched(*arguments, **keywords):
+        carried.append(spark.sparkContext.getLocalProperty("spark.job.description"))
+        return aggregate(*arguments, **keywords)
+
+    monkeypatch.setattr(GraphFrame, "aggregateMessages", watched)
+    store = spark.sparkContext._jsc.sc().statusStore()
+    with (
+        setting(spark, "spark.sql.shuffle.partitions", "5000"),
+        caplog.at_level("INFO", "motif_lib"),
+    ):
+        before, tasks = spark.sql("set").collect(), store.executorList(True).head().totalTasks()
+        ml.profile(SPECIAL["sparse"], per_vertex=True, engine=graphframes)
+        assert store.executorList(True).head().totalTasks() - tasks < 100
+        assert spark.sql("set").collect() == before
+    assert SparkSession.active() is spark
+    assert spark._jvm.SparkSession.getActiveSession().get().equals(spark._jsparkSession)
+    assert [re.search("neighbour lists|pivots|rims", each)[0] for each in carried] == [
+        *("neighbour lists", "pivots", "rims", "pivots")
+    ]
+    assert re.findall(r"round (\d+) of (\d+)", caplog.text) == [
+        (str(k), "11") for k in range(1, 12)
+    ]
+
+
+def test_scratch_is_said_to_be_of_no_use_with_a_cache(tmp_path):
+    result = ml.profile(SPECIAL["star"], engine="local", scratch=tmp_path)
+    assert "--scratch has no effect" in result.summary["warnings"][0]
 
 
 @integration
@@ -99,7 +149,7 @@ def test_a_failed_run_leaves_nothing_cached(graphframes, spark, monkeypatch):
     def fail(*_):
         raise RuntimeError("the kernel failed")
 
-    monkeypatch.setattr(inboxes, "triangles", inboxes.triangles._replace(find=fail))
+    monkeypatch.setattr(tiles, "count_triangles_and_cycles", fail)
     before = cached(spark)
     with pytest.raises(Exception, match="the kernel failed"):
         ml.profile(SPECIAL["sparse"], engine=graphframes)
@@ -119,6 +169,7 @@ def test_a_graph_that_does_not_fit_is_never_collected(graphframes, spark, monkey
     assert result.summary["engine"] == "graphframes"
     assert result.counts == ml.profile(SPECIAL["sparse"], engine="local").counts
     assert "engine graphframes: " in caplog.text
+    assert "gather" not in result.summary
 
     store = spark.sparkContext._jsc.sc().statusStore()
     jobs = store.jobsList(None)
@@ -151,3 +202,22 @@ def test_the_command_finds_the_fetched_jars(jars, tmp_path):
     path = write_edges(tmp_path / "edges.txt", SPECIAL["star"])
     summary = json.loads(run("motif", "info", path, "--engine", "graphframes", "--json").stdout)
     assert (summary["engine"], summary["degrees"]["largest"]) == ("graphframes", 9)
+
+
+@integration
+def test_auto_needs_no_jar(tmp_path):
+    path = write_edges(tmp_path / "edges.txt", random_edges(800, 0.3, 1))
+    flags = ["-c", "spark.driver.maxResultSize=1m"]
+    done = submit(
+        "profile", path, "--per-edge", "--json", "--output", tmp_path / "out", flags=flags
+    )
+    summary = json.loads(done.stdout)
+    assert (summary["engine"], summary["gather"]["by"]) == ("graphframes", "DataFrame")
+    assert "jar is not in this Spark session" in summary["gather"]["reason"]
+    saved, expected = (
+        ml.load_result(tmp_path / "out"),
+        ml.profile(path, per_edge=True, engine="local"),
+    )
+    assert saved.counts == expected.counts
+    in_order = saved.edges.to_arrow().sort_by([("src", "ascending"), ("dst", "ascending")])
+    assert in_order.equals(expected.edges.to_arrow())

@@ -1,5 +1,5 @@
 from collections import Counter
-from itertools import combinations, permutations
+from itertools import combinations, groupby, permutations
 from math import comb
 
 import networkx as nx
@@ -11,6 +11,8 @@ import motif_lib as ml
 from motif_lib.api.run import Run
 from motif_lib.catalog import MOTIFS, connected_motifs
 from motif_lib.engines.local import Threads
+from motif_lib.engines.messages import rounds
+from motif_lib.engines.messages.packing import Message
 from motif_lib.methods.sampling import tasks
 from motif_lib.methods.sampling.estimates import Estimator, chernoff
 from motif_lib.methods.sampling.samplers import CENTERED, METHODS, PATH5, T5, THREE_PATH
@@ -102,35 +104,54 @@ def test_estimates_and_error_bars_hold(method, samples, interval, truth):
 
 
 @pytest.mark.parametrize("method", ["pooled", pytest.param("moss5", marks=pytest.mark.integration)])
-def test_the_vertex_centric_form_is_uniform_and_calibrated(method, truth, graphframes):
+def test_the_vertex_centric_form_is_uniform_and_calibrated(method, truth, graphframes, monkeypatch):
+    from motif_lib.engines.messages.graph import read_shard
     from motif_lib.methods.messages.sampling import OnCluster
 
-    samplers, replicates, each = METHODS[method], 300, 500
-    with Run("sample", {"engine": graphframes}) as run:
-        small = run.place(run.open(SMALL), tasks.NEED)
-        source = OnCluster(small, samplers, run.scope)
-        for index, sampler in enumerate(samplers):
-            draws = [row.tree for row in source.draw(index, 20_000, (1,)).collect()]
-            assert len(draws) == 20_000
-            assert_uniform(sampler, draws, small.edges.collect(), source.outcomes[index])
+    def arcs_of(inbox, layout):
+        shard = read_shard(inbox, layout)
+        yield Message(0, 0, [shard.tails, shard.heads])
 
-        source = OnCluster(run.place(run.open(MEDIUM), tasks.NEED), samplers, run.scope)
+    def drawn(source, count, key):
+        """For each sampler, its trees and their masks."""
+        found = source.reports([count] * 2, key, lambda _, trees, masks: [trees.ravel(), masks])
+        by_sampler = groupby(found, lambda report: report[0])
+        return [list(map(np.concatenate, zip(*(r[1] for r in group)))) for _, group in by_sampler]
+
+    samplers, replicates, each = METHODS[method], 300, 500
+    need = tasks.need_for(samplers[0].size)
+    monkeypatch.setattr(rounds, "arcs_per_task", lambda _: 8)  # longer lists are then sliced
+    with Run("sample", {"engine": graphframes}) as run:
+        small = run.place(run.open(SMALL), need)
+        arcs = run.rounds.collect("", small.shards.send(arcs_of, small.layout))
+        edges = [pair for message in arcs for pair in np.column_stack(message.arrays).tolist()]
+        assert small.layout.shards.has_slices
+        source = OnCluster(small, samplers)
+        for index, (trees, _) in enumerate(drawn(source, 20_000, (1,))):
+            draws = trees.reshape(20_000, -1).tolist()
+            assert_uniform(samplers[index], draws, edges, source.outcomes[index])
+
+        run.rounds.arcs_per_task = 10**6
+        source = OnCluster(run.place(run.open(MEDIUM), need), samplers)
         hits = 0
-        for index, sampler in enumerate(samplers):
-            closed = source.close_pairs(sampler, source.draw(index, replicates * each, (2,)))
-            masks = np.zeros((replicates, 2 ** len(sampler.open_pairs)), int)
-            grouped = closed.selectExpr(f"sample div {each} run", "mask").groupBy("run", "mask")
-            for number, mask, times in grouped.count().collect():
-                masks[number, mask] = times
-            hits = hits + np.array([sampler.hits(row) for row in masks])
+        for sampler, (_, masks) in zip(samplers, drawn(source, replicates * each, (2,))):
+            # A block's samples come in order of their first edge.
+            rows = np.random.default_rng(0).permutation(masks).reshape(replicates, each)
+            tallies = (
+                np.bincount(row[row >= 0], minlength=2 ** len(sampler.open_pairs)) for row in rows
+            )
+            hits = hits + np.array([sampler.hits(tally) for tally in tallies])
     estimator = Estimator(source, 0.95, "binomial")
     assert_calibrated([estimator.estimate(row, np.full(2, each)) for row in hits], truth)
 
 
 @pytest.mark.integration
-def test_graphframes_gives_one_answer_however_it_is_partitioned(graphframes, spark, truth):
+def test_graphframes_gives_one_answer_however_it_is_partitioned(
+    graphframes, spark, truth, monkeypatch
+):
     frame = spark.createDataFrame(MEDIUM, "src long, dst long")
     first = ml.sample(frame, samples=20_000, seed=3, confidence=0.999, engine=graphframes)
+    monkeypatch.setattr(rounds, "arcs_per_task", lambda _: 16)
     with setting(spark, "spark.sql.shuffle.partitions", "3"):
         shuffled = frame.selectExpr("dst src", "src dst").repartition(5)
         assert (

@@ -35,10 +35,17 @@ class Store:
 
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
+        self._views: list[str] = []
 
     def shuffled(self, frame: DataFrame, shuffle: Shuffle) -> DataFrame:
         """``shuffle(frame)``, to be read several times during this call."""
-        return shuffle(frame)
+        return shuffle(self._as_view(frame))
+
+    def _as_view(self, frame: DataFrame) -> DataFrame:
+        """A view holds an analysed plan. Spark gives up on analysing many rounds in one go."""
+        self._views.append(f"motif_{uuid.uuid4().hex}")
+        frame.createTempView(self._views[-1])
+        return self.scope.spark.table(self._views[-1])
 
     def result(self, frame: DataFrame, rows: int) -> DataFrame | pa.Table:
         """A table that can still be read when the call has returned."""
@@ -50,10 +57,16 @@ class Store:
             "this table is too large to fetch, and each later use of it will count the graph "
             "again. Give --scratch a folder to keep it in"
         )
-        return frame
+        lasting = self._as_view(frame)
+        self._views.pop()  # it holds no data, and ends with the session
+        return lasting
 
     def close(self, failed: bool = False) -> None:
         """Remove what the call stored."""
+        for view in reversed(self._views):
+            # If Spark has died, the error that killed it is the one to report.
+            with suppress(Exception):
+                self.scope.spark.catalog.dropTempView(view)
 
 
 class ShuffleFiles(Store):
@@ -74,7 +87,7 @@ class Cache(Store):
     is_eager = True
 
     def shuffled(self, frame: DataFrame, shuffle: Shuffle) -> DataFrame:
-        cached = self.scope.adopt(frame.persist(StorageLevel.DISK_ONLY))
+        cached = self.scope.adopt(self._as_view(frame).persist(StorageLevel.DISK_ONLY))
         cached.count()
         return shuffle(cached)
 

@@ -1,4 +1,4 @@
-"""The broadcast engine over a real Spark Connect server, with no sparkContext and no cache."""
+"""Both Spark engines over a real Spark Connect server, with no sparkContext and no cache."""
 
 import json
 import sys
@@ -7,6 +7,9 @@ import pytest
 
 import motif_lib as ml
 from motif_lib.engines import shipping
+from motif_lib.engines.messages import rounds
+from motif_lib.methods.messages import roots
+from motif_lib.spark import stores
 from tests import brute
 from tests.integration.servers import free_port, server
 from tests.support import (
@@ -14,7 +17,10 @@ from tests.support import (
     QUICK_JVM,
     ROOT,
     SPECIAL,
+    WITH_HUBS,
+    as_text,
     assert_matches_brute_force,
+    assert_same_tables,
     random_edges,
     run,
     write_edges,
@@ -42,15 +48,19 @@ def address(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def spark(address):
+def session(address):
     from pyspark.sql import SparkSession
 
     session = SparkSession.builder.remote(address).getOrCreate()
-    with pytest.MonkeyPatch.context() as patch:
-        for name in ("persist", "cache", "localCheckpoint"):
-            patch.setattr(type(session.range(1)), name, None)  # as on serverless compute
-        yield session
+    yield session
     session.stop()
+
+
+@pytest.fixture
+def spark(session, monkeypatch):
+    for name in ("persist", "cache", "checkpoint", "localCheckpoint"):
+        monkeypatch.setattr(type(session.range(1)), name, None)  # as on serverless compute
+    return session
 
 
 def test_exact_tables(spark, tmp_path):
@@ -90,9 +100,56 @@ def test_every_method(command, options, spark):
     assert found == expected | {"engine": "broadcast"}
 
 
-def test_graphframes_is_refused_clearly(spark):
-    with pytest.raises(ml.MotifError, match="Spark Connect"):
-        ml.profile(EDGES, engine="graphframes")
+def test_rounds_wait_in_the_cache_where_there_is_one(session):
+    result = assert_matches_brute_force(EDGES, engine="graphframes")
+    assert result.summary["gather"]["storage"] == "cache"
+    assert "in place of aggregateMessages" in str(result)
+    assert session.catalog.listTables() == []
+
+
+def test_rounds_run_with_nowhere_to_wait(spark, monkeypatch):
+    monkeypatch.setattr(stores, "FETCHED_VALUES", 0)
+    result = assert_matches_brute_force(EDGES, engine="graphframes")
+    assert result.summary["gather"]["storage"] == "recomputation"
+    assert "--scratch" in result.summary["warnings"][0]
+
+
+def test_scratch_is_used_and_emptied(spark, tmp_path, monkeypatch):
+    (tmp_path / "theirs.txt").touch()
+    monkeypatch.setattr(rounds, "arcs_per_task", lambda _: 20)
+    result = assert_matches_brute_force(as_text(WITH_HUBS), engine="graphframes", scratch=tmp_path)
+    assert (result.summary["gather"]["storage"], result.summary["warnings"]) == ("scratch", [])
+    assert [path.name for path in tmp_path.iterdir()] == ["theirs.txt"]
+
+
+def test_scratch_is_emptied_on_failure(spark, tmp_path, monkeypatch):
+    def fail(*_):
+        raise RuntimeError(f"failed beside {len(list(tmp_path.iterdir())) > 5} files")
+
+    monkeypatch.setattr(roots, "send_pivots", fail)
+    with pytest.raises(Exception, match="failed beside True files"):
+        ml.profile(EDGES, engine="graphframes", scratch=tmp_path)
+    assert not list(tmp_path.iterdir())
+    with pytest.raises(ml.MotifError, match="cannot use --scratch"):
+        ml.profile(EDGES, engine="graphframes", scratch="nowhere://scratch")
+
+
+def test_a_table_too_large_to_fetch_stays_in_scratch_until_the_end(spark, tmp_path, monkeypatch):
+    monkeypatch.setattr(stores, "FETCHED_VALUES", 0)
+    result = ml.profile(EDGES, per_vertex=True, engine="graphframes", scratch=tmp_path)
+    assert len(list(tmp_path.iterdir())) == 1
+    assert_same_tables(result, ml.profile(EDGES, per_vertex=True, engine="local"))
+    stores.remove_scratch_results()
+    assert not list(tmp_path.iterdir())
+
+
+def test_estimates_by_rounds(spark, tmp_path):
+    options = {"keep": 0.5, "repeats": 1, "seed": 1}
+    result = ml.profile(EDGES, engine="graphframes", scratch=tmp_path, **options)
+    assert result.counts == ml.profile(EDGES, engine="local", **options).counts
+    result = ml.sample(EDGES, seed=1, confidence=0.999, engine="graphframes")
+    truth = brute.profile(EDGES)[0]
+    assert all(low <= truth[name] <= high for name, (low, high) in result.intervals.items())
 
 
 @pytest.mark.parametrize("job", ["profile", "sample"])

@@ -1,0 +1,85 @@
+"""The parts of the graphframes engine: packing, the layout, and delivery."""
+
+import numpy as np
+import pyarrow as pa
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from motif_lib.engines.messages.layout import Degrees, arc_keys, plan_layout
+from motif_lib.engines.messages.packing import Message, from_fragments, open_inboxes, to_fragments
+from motif_lib.engines.messages.rounds import arcs_per_task
+from motif_lib.graph.ids import INTEGER, TEXT, distinct_values
+from motif_lib.spark.hashing import unhash
+from motif_lib.spark.memory import TaskMemory
+
+longs = st.lists(st.integers(-(2**63), 2**63 - 1) | st.integers(0, 300), max_size=20)
+arrays = st.one_of(
+    longs.map(lambda values: np.array(values, np.int64)),
+    longs.map(lambda values: pa.array(values, INTEGER)),
+    st.lists(st.floats(allow_nan=False), max_size=5).map(np.array),
+    st.lists(st.text(), max_size=5).map(lambda words: pa.array(["cut", *words], TEXT)[1:]),
+)
+
+
+def batches_of(messages, fragment_bytes, rows):
+    table = pa.concat_tables(to_fragments(messages, fragment_bytes))
+    return table.combine_chunks().to_batches(rows)
+
+
+@given(st.lists(st.lists(arrays, max_size=4), min_size=1), st.integers(1, 200), st.integers(1, 9))
+def test_messages_survive_any_cut_into_rows_and_batches(contents, fragment_bytes, rows):
+    sent = [Message(number, number % 3, each) for number, each in enumerate(contents)]
+    arrived = list(from_fragments(batches_of(sent, fragment_bytes, rows)))
+    assert [each[:2] for each in arrived] == [each[:2] for each in sent]
+    for ours, theirs in zip(arrived, sent):
+        assert [pa.array(a) for a in ours.arrays] == [pa.array(a) for a in theirs.arrays]
+
+
+@pytest.mark.parametrize(
+    "kept", [[0, 1, 3, 4, 5], [1, 2, 3, 4, 5], [0, 1, 2, 3, 4], [3, 4, 5, 0, 1, 2]]
+)
+def test_lost_or_misplaced_fragments_are_noticed(kept):
+    batches = batches_of([Message(k, 0, [np.arange(100)]) for k in (0, 1)], 50, 1)
+    assert len(batches) == 6
+    with pytest.raises(RuntimeError, match="incomplete or out of order"):
+        [list(inbox.read(0)) for inbox in open_inboxes(batches[i] for i in kept)]
+
+
+@given(longs)
+def test_distinct_values(values):
+    distinct, places = distinct_values(np.array(values, np.int64))
+    assert distinct.tolist() == sorted(set(values))
+    assert distinct[places].tolist() == values
+
+
+@given(st.lists(st.integers(0, 6) | st.integers(0, 150), min_size=1), st.integers(20, 400))
+def test_no_piece_of_the_layout_outgrows_a_task(listed, limit):
+    degrees = np.sort([*listed, *[1] * 150])
+    layout = plan_layout(Degrees(*np.unique(degrees, return_counts=True)), 8, limit, 2)
+    grid, shards, ranks = layout.grid, layout.shards, np.arange(len(degrees))
+    assert (layout.degrees.of(ranks) == degrees).all()
+    assert (layout.degrees.arcs_before(ranks + 1) == np.cumsum(degrees)).all()
+
+    blocks = [grid.block(number) for number in range(grid.blocks)]
+    assert [v for block in blocks for v in block] == ranks[degrees > 1].tolist()
+    assert all(degrees[block].sum() <= limit for block in blocks[: grid.first_hub])
+    assert all(len(block) == 1 for block in blocks[grid.first_hub :])
+
+    # However close together a hub's lower neighbours rank, they are spread over its slices.
+    tails = np.repeat(ranks, degrees)
+    heads = np.concatenate([np.arange(degree) for degree in degrees])
+    lower = arc_keys(tails, heads)[heads < tails]
+    assert np.bincount(shards.holding(lower)).max(initial=0) <= limit // 2
+
+
+def test_a_task_holds_what_its_memory_allows():
+    gib = 2**30
+    assert arcs_per_task(TaskMemory(gib, None)) == 2 * arcs_per_task(TaskMemory(gib // 2, None))
+    # In a container it is the room outside the heap that counts, less what Python takes idle.
+    assert 64 * arcs_per_task(TaskMemory(8 * gib, 400 << 20)) == 200 << 20
+
+
+def test_a_key_can_be_given_any_hash(spark):
+    numbers = spark.range(0, 2**31, 2**31 // 997).union(spark.range(300))
+    assert numbers.where(f"hash({unhash('id')}) = id").count() == numbers.count()
