@@ -25,31 +25,37 @@ SUBMIT := $(BIN)/spark-submit --properties-file conf/spark-laptop.conf \
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-17s %s\n", $$1, $$2}' Makefile
 
-install: $(VENV)/.installed ## Make the virtual environment
+install: $(VENV)/.installed ## Make the virtual environment, with the development tools
 
-$(VENV)/.installed: setup.py
+# Running a job needs only Spark. The development tools take minutes more.
+$(VENV)/.runnable: setup.py
 	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable '.[spark,graphframes]'
+	touch $@
+
+$(VENV)/.installed: $(VENV)/.runnable
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@
 
-build/les-miserables.csv: | install
+build/les-miserables.csv: | $(VENV)/.runnable
 	@mkdir -p build
 	@# Donald Knuth's co-appearance network, from The Stanford GraphBase, as NetworkX ships it.
 	@$(BIN)/python -c "import networkx as nx; \
 		nx.to_pandas_edgelist(nx.les_miserables_graph()).to_csv('$@', index=False)"
 
-jars: install ## Fetch the GraphFrames jars
+jars: $(VENV)/.runnable ## Fetch the GraphFrames jars
 	$(BIN)/motif jars
 
-run: build/les-miserables.csv ## Profile a small real graph through spark-submit (ENGINE=graphframes)
-	@$(SUBMIT) $(if $(filter graphframes,$(ENGINE)),--jars $$($(BIN)/motif jars)) jobs/run_profile.py $< --engine $(ENGINE)
+run: $(VENV)/.runnable build/les-miserables.csv ## Profile a small real graph through spark-submit (ENGINE=graphframes)
+	@$(SUBMIT) $(if $(filter graphframes,$(ENGINE)),--jars $$($(BIN)/motif jars)) jobs/run_profile.py \
+		build/les-miserables.csv --engine $(ENGINE)
 
 test: install ## Run the tests
 	-$(BIN)/motif jars
 	$(BIN)/pytest
 
 # Each file of tests/integration starts its own kind of Spark, so each gets a process.
-test-integration: jars dist $(VENV)-airflow/.installed test-oldest ## Run the slow tests
+test-integration: install jars dist $(VENV)-airflow/.installed test-oldest ## Run the slow tests
 	$(BIN)/pytest -m integration
 	set -e; for file in tests/integration/test_*.py; do \
 		AIRFLOW_BIN=$(abspath $(VENV))-airflow/bin $(BIN)/pytest $$file; done
@@ -79,12 +85,13 @@ dist: install ## Build the wheel, packed environment, jars and jobs for a cluste
 	$(BIN)/motif jars dist/jars --spark $(SPARK)
 	mkdir dist/jobs && cp jobs/*.py dist/jobs
 
-lint: install ## Run ruff and mypy
+lint: install ## Run ruff, mypy and import-linter
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
-bench: jars ## Time against the peers (GRAPHS=folder, SUITES="exact ...")
+bench: install jars ## Time against the peers (GRAPHS=folder, SUITES="exact ...")
 	$(BIN)/pip install --quiet --editable '.[bench]'
 	$(BIN)/python -m benchmarks $(if $(GRAPHS),--graphs $(GRAPHS)) $(SUITES)
 

@@ -2,7 +2,11 @@ from setuptools import find_packages, setup
 
 # The lower bounds are what Databricks 15.4 LTS ships, so installing there replaces nothing.
 REQUIRES = ["numpy>=1.23.5", "scipy>=1.11.1", "numba>=0.57.1", "pyarrow>=14.0.1"]
-REQUIRES += ["networkx>=3.0", "openpyxl>=3.1", "tomli; python_version < '3.11'"]
+REQUIRES += [
+    "networkx>=3.0",
+    "openpyxl>=3.1",
+    *(f"{name}; python_version < '3.11'" for name in ("tomli", "typing_extensions")),
+]
 SPARK = ["pyspark>=3.5,<4.2", "pandas>=1.5.3,<3"]
 # The jars follow the wheel's version (motif_lib/spark/jars.py). The wheel imports
 # typing_extensions without declaring it.
@@ -34,6 +38,7 @@ setup(
             *TEST,
             "ruff",
             "mypy",
+            "import-linter",
             "build",
             "venv-pack",
             *INTEGRATION,

@@ -6,7 +6,7 @@ import numpy as np
 import motif_lib as ml
 from benchmarks.inputs import Inputs, rmat_file
 from benchmarks.measure import heading, row, timed
-from motif_lib.catalog import connected_motifs
+from motif_lib.catalog.motifs import connected_motifs
 
 
 def run(_inputs: Inputs) -> None:

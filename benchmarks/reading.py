@@ -5,8 +5,8 @@ import pyarrow.csv
 
 from benchmarks.inputs import Inputs, edge_file, rmat
 from benchmarks.measure import heading, row, timed
-from motif_lib.io.options import ReadOptions
-from motif_lib.io.reader import read_edges
+from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.reader import read_edges
 
 
 def compare(rows: int) -> None:

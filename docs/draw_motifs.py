@@ -4,7 +4,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from motif_lib.catalog import MOTIFS
+from motif_lib.catalog.motifs import MOTIFS
 from motif_lib.display.plots import draw_motif
 
 figure = Figure(figsize=(12, 3.5), layout="constrained")

@@ -1,19 +1,54 @@
-"""Count motifs and graphlets, on a laptop or a Spark cluster. Only ``__all__`` is public."""
+"""Count motifs and graphlets, on a laptop or a Spark cluster. Only ``__all__`` is public.
+
+The examples in the functions' documentation assume ``import motif_lib as ml``.
+"""
 
 from motif_lib.api.compare import compare
+from motif_lib.api.info import info
+from motif_lib.api.load import load_graph, load_result
 from motif_lib.api.models import fit, generate, significance
-from motif_lib.api.profile import info, load_graph, profile
-from motif_lib.api.sample import plan, sample
+from motif_lib.api.plan import plan
+from motif_lib.api.profile import profile
+from motif_lib.api.sample import sample
 from motif_lib.api.sketch import sketch
-from motif_lib.api.sparsified import h_inverse, sparsify, sparsify_bounds
+from motif_lib.api.sparsify import h_inverse, sparsify, sparsify_bounds
 from motif_lib.errors import MotifError
-from motif_lib.result import Result, load_result
+from motif_lib.graph.memory import Graph, GraphStats
+from motif_lib.methods.exact.features import Features
+from motif_lib.methods.sparsify.bounds import Bound
+from motif_lib.result import (
+    CompareResult,
+    FitResult,
+    GenerateResult,
+    InfoResult,
+    PlanResult,
+    ProfileResult,
+    Result,
+    SampleResult,
+    SignificanceResult,
+    SketchResult,
+)
+from motif_lib.table import Table
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Bound",
+    "CompareResult",
+    "Features",
+    "FitResult",
+    "GenerateResult",
+    "Graph",
+    "GraphStats",
+    "InfoResult",
     "MotifError",
+    "PlanResult",
+    "ProfileResult",
     "Result",
+    "SampleResult",
+    "SignificanceResult",
+    "SketchResult",
+    "Table",
     "compare",
     "fit",
     "generate",

@@ -1,32 +1,52 @@
-"""The one error that users are meant to see, and the argument checks that raise it."""
+"""The one error that users are meant to see, the checks that raise it, and a call's warnings."""
 
 import importlib
+import logging
 from collections.abc import Collection
 from numbers import Integral, Real
 from types import ModuleType
+
+from motif_lib.spelling import option
+
+log = logging.getLogger(__name__)
 
 
 class MotifError(ValueError):
     """Bad input or arguments. The message names the cause and the remedy."""
 
 
-def check_choice(name: str, value: object, choices: Collection[object]) -> None:
+class Warnings(list[str]):
+    """Each is logged once, as it arises, and kept for the result's summary."""
+
+    def add(self, message: str) -> None:
+        if message not in self:
+            log.warning("%s", message)
+            self.append(message)
+
+    def no_effect(self, keyword: str, reason: str) -> None:
+        self.add(f"{option(keyword)} has no effect here: {reason}")
+
+
+def check_choice(keyword: str, value: object, choices: Collection[object]) -> None:
     if value not in list(choices):
-        raise MotifError(f"{name} must be one of {', '.join(map(str, choices))}, not {value!r}")
+        listed = ", ".join(map(str, choices))
+        raise MotifError(f"{option(keyword)} must be one of {listed}, not {value!r}")
 
 
-def check_integer(name: str, value: object, low: int, high: int) -> None:
+def check_integer(keyword: str, value: object, low: int, high: int) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise MotifError(f"{name} must be a whole number from {low:,} to {high:,}, not {value!r}")
+        raise MotifError(
+            f"{option(keyword)} must be a whole number from {low:,} to {high:,}, not {value!r}"
+        )
 
 
-def check_fraction(name: str, value: object, *, allow_one: bool = False) -> None:
+def check_fraction(keyword: str, value: object, *, allow_one: bool = False) -> None:
     if not isinstance(value, Real) or not (0 < float(value) < 1 or (allow_one and value == 1)):
         top = "at most 1" if allow_one else "below 1"
-        raise MotifError(f"{name} must be above 0 and {top}, not {value!r}")
+        raise MotifError(f"{option(keyword)} must be above 0 and {top}, not {value!r}")
 
 
-def need(module: str, extra: str) -> ModuleType:
+def import_extra(module: str, extra: str) -> ModuleType:
     """Import an optional dependency, or say which extra brings it."""
     try:
         return importlib.import_module(module)

@@ -1,86 +1,118 @@
 """A result table, wherever it lives."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from decimal import Decimal
+from typing import Any, TypeVar
 
 import pyarrow as pa
 
-if TYPE_CHECKING:
-    import pandas as pd
-    from pyspark.sql import DataFrame, SparkSession
+from motif_lib.arrow import ID_COLUMNS, in_id_order, plain_strings
+from motif_lib.display import page, text
+from motif_lib.hints import DataFrame, PandasFrame, SparkSession
+from motif_lib.spark.session import get_session
 
-WIDE = pa.decimal128(38, 0)
+Output = TypeVar("Output")
+_ROWS_SHOWN = 10
 
 
 class Table:
     """Rows that convert to Arrow, pandas and Spark with the same schema.
 
-    The ``graphframes`` engine leaves its rows on the cluster, in no particular order; converting
-    those to Arrow or pandas collects them, sorted by id like the other engines' rows.
+    ``len`` counts the rows, and printing shows the first ten. The ``graphframes`` engine leaves its
+    rows on the cluster, in no particular order; converting those to Arrow or pandas collects them,
+    sorted by id like the other engines' rows.
     """
 
-    def __init__(self, data: pa.Table | DataFrame) -> None:
+    def __init__(self, data: "pa.Table | DataFrame") -> None:
         self._data = plain_strings(data) if isinstance(data, pa.Table) else data
 
     @property
     def columns(self) -> list[str]:
+        """The columns' names, in order."""
         return list(self._data.schema.names)
 
     def __len__(self) -> int:
         return len(self._data) if isinstance(self._data, pa.Table) else self._data.count()
 
-    def __repr__(self) -> str:
-        return f"Table({', '.join(self.columns)})"
-
     def to_arrow(self) -> pa.Table:
+        """All rows, in this process's memory."""
         if isinstance(self._data, pa.Table):
             return self._data
         from motif_lib.spark.arrow import collect
 
         return in_id_order(collect(self._data))
 
-    def to_pandas(self) -> pd.DataFrame:
+    def to_pandas(self) -> PandasFrame:
         """Columns of type ``decimal(38,0)`` hold ``Decimal`` objects, which are exact."""
         return self.to_arrow().to_pandas()
 
     def to_spark(self, spark: SparkSession | None = None) -> DataFrame:
+        """Rows that are not on Spark yet go to ``spark``, or else to the active session."""
         if not isinstance(self._data, pa.Table):
             return self._data
         from motif_lib.spark.arrow import distribute
-        from motif_lib.spark.session import get_session
 
         return distribute(spark or get_session(), self._data)
 
-    def _derive(self, rows: Callable[[pa.Table], pa.Table], schema: pa.Schema) -> Table:
-        """Apply a row-wise function where the rows are."""
+    def _preview(self) -> tuple[text.Rows, str]:
+        """The first rows, and a caption. Counting the rows on Spark would cost a whole job."""
         if isinstance(self._data, pa.Table):
-            return Table(rows(self._data))
-        from motif_lib.spark.arrow import map_batches
+            rows = self._data.slice(0, _ROWS_SHOWN).to_pylist()
+            caption = f"{len(rows)} of {len(self._data):,} rows"
+        else:
+            rows = [row.asDict() for row in self._data.head(_ROWS_SHOWN)]
+            caption = f"{len(rows)} rows of a table on Spark"
+        if not rows:
+            caption = f"no rows, with the columns {', '.join(self.columns)}"
+        return [{name: _shown(name, value) for name, value in r.items()} for r in rows], caption
 
-        return Table(map_batches(self._data, rows, schema))
+    def __repr__(self) -> str:
+        rows, caption = self._preview()
+        keys = [name for name in self.columns if name in ID_COLUMNS] or self.columns[:1]
+        return "\n\n".join([*text.narrow_tables(rows, keys), f"({caption})"])
 
-    @property
-    def _schema(self) -> pa.Schema:
-        if isinstance(self._data, pa.Table):
-            return self._data.schema
-        from motif_lib.spark.arrow import arrow_schema
-
-        return arrow_schema(self._data)
-
-
-def plain_strings(table: pa.Table) -> pa.Table:
-    """Text as ``string``, the type that Spark gives, whose chunks hold at most 2 GiB each."""
-    for index, field in enumerate(table.schema):
-        if field.type == pa.large_string():
-            column = table.column(index)
-            pieces = (column[start : start + 2**20] for start in range(0, len(column), 2**20))
-            chunks = [pa.concat_arrays(piece.chunks).cast(pa.string()) for piece in pieces]
-            table = table.set_column(index, field.name, pa.chunked_array(chunks, pa.string()))
-    return table
+    def _repr_html_(self) -> str:
+        rows, caption = self._preview()
+        return page.fragment([page.table(rows), page.paragraph(caption)])
 
 
-def in_id_order(table: pa.Table) -> pa.Table:
-    keys = [(name, "ascending") for name in ("id", "src", "dst") if name in table.column_names]
-    return table.sort_by(keys) if keys else table
+def _shown(column: str, value: Any) -> Any:
+    if column in ID_COLUMNS:
+        return str(value)  # without separators between its thousands
+    if isinstance(value, list):
+        return f"[{len(value)} values]"
+    return int(value) if isinstance(value, Decimal) else value
+
+
+# Not methods, which would be public.
+
+
+def apply(
+    table: Table,
+    *,
+    in_memory: Callable[[pa.Table], Output],
+    on_spark: Callable[[DataFrame], Output],
+) -> Output:
+    """Run one of the two on the rows, without moving them."""
+    return in_memory(table._data) if is_in_memory(table) else on_spark(table._data)
+
+
+def is_in_memory(table: Table) -> bool:
+    return isinstance(table._data, pa.Table)
+
+
+def schema_of(table: Table) -> pa.Schema:
+    if is_in_memory(table):
+        return table._data.schema
+    from motif_lib.spark.arrow import arrow_schema
+
+    return arrow_schema(table._data)
+
+
+def map_rows(table: Table, function: Callable[[pa.Table], pa.Table], schema: pa.Schema) -> Table:
+    """Apply a row-wise function where the rows are."""
+    if is_in_memory(table):
+        return Table(function(table._data))
+    from motif_lib.spark.arrow import map_batches
+
+    return Table(map_batches(table._data, function, schema))

@@ -22,5 +22,6 @@ display(result)
 
 # COMMAND ----------
 
+display(result.vertices)
 vertices = result.vertices.to_pandas()
 display(vertices.nlargest(5, "clique4")[["id", "degree", "triangle", "clique4"]])

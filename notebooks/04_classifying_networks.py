@@ -28,5 +28,7 @@ display(result)
 # COMMAND ----------
 
 real = nx.les_miserables_graph()
-display(ml.fit(real, seed=1))
-display(ml.significance(real, seed=1))
+fitted, tested = ml.fit(real, seed=1), ml.significance(real, seed=1)
+display(fitted, tested)
+print("nearest model:", fitted.ranking[0], fitted.parameters[fitted.ranking[0]])
+print("z-score of triangles:", tested.z_scores["triangle"])

@@ -8,6 +8,7 @@ import random
 import subprocess
 import sys
 from contextlib import contextmanager
+from html.parser import HTMLParser
 from itertools import combinations, product
 from pathlib import Path
 
@@ -16,6 +17,7 @@ import pytest
 from hypothesis import strategies as st
 
 import motif_lib as ml
+from motif_lib.catalog.motifs import MOTIFS, connected_motifs
 from motif_lib.spark.jars import local_jars
 from tests import brute
 
@@ -184,3 +186,25 @@ def start_spark(master, folder, more=None):
         .config(map=LOOPBACK | settings | (more or {}))
         .getOrCreate()
     )
+
+
+def true_counts(edges, size):
+    """By NetworkX's isomorphism test on every set of vertices."""
+    graph, shapes = nx.Graph(edges), {}
+    for name in connected_motifs(size):
+        shape = nx.Graph(MOTIFS[name].edges)
+        shapes.setdefault(tuple(sorted(d for _, d in shape.degree)), []).append((name, shape))
+    counts = dict.fromkeys(connected_motifs(size), 0)
+    for group in combinations(graph, size):
+        part = nx.Graph(graph.subgraph(group))
+        for name, shape in shapes.get(tuple(sorted(d for _, d in part.degree)), []):
+            counts[name] += nx.is_isomorphic(part, shape)
+    return counts
+
+
+def parse_html(page):
+    tags, words, parser = [], [], HTMLParser()
+    parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
+    parser.handle_data = words.append
+    parser.feed(page)
+    return tags, words

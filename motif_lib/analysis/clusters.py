@@ -6,22 +6,22 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from motif_lib.analysis.signatures import Signature
+from motif_lib.analysis.vectors import MotifVector
 
 COMPONENTS = 3
 _DOMINANT_SHARE = 0.85
 
 
-class Map(NamedTuple):
+class Clustering(NamedTuple):
     coordinates: np.ndarray
     explained_variance: list[float]
     labels: np.ndarray  # from 1, in order of first appearance
     clusters: list[dict[str, Any]]
 
 
-def map_graphs(
+def cluster_graphs(
     names: Sequence[str], vectors: np.ndarray, motifs: Sequence[str], clusters: int, seed: int
-) -> Map:
+) -> Clustering:
     from sklearn.cluster import KMeans
     from sklearn.decomposition import PCA
 
@@ -49,18 +49,16 @@ def map_graphs(
                 "dominant_motifs": [motifs[i] for i in dominant],
             }
         )
-    return Map(coordinates, explained.tolist(), labels, rows)
+    return Clustering(coordinates, explained.tolist(), labels, rows)
 
 
-def pairwise_distances(signatures: Sequence[Signature], vectors: np.ndarray) -> pa.Table:
+def pairwise_distances(counted: Sequence[MotifVector], vectors: np.ndarray) -> pa.Table:
     """GCD-11 needs exact orbits, so it is null beside a graph that was too large for them."""
     from scipy.spatial.distance import pdist
 
-    names = pa.array([each.graph for each in signatures], pa.string())
+    names = pa.array([each.graph for each in counted], pa.string())
     first, second = np.triu_indices(len(names), 1)
-    matrices = [
-        np.full(55, np.nan) if s.correlations is None else s.correlations for s in signatures
-    ]
+    matrices = [np.full(55, np.nan) if s.correlations is None else s.correlations for s in counted]
     return pa.table(
         {
             "first": names.take(first),

@@ -5,70 +5,81 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from motif_lib.analysis.metrics import Shape, effective_diameter, gap, joint_gap, shape_of
+from motif_lib.analysis.metrics import (
+    DegreeMetrics,
+    degree_metrics,
+    effective_diameter,
+    joint_degree_distance,
+    padded_distance,
+)
 from motif_lib.analysis.models import MODELS
 from motif_lib.analysis.models.model import Parameters, TooManyEdges
-from motif_lib.analysis.signatures import Batch, Signer, frequencies
-from motif_lib.catalog import connected_motifs
-from motif_lib.engines.local import Threads
+from motif_lib.analysis.vectors import Batch, MotifCounter, frequencies
+from motif_lib.catalog.motifs import connected_motifs
+from motif_lib.engines.threads import Threads
 from motif_lib.errors import MotifError
 from motif_lib.kernels.csr import Csr
+from motif_lib.spelling import option
 
 _GRAPHS_PER_MODEL = 3
 
 
-class Portrait(NamedTuple):
+class Measurements(NamedTuple):
     vertices: int
     edges: int
     motifs: np.ndarray
-    shape: Shape
+    by_degree: DegreeMetrics
     diameter: float
 
     def summary(self) -> dict[str, Any]:
         return {
             "vertices": self.vertices,
             "edges": self.edges,
-            "clustering": self.shape.clustering,
-            "assortativity": self.shape.assortativity,
+            "clustering": self.by_degree.clustering,
+            "assortativity": self.by_degree.assortativity,
             "effective_diameter": self.diameter,
             "frequencies": dict(zip(connected_motifs(4), self.motifs.tolist())),
         }
 
-    def distances(self, other: "Portrait") -> dict[str, float]:
-        a, b = self.shape, other.shape
+    def distances(self, other: "Measurements") -> dict[str, float]:
+        a, b = self.by_degree, other.by_degree
         return {
-            "motifs": gap(self.motifs, other.motifs),
-            "degrees": gap(a.degree_distribution, b.degree_distribution),
-            "knn": gap(a.knn, b.knn),
-            "dk2": joint_gap(a.joint_degrees, b.joint_degrees),
-            "clustering": gap(a.clustering_by_degree, b.clustering_by_degree),
+            "motifs": padded_distance(self.motifs, other.motifs),
+            "degrees": padded_distance(a.degree_distribution, b.degree_distribution),
+            "knn": padded_distance(a.knn, b.knn),
+            "dk2": joint_degree_distance(a.joint_degrees, b.joint_degrees),
+            "clustering": padded_distance(a.clustering_by_degree, b.clustering_by_degree),
             "assortativity": abs((a.assortativity or 0) - (b.assortativity or 0)),
             "effective_diameter": abs(self.diameter - other.diameter),
         }
 
 
-def portrait(csr: Csr, seed: int) -> Portrait:
+def measure_graph(csr: Csr, seed: int) -> Measurements:
     threads, batch = Threads(1), Batch([""], np.zeros(csr.m, np.int64), *csr.edge_ends())
-    motifs = frequencies([Signer(4, 10**6, seed).sign(batch)[0].counts])[0]
+    motifs = frequencies([MotifCounter(4, 10**6, seed).count(batch)[0].counts])[0]
     linked = int(np.count_nonzero(csr.degrees))
-    return Portrait(linked, csr.m, motifs, shape_of(csr, threads), effective_diameter(csr, threads))
+    return Measurements(
+        linked, csr.m, motifs, degree_metrics(csr, threads), effective_diameter(csr, threads)
+    )
 
 
-def fit_model(seed: int, csr: Csr, name: str) -> tuple[Parameters, list[Portrait]]:
+def fit_model(seed: int, csr: Csr, name: str) -> tuple[Parameters, list[Measurements]]:
     """The parameters, and a few of their graphs: one alone would rank the models by luck."""
     model = MODELS[name]
     parameters = model.fit(csr, seed)
     try:
         graphs = (model.graph(csr.n, parameters, seed + k) for k in range(_GRAPHS_PER_MODEL))
-        return parameters, [portrait(graph.csr, seed) for graph in graphs]
+        return parameters, [measure_graph(graph.csr, seed) for graph in graphs]
     except TooManyEdges:
         raise MotifError(
-            f"the fitted {name} graph is too large: leave it out of --models"
+            f"the fitted {name} graph is too large: leave it out of {option('models')}"
         ) from None
 
 
 def rank_models(
-    target: Portrait, names: Sequence[str], fits: Sequence[tuple[Parameters, list[Portrait]]]
+    target: Measurements,
+    names: Sequence[str],
+    fits: Sequence[tuple[Parameters, list[Measurements]]],
 ) -> list[dict[str, Any]]:
     """Best first, by the mean of the seven ranks, and then by the motifs."""
     from scipy.stats import rankdata

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from motif_lib.engines.local import Threads
+from motif_lib.engines.threads import Threads
 from motif_lib.kernels.csr import Csr
 from motif_lib.kernels.pivots import neighbour_sums
 from motif_lib.kernels.structure import distance_counts
-from motif_lib.methods.equations import Request
-from motif_lib.methods.exact import raw_counts
+from motif_lib.methods.exact.tasks import raw_counts
+from motif_lib.methods.exact.three import THREE
 
 if TYPE_CHECKING:
     import scipy.sparse
@@ -22,7 +22,7 @@ _SEARCHES = 2048
 
 
 @dataclass(frozen=True)
-class Shape:
+class DegreeMetrics:
     """Arrays are indexed by degree. Vertices without edges are left out, as an edge list does."""
 
     degree_distribution: np.ndarray
@@ -33,10 +33,10 @@ class Shape:
     assortativity: float | None
 
 
-def shape_of(csr: Csr, threads: Threads) -> Shape:
+def degree_metrics(csr: Csr, threads: Threads) -> DegreeMetrics:
     import scipy.sparse
 
-    raw = raw_counts(csr, Request(size=3, per_vertex=True), threads).per_vertex
+    raw = raw_counts(csr, THREE.passes(per_vertex=True, per_edge=False), threads).per_vertex
     linked = csr.degrees > 0
     d = csr.degrees[linked]
     vertices = np.bincount(d, minlength=1)
@@ -48,7 +48,7 @@ def shape_of(csr: Csr, threads: Threads) -> Shape:
     low, high = (csr.degrees[end] for end in csr.edge_ends())
     joint = scipy.sparse.csr_matrix((np.ones(csr.m), (low, high)), shape=(len(vertices),) * 2)
     varies = csr.m and d.min() < d.max()
-    return Shape(
+    return DegreeMetrics(
         vertices / max(len(d), 1),
         by_degree(neighbour_sums(csr, csr.degrees)[linked] / d),
         by_degree(clustering),
@@ -74,7 +74,7 @@ def effective_diameter(csr: Csr, threads: Threads) -> float:
     return float(np.interp(0.9 * within[-1], within, np.arange(len(within))))
 
 
-def gap(first: np.ndarray, second: np.ndarray) -> float:
+def padded_distance(first: np.ndarray, second: np.ndarray) -> float:
     """The Euclidean distance, with 0 for a degree that one graph lacks."""
     difference = np.zeros(max(len(first), len(second)))
     difference[: len(first)] += first
@@ -82,7 +82,7 @@ def gap(first: np.ndarray, second: np.ndarray) -> float:
     return float(np.linalg.norm(difference))
 
 
-def joint_gap(first: scipy.sparse.csr_matrix, second: scipy.sparse.csr_matrix) -> float:
+def joint_degree_distance(first: scipy.sparse.csr_matrix, second: scipy.sparse.csr_matrix) -> float:
     first, second, size = first.copy(), second.copy(), max(first.shape[0], second.shape[0])
     first.resize(size, size)
     second.resize(size, size)

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from motif_lib.analysis.models.model import small_seed
-from motif_lib.catalog import MOTIFS
-from motif_lib.engines.local import Threads
+from motif_lib.catalog.motifs import MOTIFS
+from motif_lib.engines.threads import Threads
 from motif_lib.kernels.csr import Csr, build_csr
 from motif_lib.kernels.structure import rewire
-from motif_lib.methods.equations import Request, global_counts
-from motif_lib.methods.exact import raw_counts
+from motif_lib.methods.exact.equations import global_counts
+from motif_lib.methods.exact.family import Request
+from motif_lib.methods.exact.tasks import raw_counts
 
 
 def rewired(csr: Csr, swaps_per_edge: int, key: Sequence[int]) -> Csr:
@@ -25,7 +26,7 @@ def rewired(csr: Csr, swaps_per_edge: int, key: Sequence[int]) -> Csr:
 def rewired_counts(
     request: Request, swaps_per_edge: int, csr: Csr, key: Sequence[int]
 ) -> dict[str, int]:
-    totals = raw_counts(rewired(csr, swaps_per_edge, key), request, Threads(1)).totals
+    totals = raw_counts(rewired(csr, swaps_per_edge, key), request.passes, Threads(1)).totals
     return global_counts(totals, request)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from motif_lib.analysis.signatures import Signature, Signer, grouped_batches
+from motif_lib.analysis.vectors import MotifCounter, MotifVector, grouped_batches
 from motif_lib.graph.frames import EdgeFrame, edge_list_of
 from motif_lib.graph.memory import EdgeList
 from motif_lib.spark.arrow import Batches, map_partitions, rebatch
@@ -28,13 +28,13 @@ def _whole_graphs(batches: Batches) -> Iterator[EdgeList]:
         yield edge_list_of(pa.concat_tables(waiting))
 
 
-def sign_groups(frame: EdgeFrame, signer: Signer) -> list[Signature]:
-    def sign(batches: Batches) -> Iterator[pa.Table]:
+def count_groups(frame: EdgeFrame, counter: MotifCounter) -> list[MotifVector]:
+    def count(batches: Batches) -> Iterator[pa.Table]:
         for batch in grouped_batches(_whole_graphs(batches)):
-            yield pa.table({"signatures": [pickle.dumps(signer.sign(batch))]})
+            yield pa.table({"vectors": [pickle.dumps(counter.count(batch))]})
 
     tasks = max(total_cores(frame.spark), frame.rows // _ROWS_PER_TASK)
     grouped = frame.edges.repartition(tasks, "group").sortWithinPartitions("group")
     with step(frame.spark, "profile each graph"):
-        rows = map_partitions(grouped, sign, pa.schema([("signatures", pa.binary())])).collect()
-    return [signature for row in rows for signature in pickle.loads(row[0])]
+        rows = map_partitions(grouped, count, pa.schema([("vectors", pa.binary())])).collect()
+    return [vector for row in rows for vector in pickle.loads(row[0])]

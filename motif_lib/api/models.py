@@ -1,10 +1,8 @@
 """``significance``, ``fit`` and ``generate``: a graph beside random ones."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pyarrow as pa
 
@@ -12,20 +10,25 @@ from motif_lib.analysis import fitting
 from motif_lib.analysis.models import MODELS
 from motif_lib.analysis.models.model import MAX_GENERATED_EDGES, TooManyEdges
 from motif_lib.analysis.significance import rewired_counts, scores
-from motif_lib.api.run import Options, Run, choose_seed
-from motif_lib.engines.runner import Need
-from motif_lib.errors import MotifError, check_choice, check_integer, need
-from motif_lib.methods.equations import Request
-from motif_lib.result import Result
-from motif_lib.table import Table, in_id_order
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from motif_lib.api.call import start
+from motif_lib.api.docs import documented
+from motif_lib.api.options import READING, RUNNING, WRITING, Options, choose_seed
+from motif_lib.arrow import in_id_order
+from motif_lib.engines.runner import Workload
+from motif_lib.errors import MotifError, check_choice, check_integer, import_extra
+from motif_lib.hints import Unpack
+from motif_lib.methods.exact import tasks
+from motif_lib.methods.exact.families import family_of_size
+from motif_lib.methods.exact.family import Request
+from motif_lib.result.analysis import FitResult, GenerateResult, SignificanceResult, distance_rows
+from motif_lib.spelling import argument, option
+from motif_lib.table import Table
 
 # Each task builds graphs of its own.
-_NEED = Need(per_edge=64, per_vertex=128)
+_WORKLOAD = Workload(per_edge=64, per_vertex=128)
 
 
+@documented([*RUNNING, *READING, *WRITING])
 def significance(
     edges: Any,
     *,
@@ -34,63 +37,108 @@ def significance(
     swaps_per_edge: int = 10,
     seed: int | None = None,
     **options: Unpack[Options],
-) -> Result:
-    """Each connected motif's count against ``rewirings`` random graphs of the same degrees.
+) -> SignificanceResult:
+    """Test each connected motif's count against random graphs with the same degrees.
 
-    It costs one exact profile, and ``swaps_per_edge`` tried swaps for each edge, per rewiring.
+    The method is that of "Superfamilies of Evolved and Designed Networks" (Milo et al.).
+
+    Args:
+        {edges}
+        size: 3 or 4. The smaller motifs are tested too.
+        rewirings: How many random graphs. No p-value can be below 1 / (rewirings + 1).
+        swaps_per_edge: How often, for each edge, a rewiring tries to swap the ends of two edges.
+        {seed}
+        {options}
+
+    Returns:
+        A ``SignificanceResult``, with ``z_scores``, ``p_over`` and ``p_under``.
+
+    Cost:
+        For each rewiring, its swaps and one exact profile.
+
+    Example:
+        >>> ring = [(v, (v + step) % 60) for v in range(60) for step in (1, 2)]
+        >>> result = ml.significance(ring, size=3, rewirings=19, seed=1)
+        >>> result.z_scores["triangle"] > 10, result.p_over["triangle"]
+        (True, 0.05)
     """
-    check_choice("--size", size, (3, 4))
-    check_integer("--rewirings", rewirings, 2, 10**6)
-    check_integer("--swaps-per-edge", swaps_per_edge, 1, 10**4)
-    request, seed = Request(int(size)), choose_seed(seed)
-    with Run("significance", options, edges, in_memory=True) as run:
-        graph = run.whole_graph(edges, _NEED)
-        observed = run.exact(graph, request).counts
+    request, seed = Request(family_of_size(size)), choose_seed(seed)
+    check_integer("rewirings", rewirings, 2, 10**6)
+    check_integer("swaps_per_edge", swaps_per_edge, 1, 10**4)
+    with start("significance", options, edges, whole_graphs=True) as call:
+        graph, runner = call.engine.load_whole(edges, _WORKLOAD), call.engine.runner
+        observed = tasks.profile(graph, request, runner).counts
         task = partial(rewired_counts, request, swaps_per_edge)
         keys = [(seed, k) for k in range(rewirings)]
-        rows = scores(observed, list(run.runner.map("rewire and count", task, [graph.csr], keys)))
+        rows = scores(observed, list(runner.map("rewire and count", task, [graph.csr], keys)))
         if fixed := [row["motif"] for row in rows if row["z"] is None]:
-            run.warn(
+            call.warnings.add(
                 f"the same in every rewiring, so with p-values but no z-score: {', '.join(fixed)}"
             )
-        parameters = {"rewirings": int(rewirings), "swaps_per_edge": int(swaps_per_edge)}
-        body = {"graph": graph.stats.summary(), "induced": True, "parameters": parameters}
-        return run.finish(body | {"seed": seed, "counts": rows})
+        facts = {
+            "graph": graph.stats.summary(),
+            "induced": True,
+            "parameters": {"rewirings": int(rewirings), "swaps_per_edge": int(swaps_per_edge)},
+            "seed": seed,
+            "counts": rows,
+        }
+        return call.deliver(call.result(SignificanceResult, facts))
 
 
+@documented([*RUNNING, *READING, *WRITING])
 def fit(
     edges: Any,
     *,
     models: Sequence[str] = tuple(MODELS),
     seed: int | None = None,
     **options: Unpack[Options],
-) -> Result:
-    """Fit graph models, and rank them by seven distances between their graphs and this one."""
+) -> FitResult:
+    """Fit graph models, and rank them by seven distances between their graphs and this one.
+
+    The method is that of "Subgraph Frequencies and Network Classification" (Vohra).
+
+    Args:
+        {edges}
+        models: Which to fit. ``forest-fire`` needs the ``analysis`` extra.
+        {seed}
+        {options}
+
+    Returns:
+        A ``FitResult``, with the ``ranking`` and each model's ``parameters``.
+
+    Cost:
+        Up to some hundreds of simulated graphs of this size for each model, one model to a task.
+
+    Example:
+        >>> ring = [(v, (v + step) % 60) for v in range(60) for step in (1, 2)]
+        >>> ml.fit(ring, models=["preferential-attachment"], seed=1).parameters
+        {'preferential-attachment': {'edges_per_vertex': 2.0}}
+    """
     names = list(dict.fromkeys([models] if isinstance(models, str) else models))
     seed = choose_seed(seed)
     for name in names or [""]:
-        check_choice("--models", name, MODELS)
+        check_choice("models", name, MODELS)
     if "forest-fire" in names:
-        need("igraph", "analysis")
-    with Run("fit", options, edges, in_memory=True) as run:
-        graph = run.whole_graph(edges, _NEED)
+        import_extra("igraph", "analysis")
+    with start("fit", options, edges, whole_graphs=True) as call:
+        graph = call.engine.load_whole(edges, _WORKLOAD)
         if min(graph.stats.vertices, graph.stats.edges) < 8:
             raise MotifError("a fit needs at least 8 vertices and 8 edges")
-        fits = list(
-            run.runner.map("fit the models", partial(fitting.fit_model, seed), [graph.csr], names)
-        )
-        target = fitting.portrait(graph.csr, seed)
+        task = partial(fitting.fit_model, seed)
+        fits = list(call.engine.runner.map("fit the models", task, [graph.csr], names))
+        target = fitting.measure_graph(graph.csr, seed)
         rows = fitting.rank_models(target, names, fits)
-        body = {
+        facts = {
             "graph": graph.stats.summary(),
             "seed": seed,
             "target": target.summary(),
             "models": rows,
         }
-        flat = [{"model": row["model"], "rank": row["rank"], **row["distances"]} for row in rows]
-        return run.finish(body, {"models": Table(pa.Table.from_pylist(flat))})
+        tables = {"models": Table(pa.Table.from_pylist(distance_rows(rows)))}
+        return call.deliver(call.result(FitResult, facts, tables))
 
 
+@documented(WRITING)
 def generate(
     model: str,
     *,
@@ -98,35 +146,61 @@ def generate(
     parameters: Mapping[str, float],
     seed: int | None = None,
     **options: Any,
-) -> Result:
-    """A random graph, as ``result.edges`` and ``result.vertices``; any command takes the result.
+) -> GenerateResult:
+    """Draw a random graph from a model, on this machine.
 
-    ``parameters`` are those that ``fit`` reports for the model. A Kronecker graph's vertices are
-    rounded up to a power of two.
+    Args:
+        model: ``kronecker``, ``nearest-neighbor``, ``forest-fire`` or ``preferential-attachment``.
+        vertices: How many. A Kronecker graph's are rounded up to a power of two.
+        parameters: Those that ``fit`` reports for the model, by name.
+        {seed}
+        {options}
+
+    Returns:
+        A ``GenerateResult``, with the tables ``edges`` and ``vertices``. Any command takes it.
+
+    Cost:
+        About linear in the edges, of which there may be 50 million.
+
+    Example:
+        >>> model, parameters = "preferential-attachment", {"edges_per_vertex": 1}
+        >>> tree = ml.generate(model, vertices=100, parameters=parameters, seed=1)
+        >>> tree.graph.vertices, ml.profile(tree).counts["triangle"]
+        (100, 0)
     """
-    check_choice("MODEL", model, MODELS)
-    check_integer("--vertices", vertices, 2, MAX_GENERATED_EDGES)
-    ranges, seed = MODELS[model].ranges, choose_seed(seed)
-    try:
-        values = {name: float(value) for name, value in parameters.items()}
-    except (TypeError, ValueError):
-        values = {}
-    if values.keys() != ranges.keys() or not all(
-        a <= values[k] <= b for k, (a, b) in ranges.items()
-    ):
-        wanted = ", ".join(f"{name} from {low} to {high}" for name, (low, high) in ranges.items())
-        raise MotifError(f"{model} takes the --parameters {wanted}; not {dict(parameters)}")
-    with Run("generate", {**options, "engine": "local"}, []) as run:
+    if model not in list(MODELS):
+        name = argument("model", "MODEL")
+        raise MotifError(f"{name} must be one of {', '.join(MODELS)}, not {model!r}")
+    check_integer("vertices", vertices, 2, MAX_GENERATED_EDGES)
+    values, seed = _model_parameters(model, parameters), choose_seed(seed)
+    ignored = dict.fromkeys([*READING, "jars", "scratch"], "generate reads nothing")
+    with start("generate", {**options, "engine": "local"}, ignored=ignored) as call:
+        if options.get("engine", "auto") not in ("auto", "local"):
+            call.warnings.no_effect("engine", "graphs are always drawn on this machine")
         try:
             graph = MODELS[model].graph(int(vertices), values, seed)
         except TooManyEdges:
             raise MotifError(
-                f"these --parameters give over {MAX_GENERATED_EDGES:,} edges, the limit"
+                f"these {option('parameters')} give over {MAX_GENERATED_EDGES:,} edges, the limit"
             ) from None
         rows = graph.edge_list()
         tables = {
             "vertices": Table(pa.table({"id": graph.ids})),
             "edges": Table(in_id_order(pa.table({"src": rows.src[0], "dst": rows.dst[0]}))),
         }
-        body = {"graph": graph.stats.summary(), "model": model, "parameters": values, "seed": seed}
-        return run.finish(body, tables)
+        facts = {"graph": graph.stats.summary(), "model": model, "parameters": values, "seed": seed}
+        return call.deliver(call.result(GenerateResult, facts, tables))
+
+
+def _model_parameters(model: str, given: Mapping[str, float]) -> dict[str, float]:
+    ranges = MODELS[model].ranges
+    try:
+        values = {name: float(value) for name, value in given.items()}
+    except (TypeError, ValueError):
+        values = {}
+    if values.keys() != ranges.keys() or not all(
+        low <= values[name] <= high for name, (low, high) in ranges.items()
+    ):
+        wanted = ", ".join(f"{name} from {low} to {high}" for name, (low, high) in ranges.items())
+        raise MotifError(f"{model} takes the {option('parameters')} {wanted}; not {dict(given)}")
+    return values

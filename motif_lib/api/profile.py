@@ -1,24 +1,25 @@
-"""``profile``, ``info`` and ``load_graph``."""
+"""``profile``."""
 
-from __future__ import annotations
+from typing import Any
 
-from typing import TYPE_CHECKING, Any
+from motif_lib.api.call import Call, start
+from motif_lib.api.counts import count_row, warn_of_negative
+from motif_lib.api.docs import documented
+from motif_lib.api.options import CONFIDENCE, READING, RUNNING, WRITING, Options, choose_seed
+from motif_lib.errors import MotifError, check_fraction, check_integer
+from motif_lib.hints import Unpack
+from motif_lib.methods.exact.families import family_of_size
+from motif_lib.methods.exact.family import Request
+from motif_lib.methods.exact.profile import exact_profile
+from motif_lib.methods.sparsify.correction import Sparsifier, as_fraction
+from motif_lib.methods.sparsify.profile import estimate_profile
+from motif_lib.result.counting import ProfileResult
+from motif_lib.spelling import command, option
 
-from motif_lib.analysis.metrics import effective_diameter, shape_of
-from motif_lib.api.run import Options, Run, choose_seed, count_row
-from motif_lib.api.sparsified import estimate_profile
-from motif_lib.engines.local import Threads
-from motif_lib.engines.runner import Need
-from motif_lib.errors import MotifError, check_choice, check_fraction, check_integer
-from motif_lib.graph.memory import Graph
-from motif_lib.methods.equations import Request
-from motif_lib.methods.sparsify.correction import Coin, as_fraction
-from motif_lib.result import Result
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+_REPEATS = 5
 
 
+@documented([*RUNNING, *READING, *WRITING])
 def profile(
     edges: Any,
     *,
@@ -27,77 +28,87 @@ def profile(
     per_edge: bool = False,
     non_induced: bool = False,
     keep: float = 1,
-    repeats: int = 5,
-    confidence: float = 0.95,
+    repeats: int = _REPEATS,
+    confidence: float = CONFIDENCE,
     seed: int | None = None,
     **options: Unpack[Options],
-) -> Result:
+) -> ProfileResult:
     """Count every motif of up to ``size`` vertices, connected or not.
-
-    ``edges`` is a path, a Spark or pandas DataFrame, a GraphFrame, an ``(m, 2)`` array, a SciPy
-    sparse matrix, a NetworkX graph, or what ``load_graph`` returned. The time grows with the sum
-    over edges of the smaller degree, plus the 4-cliques divided by 64.
-
-    With ``keep`` below 1, each edge is kept with that probability and the counts are unbiased
-    estimates, with error bars from independent ``repeats``.
-
-    >>> profile([(0, 1), (1, 2), (2, 0), (2, 3)], engine="local").counts["paw"]
-    1
 
     The method is that of "Distributed Estimation of Graph 4-Profiles" (Elenberg, Shanmugam,
     Borokhovich, Dimakis), with vertices ordered by degree.
+
+    Args:
+        {edges}
+        size: 3 or 4. The smaller motifs are counted too.
+        per_vertex: Also count, for each vertex, how often it takes each place (orbit) in a motif.
+        per_edge: The same for each edge.
+        non_induced: Count a copy of a motif even if its vertices have further edges among them.
+        keep: Below 1, keep each edge with this probability, and give unbiased estimates.
+        repeats: With ``keep``, how many independent runs are averaged to give the error bars.
+        {confidence}
+        {seed}
+        {options}
+
+    Returns:
+        A ``ProfileResult``, with ``counts`` and the tables ``vertices`` and ``edges``.
+
+    Cost:
+        The sum over the edges of the smaller degree, plus the 4-cliques divided by 64.
+
+    Example:
+        >>> result = ml.profile([(0, 1), (1, 2), (2, 0), (2, 3)], per_vertex=True)
+        >>> result.counts["paw"]
+        1
+        >>> result.vertices.to_pandas()["triangle"].tolist()
+        [1, 1, 1, 0]
     """
-    check_choice("--size", size, (3, 4))
-    request = Request(int(size), bool(per_vertex), bool(per_edge), not non_induced)
-    coin = Coin(as_fraction(keep), choose_seed(seed))
-    check_integer("--repeats", repeats, 1, 10_000)
-    check_fraction("--confidence", confidence)
+    request = Request(family_of_size(size), bool(per_vertex), bool(per_edge), not non_induced)
+    sparsifier = Sparsifier(as_fraction(keep), choose_seed(seed))
+    check_integer("repeats", repeats, 1, 10_000)
+    check_fraction("confidence", confidence)
     if keep < 1 and per_edge:
-        raise MotifError("--per-edge needs every edge: drop it, or --keep")
-    with Run("profile", options, edges) as run:
+        raise MotifError(f"{option('per_edge')} needs every edge: drop it, or {option('keep')}")
+
+    with start("profile", options, edges, has_orbits=per_vertex or per_edge) as call:
         if keep < 1:
-            return estimate_profile(edges, request, coin, repeats, confidence, run)
-        graph = run.place(run.open(edges), request.need)
-        counts, tables = run.exact(graph, request)
+            return call.deliver(_estimate(call, edges, request, sparsifier, repeats, confidence))
+        unused = {"repeats": repeats != _REPEATS, "confidence": confidence != CONFIDENCE}
+        for keyword, is_given in (unused | {"seed": seed is not None}).items():
+            if is_given:
+                call.warnings.no_effect(keyword, f"without {option('keep')} the counts are exact")
+        graph = call.engine.load(edges, request.workload)
+        counts, tables = exact_profile(graph, request)
         rows = [count_row(name, count) for name, count in counts.items()]
-        body = {"graph": graph.stats.summary(), "induced": request.induced, "counts": rows}
-        return run.finish(body, tables)
+        facts = {"graph": graph.stats.summary(), "induced": request.induced, "counts": rows}
+        return call.deliver(call.result(ProfileResult, facts, tables))
 
 
-def info(edges: Any, *, metrics: bool = False, **options: Unpack[Options]) -> Result:
-    """How a source is read: its vertices, edges and degrees, and what was dropped.
-
-    ``metrics`` adds its clustering, assortativity and effective diameter.
-    """
-    with Run("info", options, edges, in_memory=metrics) as run:
-        graph = (
-            run.whole_graph(edges, Need()) if metrics else run.place(run.open(edges), Need(0, 0))
+def _estimate(
+    call: Call,
+    edges: Any,
+    request: Request,
+    sparsifier: Sparsifier,
+    repeats: int,
+    confidence: float,
+) -> ProfileResult:
+    if repeats == 1 and confidence != CONFIDENCE:
+        call.warnings.no_effect("confidence", "one repeat gives no intervals")
+    found = estimate_profile(call.engine, edges, request, sparsifier, repeats, confidence)
+    rows = [count_row(name, **error_bars) for name, error_bars in found.counts.items()]
+    warn_of_negative(rows, call.warnings)
+    if wide := [r["motif"] for r in rows if repeats > 1 and r["high"] - r["low"] > abs(r["count"])]:
+        call.warnings.add(
+            f"the intervals are too wide to mean much for: {', '.join(wide)}. "
+            f"Raise {option('keep')} or {option('repeats')}, or use {command('sample')}"
         )
-        if isinstance(graph, Graph):
-            degrees = graph.csr.degrees
-            largest, isolated = int(degrees.max(initial=0)), int((degrees == 0).sum())
-        else:
-            largest, isolated = graph.clean.degrees.largest, graph.clean.degrees.count_up_to(0)
-        spread = {
-            "largest": largest,
-            "mean": 2 * graph.stats.edges / max(graph.stats.vertices, 1),
-            "isolated_vertices": isolated,
-        }
-        body: dict[str, Any] = {"graph": graph.stats.summary(), "degrees": spread}
-        if metrics and isinstance(graph, Graph):
-            shape = shape_of(graph.csr, Threads())
-            body["metrics"] = {
-                "clustering": shape.clustering,
-                "assortativity": shape.assortativity,
-                "effective_diameter": effective_diameter(graph.csr, Threads()),
-            }
-        return run.finish(body)
-
-
-def load_graph(edges: Any, **options: Unpack[Options]) -> Graph:
-    """Read and clean a graph once, into this process's memory, for any number of calls.
-
-    ``engine`` says only who reads: with a Spark engine, the executors do.
-    """
-    with Run("load_graph", {"engine": "local", **options}, edges) as run:
-        return run.collect(run.open(edges))
+    facts = {
+        "graph": found.stats.summary(),
+        "induced": request.induced,
+        "method": "sparsification",
+        "parameters": {"keep": float(sparsifier.keep), "repeats": int(repeats)},
+        "seed": sparsifier.seed,
+        "confidence": float(confidence),
+        "counts": rows,
+    }
+    return call.result(ProfileResult, facts, found.tables)

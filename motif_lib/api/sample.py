@@ -1,46 +1,115 @@
-"""``sample`` and ``plan``."""
+"""``sample``."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from motif_lib.api.run import Options, Run, choose_seed, count_row
-from motif_lib.api.sparsified import bounds_of
-from motif_lib.errors import MotifError, check_choice, check_fraction, check_integer
-from motif_lib.methods.sampling import budget, tasks
-from motif_lib.methods.sampling.estimates import INTERVALS, Estimates, Estimator
-from motif_lib.methods.sampling.samplers import DEFAULT_METHODS, METHODS, Source
-from motif_lib.methods.sparsify.correction import as_fraction
-from motif_lib.result import Result
+from motif_lib.api.call import start
+from motif_lib.api.counts import count_row, warn_of_negative
+from motif_lib.api.docs import documented
+from motif_lib.api.options import CONFIDENCE, READING, RUNNING, WRITING, Options, choose_seed
+from motif_lib.api.samplers import DEFAULT_SAMPLES, choose_method, per_sampler
+from motif_lib.errors import MotifError, Warnings, check_fraction, check_integer
+from motif_lib.hints import Unpack
+from motif_lib.methods.sampling import budget
+from motif_lib.methods.sampling.estimates import Estimates, Estimator
+from motif_lib.methods.sampling.prepare import prepare_sampling, sampling_workload
+from motif_lib.methods.sampling.samplers import METHODS
+from motif_lib.result.sampling import SampleResult
+from motif_lib.spelling import command, option
 
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
-
-
-DEFAULT_SAMPLES = 200_000
-_CHEAP_STEPS = 5e8
-_ABOUT_BOUNDS = (
-    "The bounds are for one repeat of motif profile --keep. Their k_i, the most copies of a motif "
-    "on one edge, were counted exactly on this graph. A vacuous bound promises nothing."
-)
+_MAX_SAMPLES = 50_000_000
 
 
-def _choose_method(size: int | None, method: str | None, confidence: float, interval: str) -> str:
-    check_fraction("--confidence", confidence)
-    check_choice("--interval", interval, INTERVALS)
-    if size is not None:
-        check_choice("--size", size, DEFAULT_METHODS)
-    method = method or DEFAULT_METHODS[size or 4]
-    check_choice("--method", method, METHODS)
-    if size not in (None, METHODS[method][0].size):
-        raise MotifError(f"--method {method} does not sample motifs of --size {size}: drop one")
-    return method
+@documented([*RUNNING, *READING, *WRITING])
+def sample(
+    edges: Any,
+    *,
+    size: int | None = None,
+    method: str | None = None,
+    samples: int | None = None,
+    error: float | None = None,
+    max_samples: int = _MAX_SAMPLES,
+    confidence: float = CONFIDENCE,
+    interval: str = "binomial",
+    seed: int | None = None,
+    **options: Unpack[Options],
+) -> SampleResult:
+    """Estimate the connected induced motifs of 4 or 5 vertices, with error bars.
+
+    The methods are those of "Path Sampling: A Fast and Provable Method for Estimating 4-Vertex
+    Subgraph Counts" (Jha, Seshadhri, Pinar) and of MOSS (Wang et al.).
+
+    Args:
+        {edges}
+        size: 4 or 5. By default it is that of ``method``, or else 4.
+        {method}
+        samples: How many to draw from each of the method's samplers; by default 200,000.
+        error: Instead, sample until every motif is within this relative error.
+        max_samples: With ``error``, the most to draw from each sampler.
+        {confidence}
+        {interval}
+        {seed}
+        {options}
+
+    Returns:
+        A ``SampleResult``, with ``counts``, ``stderr`` and ``intervals``.
+
+    Cost:
+        One pass over the edges. After that the time follows the samples, and hardly the graph.
+
+    Example:
+        >>> star = [(0, leaf) for leaf in range(1, 6)]
+        >>> ml.sample(star, size=5, seed=1).counts["star5"]
+        5
+    """
+    method, seed = choose_method(size, method, confidence, interval), choose_seed(seed)
+    if samples is not None and error is not None:
+        raise MotifError(f"give {option('samples')} or {option('error')}, not both")
+    if error is not None:
+        check_fraction("error", error)
+    samples = DEFAULT_SAMPLES if samples is None else samples
+    check_integer("samples", samples, 1, budget.MAX_SAMPLES)
+    check_integer("max_samples", max_samples, 1, budget.MAX_SAMPLES)
+    samplers = METHODS[method]
+
+    with start("sample", options, edges) as call:
+        if error is None and max_samples != _MAX_SAMPLES:
+            call.warnings.no_effect("max_samples", f"it limits sampling to an {option('error')}")
+        graph = call.engine.load(edges, sampling_workload(samplers[0].size))
+        estimator = Estimator(prepare_sampling(graph, samplers), confidence, interval)
+        parameters: dict[str, Any] = {"size": samplers[0].size, "interval": interval}
+        target = {}
+        if error is None:
+            budgets = np.full(len(samplers), samples)
+            estimates = estimator.estimate(estimator.draw(budgets, (seed, 0)), budgets)
+        else:
+            estimates, budgets = budget.sample_to_error(estimator, error, max_samples, seed)
+            parameters |= {"error": float(error), "max_samples": int(max_samples)}
+            target["not_converged"] = _not_converged(estimates, error, max_samples, call.warnings)
+        rows = _rows(estimates, estimator)
+        warn_of_negative(rows, call.warnings)
+        facts = {
+            "graph": graph.stats.summary(),
+            "induced": True,
+            "method": method,
+            "parameters": parameters | {"samples": per_sampler(method, budgets)},
+            "seed": seed,
+            "confidence": float(confidence),
+            "counts": rows,
+            **target,
+        }
+        return call.deliver(call.result(SampleResult, facts))
 
 
-def _per_sampler(source: Source, values: np.ndarray) -> dict[str, Any]:
-    return {sampler.name: value for sampler, value in zip(source.samplers, values.tolist())}
+def _not_converged(found: Estimates, error: float, most: int, warnings: Warnings) -> list[str]:
+    missed = [name for name, reached in zip(found.names, found.relative_error) if reached > error]
+    if missed:
+        warnings.add(
+            f"not within {error:g} after {most:,} samples: {', '.join(missed)}. "
+            f"They are rare or absent: raise {option('max_samples')}, or see {command('plan')}"
+        )
+    return missed
 
 
 def _rows(estimates: Estimates, estimator: Estimator) -> list[dict[str, Any]]:
@@ -51,159 +120,8 @@ def _rows(estimates: Estimates, estimator: Estimator) -> list[dict[str, Any]]:
     ):
         star = name == estimator.names[estimator.star]
         if exact:
-            value = low = high = estimator.source.stars if star else 0
+            value = low = high = estimator.graph.stars if star else 0
         share = float(value / total) if total > 0 else None
         extra = {"share": share, "hits": None if star else hits}
         rows.append(count_row(name, value, stderr=stderr, low=low, high=high, **extra))
     return rows
-
-
-def sample(
-    edges: Any,
-    *,
-    size: int | None = None,
-    method: str | None = None,
-    samples: int | None = None,
-    error: float | None = None,
-    max_samples: int = 50_000_000,
-    confidence: float = 0.95,
-    interval: str = "binomial",
-    seed: int | None = None,
-    **options: Unpack[Options],
-) -> Result:
-    """Estimate the connected induced motifs of 4 (the default) or 5 vertices, with error bars.
-
-    Give ``samples`` for each of the method's samplers (200,000 by default), or a relative
-    ``error`` to reach within ``max_samples``. After one pass over the edges, the time depends
-    on the number of samples and hardly on the graph.
-
-    >>> star = [(0, leaf) for leaf in range(1, 6)]
-    >>> sample(star, size=5, seed=1, engine="local").counts["star5"]
-    5
-
-    The methods are those of "Path Sampling: A Fast and Provable Method for Estimating 4-Vertex
-    Subgraph Counts" (Jha, Seshadhri, Pinar) and of MOSS (Wang et al.).
-    """
-    method, seed = _choose_method(size, method, confidence, interval), choose_seed(seed)
-    if samples is not None and error is not None:
-        raise MotifError("give --samples or --error, not both")
-    if error is not None:
-        check_fraction("--error", error)
-    samples = DEFAULT_SAMPLES if samples is None else samples
-    check_integer("--samples", samples, 1, budget.MAX_SAMPLES)
-    check_integer("--max-samples", max_samples, 1, budget.MAX_SAMPLES)
-
-    with Run("sample", options, edges) as run:
-        graph = run.place(run.open(edges), tasks.need_for(METHODS[method][0].size))
-        source = run.sampling(graph, METHODS[method])
-        estimator = Estimator(source, confidence, interval)
-        parameters: dict[str, Any] = {"size": source.samplers[0].size, "interval": interval}
-        target = {}
-        if error is None:
-            budgets = np.full(len(source.samplers), samples)
-            estimates = estimator.estimate(estimator.draw(budgets, (seed, 0)), budgets)
-        else:
-            estimates, budgets = budget.sample_to_error(estimator, error, max_samples, seed)
-            missed = [n for n, e in zip(estimates.names, estimates.relative_error) if e > error]
-            parameters |= {"error": float(error), "max_samples": int(max_samples)}
-            target = {"not_converged": missed}
-            if missed:
-                run.warn(
-                    f"not within {error:g} after {max_samples:,} samples: {', '.join(missed)}. "
-                    "They are rare or absent: raise --max-samples, or see motif plan"
-                )
-        parameters["samples"] = _per_sampler(source, budgets)
-        rows = _rows(estimates, estimator)
-        run.flag_negative(rows)
-        facts = {
-            "method": method,
-            "parameters": parameters,
-            "seed": seed,
-            "confidence": float(confidence),
-        }
-        return run.finish(
-            {"graph": graph.stats.summary(), "induced": True, **facts, "counts": rows, **target}
-        )
-
-
-def plan(
-    edges: Any,
-    *,
-    error: float,
-    size: int | None = None,
-    method: str | None = None,
-    pilot: int = DEFAULT_SAMPLES,
-    keep: float | None = None,
-    bounds: bool | None = None,
-    confidence: float = 0.95,
-    interval: str = "binomial",
-    seed: int | None = None,
-    **options: Unpack[Options],
-) -> Result:
-    """From a pilot run, the samples that a relative ``error`` takes, and what else would do.
-
-    At size 4 it also gives sparsification's bounds: the least ``keep`` for ``error``, and the
-    error at ``keep``. They cost an exact profile, so by default only a cheap one is run for them.
-    """
-    method, seed = _choose_method(size, method, confidence, interval), choose_seed(seed)
-    check_fraction("--error", error)
-    check_integer("--pilot", pilot, 1, budget.MAX_SAMPLES)
-    if keep is not None:
-        as_fraction(keep)
-    with Run("plan", options, edges) as run:
-        graph = run.place(run.open(edges), tasks.need_for(METHODS[method][0].size))
-        source = run.sampling(graph, METHODS[method])
-        estimator = Estimator(source, confidence, interval)
-        budgets = np.full(len(source.samplers), pilot)
-        found = estimator.estimate(estimator.draw(budgets, (seed, 0)), budgets)
-        needed = budget.budget_by_motif(estimator, found, error)
-        hoeffding = budget.hoeffding_by_motif(estimator, found, error)
-        rows = [
-            {"motif": name, "pilot_count": value, "samples": samples, "hoeffding_samples": bound}
-            for name, value, samples, bound in zip(
-                found.names, found.value.tolist(), needed, hoeffding
-            )
-        ]
-        samples = max(filter(None, needed), default=1)
-        unseen = [row["motif"] for row in rows if row["samples"] is None]
-        if unseen:
-            run.warn(
-                f"too rare for the pilot, so without a budget: {', '.join(unseen)}. Raise --pilot"
-            )
-
-        size, steps = source.samplers[0].size, source.exact_steps()
-        # A motif that the pilot missed needs at least the hits of this many samples.
-        drawn = len(budgets) * max(samples, pilot / error**2 if unseen else 0)
-        exact_is_cheaper = size == 4 and steps <= drawn * budget.STEPS_PER_SAMPLE
-        advice = f"Sample: motif sample --method {method} --samples {samples}"
-        if exact_is_cheaper:
-            advice = "Exact counting would be cheaper than sampling: use motif profile"
-        parameters = {
-            "size": size,
-            "interval": interval,
-            "error": float(error),
-            "pilot": int(pilot),
-        }
-        body: dict[str, Any] = {
-            "graph": graph.stats.summary(),
-            "method": method,
-            "parameters": parameters,
-            "seed": seed,
-            "confidence": float(confidence),
-            "budgets": rows,
-            "samples": samples,
-            "outcomes": _per_sampler(source, source.outcomes),
-            "exact_is_cheaper": bool(exact_is_cheaper),
-            "advice": advice,
-        }
-        if bounds is None:
-            bounds = size == 4 and (keep is not None or steps <= _CHEAP_STEPS)
-        if bounds:
-            found_bounds = bounds_of(graph, keep, error, confidence, run)
-            body["bounds"] = [{"bound": name, **bound._asdict()} for name, bound in found_bounds]
-            body["advice"] = f"{advice}\n{_ABOUT_BOUNDS}"
-        elif size == 4:
-            body["advice"] = (
-                f"{advice}\nSparsification's bounds cost an exact profile: pass --bounds"
-            )
-        return run.finish(body)

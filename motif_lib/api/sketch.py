@@ -1,30 +1,30 @@
 """``sketch``."""
 
-from __future__ import annotations
-
 import os
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from motif_lib.api.run import Options, Run, choose_seed
-from motif_lib.engines.local import Threads
-from motif_lib.errors import MotifError, check_fraction, check_integer
-from motif_lib.graph.memory import EdgeList, GraphStats, simple_graph
+from motif_lib.api.call import start
+from motif_lib.api.docs import documented
+from motif_lib.api.load import load_result
+from motif_lib.api.options import CONFIDENCE, READING, RUNNING, WRITING, Options, choose_seed
+from motif_lib.catalog.patterns import parse_pattern
+from motif_lib.errors import MotifError, Warnings, check_fraction, check_integer
+from motif_lib.hints import Unpack
 from motif_lib.methods import sketch as method
-from motif_lib.methods.sketch import Design
-from motif_lib.result import Result, load_result
+from motif_lib.methods.sketch import SketchParameters
+from motif_lib.result.base import Result
+from motif_lib.result.counting import SketchResult
+from motif_lib.spelling import argument, command, option
 from motif_lib.table import Table
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 Saved = Result | str | os.PathLike[str]
 
 
+@documented([*RUNNING, *(name for name in READING if name != "vertices"), *WRITING])
 def sketch(
     edges: Any = None,
     *,
@@ -33,118 +33,136 @@ def sketch(
     delete: Any = None,
     merge: Saved | Sequence[Saved] = (),
     stream: bool = False,
-    confidence: float = 0.95,
+    confidence: float = CONFIDENCE,
     seed: int | None = None,
     **options: Unpack[Options],
-) -> Result:
-    """Estimate the non-induced copies of ``pattern`` from a sketch that can be saved and updated.
+) -> SketchResult:
+    """Estimate the non-induced copies of a pattern from a sketch that can be saved and updated.
 
-    The sketch is the sum of those in ``merge`` (results, or their folders), plus ``edges``, minus
-    ``delete``. Each input is cleaned first, unless ``stream`` promises that it lists each edge
-    once; then it is read in one pass and constant memory. A sketch cannot tell what it holds: over
-    all updates, each edge must be inserted as often as it is deleted, or once more.
+    The sketch is the sum of those in ``merge``, plus ``edges``, minus ``delete``. It cannot tell
+    what it holds: over all updates, each edge must be inserted as often as it is deleted, or once
+    more. The variance is large: on most sparse graphs the estimate is noise, and the result says
+    so. The method is that of "Counting Arbitrary Subgraphs in Data Streams" (Kane et al.).
 
-    The time is the edges times the ``estimators`` (1,000 by default) times the pattern's edges.
-    The variance is large: on most sparse graphs the estimate is noise, and the result says so.
+    Args:
+        {edges}
+        pattern: A connected motif's name, or its edges, as ``"0-1,1-2"`` or as a list of pairs.
+        estimators: How many independent estimates to average; by default 1,000.
+        delete: Edges to take out, in any form that ``edges`` may have.
+        merge: Earlier sketches or their folders, which also supply a missing ``pattern``,
+            ``estimators`` or ``seed``. All three must agree.
+        stream: Promise that the input lists each edge once. It is then not cleaned, but read in
+            one pass and constant memory.
+        {confidence}
+        {seed}
+        {options}
+
+    Returns:
+        A ``SketchResult``, with the ``estimate`` and its interval.
+
+    Cost:
+        The edges times the estimators times the pattern's edges.
+
+    Example:
+        >>> monday = ml.sketch([(0, 1), (1, 2)], pattern="wedge", seed=1)
+        >>> ml.sketch([(2, 3)], delete=[(0, 1)], merge=monday).sketched_edges
+        2
     """
-    check_fraction("--confidence", confidence)
+    check_fraction("confidence", confidence)
     if edges is None and delete is None and not merge:
-        raise MotifError("there is nothing to sketch: give INPUT, --delete or --merge")
-    with Run("sketch", options, edges, delete) as run:
-        earlier = [merge] if isinstance(merge, (Result, str, os.PathLike)) else merge
-        saved = [each if isinstance(each, Result) else load_result(each) for each in earlier]
-        design = _design(pattern, estimators, seed, saved)
-        sums, held = design.zeros(), 0
+        raise MotifError(
+            f"there is nothing to sketch: give {argument('edges', 'INPUT')}, {option('delete')} "
+            f"or {option('merge')}"
+        )
+    ignored = {}
+    if edges is None and delete is None:
+        ignored = dict.fromkeys(READING, "no edges are read")
+    with start("sketch", options, edges, delete, ignored=ignored) as call:
+        if ignored and stream:
+            call.warnings.no_effect("stream", "no edges are read")
+        saved = _saved_sketches(merge)
+        parameters = _parameters(pattern, estimators, seed, saved)
+        sums, held = parameters.zeros(), sum(each.sketched_edges for each in saved)
         for each in saved:
-            sums += method.from_table(design, each._tables["sketch"].to_arrow())
-            held += each.summary["sketched_edges"]
-        body: dict[str, Any] = {}
+            sums += method.from_table(parameters, each.tables["sketch"].to_arrow())
+        facts: dict[str, Any] = {}
         for key, source, sign in (("graph", edges, 1), ("deleted", delete, -1)):
             if source is not None:
-                update, body[key] = _sketch_source(design, source, stream, run)
+                update, stats = method.sketch_source(call.engine, source, parameters, stream)
                 sums += sign * update
-                held += sign * body[key]["edges"]
-
-        values = method.estimates(design, sums)
-        count, stderr = float(values.mean()), float(values.std(ddof=1) / len(values) ** 0.5)
-        reach = NormalDist().inv_cdf((1 + confidence) / 2) * stderr
-        if 2 * reach > abs(count):
-            run.warn(
-                f"the estimate is noise: its standard error is {stderr:.3g}, against a count of "
-                f"{count:.3g}. Halving that takes four times the --estimators; on a sparse graph, "
-                "use motif sample or motif profile"
-            )
-        if held < 0:
-            run.warn(
-                "more edges were deleted than inserted: merge this with the sketch that has them"
-            )
-        row = {"motif": design.pattern.name, "size": design.pattern.size, "count": count}
-        body |= {
-            "induced": False,
-            "method": "sketch",
-            "parameters": {"pattern": design.pattern.name, "estimators": design.estimators},
-            "seed": design.seed,
-            "confidence": float(confidence),
-            "sketched_edges": held,
-            "noise": 2 * reach > abs(count),
-            "counts": [row | {"stderr": stderr, "low": count - reach, "high": count + reach}],
-        }
-        return run.finish(body, {"sketch": Table(method.to_table(sums))})
+                held += sign * stats.edges
+                facts[key] = stats.summary() | {"vertices": None}
+        facts |= _estimate(parameters, sums, held, confidence, call.warnings)
+        tables = {"sketch": Table(method.to_table(sums))}
+        return call.deliver(call.result(SketchResult, facts, tables))
 
 
-def _design(pattern: Any, estimators: int | None, seed: int | None, saved: list[Result]) -> Design:
+def _saved_sketches(merge: Saved | Sequence[Saved]) -> list[SketchResult]:
+    sketches = []
+    for each in [merge] if isinstance(merge, (Result, str, os.PathLike)) else merge:
+        result = each if isinstance(each, Result) else load_result(each)
+        if not isinstance(result, SketchResult):
+            other = command(result.summary["command"])
+            raise MotifError(f"{option('merge')} takes sketches, not a result of {other}")
+        sketches.append(result)
+    return sketches
+
+
+def _parameters(
+    pattern: Any, estimators: int | None, seed: int | None, saved: list[SketchResult]
+) -> SketchParameters:
     """What is not given is taken from the saved sketches, and all must then agree."""
-    designs = []
-    for summary in (each.summary for each in saved):
-        if summary.get("method") != "sketch":
-            raise MotifError(f"--merge takes sketches, not a result of motif {summary['command']}")
-        old = summary["parameters"]
-        designs.append(
-            Design(method.parse_pattern(old["pattern"]), old["estimators"], summary["seed"])
-        )
-    if pattern is None and not designs:
-        raise MotifError("say what to count with --pattern, such as --pattern triangle")
+    earlier = [
+        SketchParameters(parse_pattern(each.pattern), each.estimators, each.summary["seed"])
+        for each in saved
+    ]
+    if pattern is None and not earlier:
+        raise MotifError(f"say what to count, such as with {option('pattern', 'triangle')}")
     if estimators is None:
-        estimators = designs[0].estimators if designs else 1000
-    check_integer("--estimators", estimators, 2, method.MAX_ESTIMATORS)
-    design = Design(
-        designs[0].pattern if pattern is None else method.parse_pattern(pattern),
+        estimators = earlier[0].estimators if earlier else 1000
+    check_integer("estimators", estimators, 2, method.MAX_ESTIMATORS)
+    parameters = SketchParameters(
+        earlier[0].pattern if pattern is None else parse_pattern(pattern),
         int(estimators),
-        designs[0].seed if designs and seed is None else choose_seed(seed),
+        earlier[0].seed if earlier and seed is None else choose_seed(seed),
     )
-    for other in designs:
-        if other != design:
+    for other in earlier:
+        if other != parameters:
             told = (
-                f"{d.pattern.name}, {d.estimators} estimators, seed {d.seed}"
-                for d in (design, other)
+                f"({each.pattern.name}, {each.estimators} estimators, seed {each.seed})"
+                for each in (parameters, other)
             )
             raise MotifError(
                 "sketches merge only with the same pattern, estimators and seed: "
-                + " differs from ".join(f"({each})" for each in told)
+                + " differs from ".join(told)
             )
-    return design
+    return parameters
 
 
-def _sketch_source(
-    design: Design, source: Any, stream: bool, run: Run
-) -> tuple[np.ndarray, dict[str, Any]]:
-    """The sums, and what the source held. A sketch keeps no count of vertices."""
-    rows = run.open_rows(source)
-    if not isinstance(rows, Iterator):
-        frame = rows if stream else run.clean(rows)
-        sums = method.sketch_frame(design, frame.edges)
-        edges = frame.rows - frame.loops if stream else frame.rows
-        stats = GraphStats(0, edges, frame.loops, frame.repeats_dropped or 0, frame.bad_rows)
-    elif stream:
-        seen = Counter[str]()
-
-        def counted(chunk: EdgeList) -> EdgeList:
-            seen.update(rows=len(chunk), bad=chunk.bad_rows)
-            return chunk
-
-        sums, edges = method.sketch_chunks(design, map(counted, rows), Threads())
-        stats = GraphStats(0, edges, seen["rows"] - edges, 0, seen["bad"])
-    else:
-        graph = simple_graph(EdgeList.of(rows))
-        sums, stats = method.sketch_chunks(design, [graph.edge_list()], Threads())[0], graph.stats
-    return sums, stats.summary() | {"vertices": None}
+def _estimate(
+    parameters: SketchParameters, sums: np.ndarray, held: int, confidence: float, warnings: Warnings
+) -> dict[str, Any]:
+    values, pattern = method.estimates(parameters, sums), parameters.pattern
+    count, stderr = float(values.mean()), float(values.std(ddof=1) / len(values) ** 0.5)
+    reach = NormalDist().inv_cdf((1 + confidence) / 2) * stderr
+    if is_noise := 2 * reach > abs(count):
+        warnings.add(
+            f"the estimate is noise: its standard error is {stderr:.3g}, against a count of "
+            f"{count:.3g}. Halving that takes four times the {option('estimators')}; on a sparse "
+            f"graph, use {command('sample')} or {command('profile')}"
+        )
+    if held < 0:
+        warnings.add(
+            "more edges were deleted than inserted: merge this with the sketch that has them"
+        )
+    row = {"motif": pattern.name, "size": pattern.size, "count": count, "stderr": stderr}
+    return {
+        "induced": False,
+        "method": "sketch",
+        "parameters": {"pattern": pattern.name, "estimators": parameters.estimators},
+        "seed": parameters.seed,
+        "confidence": float(confidence),
+        "sketched_edges": held,
+        "noise": is_noise,
+        "counts": [row | {"low": count - reach, "high": count + reach}],
+    }

@@ -7,15 +7,17 @@ from collections.abc import Sequence
 
 import motif_lib
 from motif_lib.cli.arguments import parse
+from motif_lib.cli.printing import printed
 from motif_lib.cli.streams import messages_to_stderr
-from motif_lib.errors import MotifError
-from motif_lib.io.exports import edge_list_text
+from motif_lib.errors import MotifError, Warnings
 from motif_lib.spark import jars
 from motif_lib.spark.session import active_session, is_spark_error, on_databricks, root_cause
+from motif_lib.spelling import flags
 
 log = logging.getLogger("motif_lib")
 
 
+@flags()
 def run(argv: Sequence[str]) -> None:
     """Run one command and print its result; raise if it fails."""
     options = parse(argv)
@@ -24,11 +26,11 @@ def run(argv: Sequence[str]) -> None:
         print(",".join(map(str, jars.fetch(**options))))
         return
     log.setLevel(logging.WARNING if options.pop("quiet", False) else logging.INFO)
+    if as_json and "output" not in options:
+        for keyword in filter(options.get, ("per_vertex", "per_edge")):
+            Warnings().no_effect(keyword, "the JSON holds no tables, so pass --output to keep them")
     result = getattr(motif_lib, command)(options.pop("input", None), **options)
-    if command == "generate" and not as_json and "output" not in options:
-        print(edge_list_text(result.summary, result.edges), end="", flush=True)
-    else:
-        print(result.to_json() if as_json else result, flush=True)
+    print(printed(result, as_json, options), end="", flush=True)
     if "scratch" in options and active_session() is not None:
         from motif_lib.spark.stores import remove_scratch_results
 

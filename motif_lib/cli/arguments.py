@@ -6,13 +6,14 @@ from typing import Any, NoReturn
 
 import motif_lib
 from motif_lib.analysis.models import MODELS
-from motif_lib.api.run import ENGINES
 from motif_lib.cli.config import read_config
+from motif_lib.engines.choose import ENGINES
 from motif_lib.errors import MotifError
-from motif_lib.io.exports import OUTPUT_FORMATS
-from motif_lib.io.files import FORMATS
+from motif_lib.methods.exact.families import FAMILIES
 from motif_lib.methods.sampling.estimates import INTERVALS
-from motif_lib.methods.sampling.samplers import METHODS
+from motif_lib.methods.sampling.samplers import DEFAULT_METHODS, METHODS
+from motif_lib.reading.files import FORMATS
+from motif_lib.writing.exports import OUTPUT_FORMATS
 
 Parser = argparse.ArgumentParser
 Switch = argparse.BooleanOptionalAction
@@ -72,7 +73,7 @@ def _running(parser: Parser) -> None:
 
 def _profile(parser: Parser) -> None:
     add = parser.add_argument
-    add("--size", type=int, choices=(3, 4), help="the largest motifs to count (default: 4)")
+    add("--size", type=int, choices=FAMILIES, help="the largest motifs to count (default: 4)")
     add("--per-vertex", action=Switch, help="also count each vertex's orbits")
     add("--per-edge", action=Switch, help="also count each edge's orbits")
     add("--non-induced", action=Switch, help="count copies that may have further edges")
@@ -96,7 +97,7 @@ def _chance(parser: Parser) -> None:
 
 def _sampler(parser: Parser) -> None:
     add = parser.add_argument
-    add("--size", type=int, choices=(4, 5), help="vertices in a motif (default: 4)")
+    add("--size", type=int, choices=DEFAULT_METHODS, help="vertices in a motif (default: 4)")
     add("--method", choices=METHODS, help="default: pooled at size 4, moss5 at size 5")
     add("--interval", choices=INTERVALS, help="the kind of error bar (default: binomial)")
     _chance(parser)
@@ -137,7 +138,7 @@ def _info(parser: Parser) -> None:
 
 def _compare(parser: Parser) -> None:
     add = parser.add_argument
-    add("--size", type=int, choices=(4, 5), help="vertices in a motif (default: 4)")
+    add("--size", type=int, choices=DEFAULT_METHODS, help="vertices in a motif (default: 4)")
     add("--clusters", type=int, metavar="K", help="for k-means (default: up to 5)")
     add("--group-by", metavar="COLUMN", help="the input is one table, and this names the graphs")
     add(
@@ -151,7 +152,7 @@ def _compare(parser: Parser) -> None:
 
 def _significance(parser: Parser) -> None:
     add = parser.add_argument
-    add("--size", type=int, choices=(3, 4), help="the largest motifs to test (default: 4)")
+    add("--size", type=int, choices=FAMILIES, help="the largest motifs to test (default: 4)")
     add("--rewirings", type=whole, metavar="N", help="random graphs to compare with (default: 100)")
     add("--swaps-per-edge", type=int, metavar="S", help="tried in each rewiring (default: 10)")
     _seed(parser)
@@ -189,7 +190,7 @@ _REQUIRED = {
 }
 
 
-def _parsers() -> tuple[Parser, Mapping[str, Parser]]:
+def parsers() -> tuple[Parser, Mapping[str, Parser]]:
     parser = _Parser(prog="motif", description="Count motifs and graphlets.")
     parser.add_argument("--version", action="version", version=motif_lib.__version__)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -213,7 +214,7 @@ def _parsers() -> tuple[Parser, Mapping[str, Parser]]:
 
 
 def parse(argv: Sequence[str]) -> dict[str, Any]:
-    parser, commands = _parsers()
+    parser, commands = parsers()
     options = vars(parser.parse_args(argv))
     name = options["command"]
     if "config" in options:

@@ -1,1 +1,1 @@
-"""Results as text, pictures and pages."""
+"""Rows as text, as HTML and as pictures."""

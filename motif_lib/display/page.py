@@ -1,14 +1,13 @@
-"""A result as HTML, for a notebook or a page of its own. All text passes through ``escape``."""
+"""HTML, for a notebook or a page of its own. All text passes through ``escape``."""
 
 import base64
 import io
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable
 from html import escape
-from importlib.util import find_spec
-from typing import Any
 
-from motif_lib.display.text import Rows, cell, columns_of, headline, sections
+from motif_lib.display.text import Rows, cell, columns_of
+from motif_lib.hints import Figure
 
 _STYLE = """
 .motif { font: 14px/1.45 system-ui, sans-serif }
@@ -22,7 +21,7 @@ _STYLE = """
 _MOST_ROWS = 500
 
 
-def _table(rows: Rows) -> str:
+def table(rows: Rows) -> str:
     kinds = {
         name: ' class="number"' if numeric else "" for name, numeric in columns_of(rows).items()
     }
@@ -35,34 +34,33 @@ def _table(rows: Rows) -> str:
     return f'<div class="scroll"><table><tr>{"</tr><tr>".join(lines)}</tr></table></div>{more}'
 
 
-def _picture(summary: Mapping[str, Any]) -> str:
-    if find_spec("matplotlib") is None:
-        return ""
-    from motif_lib.display.plots import PLOTS, plot
+def paragraph(*lines: str) -> str:
+    return f"<p>{'<br>'.join(map(escape, lines))}</p>"
 
-    if summary["command"] not in PLOTS:
-        return ""
+
+def warning(text: str) -> str:
+    return f'<p class="warning">{escape(text)}</p>'
+
+
+def picture(figure: Figure) -> str:
     image = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        plot(summary).savefig(image, format="png", dpi=130)
+        figure.savefig(image, format="png", dpi=130)
     source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
     return f'<img alt="A chart of the table below" src="{source}">'
 
 
-def fragment(summary: Mapping[str, Any]) -> str:
-    parts = [f"<p>{'<br>'.join(map(escape, headline(summary)))}</p>"]
-    parts += [f'<p class="warning">{escape(text)}</p>' for text in summary["warnings"]]
-    parts += [_picture(summary), *map(_table, sections(summary))]
-    parts += [f"<p>{escape(line)}</p>" for line in summary.get("advice", "").splitlines()]
+def fragment(parts: Iterable[str]) -> str:
+    """``parts`` come from the functions above."""
     return f'<style>{_STYLE}</style><div class="motif">{"".join(parts)}</div>'
 
 
-def page(summary: Mapping[str, Any]) -> str:
-    title = escape(f"motif {summary['command']}")
+def document(title: str, body: str) -> str:
+    title = escape(title)
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'
         f'<meta name="viewport" content="width=device-width"><title>{title}</title></head>'
         '<body style="max-width: 1000px; margin: 2em auto; padding: 0 1em; font-family: system-ui">'
-        f"<h1>{title}</h1>{fragment(summary)}</body></html>\n"
+        f"<h1>{title}</h1>{body}</body></html>\n"
     )

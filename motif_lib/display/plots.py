@@ -5,18 +5,21 @@ from itertools import combinations, permutations
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from motif_lib.catalog import MOTIFS, Motif
+from motif_lib.catalog.motifs import MOTIFS, Motif
+from motif_lib.catalog.patterns import parse_pattern
 from motif_lib.display.text import cell
-from motif_lib.errors import MotifError
-from motif_lib.methods.sketch import parse_pattern
+from motif_lib.hints import Axes, Figure
 
 Summary = Mapping[str, Any]
 _BLUE, _GREY, _RED = "#3b6ea5", "#b4bcc6", "#c4513b"
 _MOST_LABELS = 30
+
+
+def _new_figure(height: float) -> Figure:
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(8, height), layout="constrained")
 
 
 def _untangled(motif: Motif) -> list[int]:
@@ -44,7 +47,7 @@ def draw_motif(axes: Axes, motif: Motif) -> None:
 
 def _motif_rows(rows: Sequence[Summary]) -> tuple[Figure, Axes]:
     """Axes with a line for each motif, and the motif drawn beside it."""
-    figure = Figure(figsize=(8, 0.4 * len(rows) + 0.9), layout="constrained")
+    figure = _new_figure(0.4 * len(rows) + 0.9)
     axes = figure.subplots()
     axes.set_yticks(range(len(rows)), [row["motif"] for row in rows])
     axes.tick_params(axis="y", length=0, pad=38)
@@ -56,7 +59,7 @@ def _motif_rows(rows: Sequence[Summary]) -> tuple[Figure, Axes]:
     return figure, axes
 
 
-def _counts(summary: Summary) -> Figure:
+def plot_counts(summary: Summary) -> Figure:
     rows = summary["counts"]
     figure, axes = _motif_rows(rows)
     values = [float(row["count"]) for row in rows]
@@ -86,7 +89,7 @@ def _counts(summary: Summary) -> Figure:
     return figure
 
 
-def _significance(summary: Summary) -> Figure:
+def plot_significance(summary: Summary) -> Figure:
     rows = summary["counts"]
     figure, axes = _motif_rows(rows)
     values = [row["profile"] or 0 for row in rows]
@@ -101,8 +104,8 @@ def _significance(summary: Summary) -> Figure:
     return figure
 
 
-def _map(summary: Summary) -> Figure:
-    figure = Figure(figsize=(8, 6), layout="constrained")
+def plot_clusters(summary: Summary) -> Figure:
+    figure = _new_figure(6)
     axes, graphs = figure.subplots(), summary["graphs"]
     for cluster in summary["clusters"]:
         number = cluster["cluster"]
@@ -113,7 +116,7 @@ def _map(summary: Summary) -> Figure:
             points[:, 0],
             points[:, 1],
             size,
-            color=colormaps["tab10"]((number - 1) % 10),
+            color=f"C{number - 1}",
             label=label,
         )
     left, right = axes.get_xlim()
@@ -154,9 +157,9 @@ def _map(summary: Summary) -> Figure:
     return figure
 
 
-def _fit(summary: Summary) -> Figure:
+def plot_fits(summary: Summary) -> Figure:
     models, real = summary["models"], summary["target"]["frequencies"]
-    figure = Figure(figsize=(8, 6.5), layout="constrained")
+    figure = _new_figure(6.5)
     top, bottom = figure.subplots(2, height_ratios=[3, 2])
     series = {"the graph": real} | {row["model"]: row["example"]["frequencies"] for row in models}
     width = 0.8 / len(series)
@@ -180,15 +183,3 @@ def _fit(summary: Summary) -> Figure:
     bottom.set_yticks(range(len(models)), [f"{row['rank']}. {row['model']}" for row in models])
     bottom.set_xlabel("distance from the graph (darker is nearer)")
     return figure
-
-
-PLOTS = {
-    **dict.fromkeys(("profile", "sample", "sketch"), _counts),
-    **{"significance": _significance, "compare": _map, "fit": _fit},
-}
-
-
-def plot(summary: Summary) -> Figure:
-    if summary["command"] not in PLOTS:
-        raise MotifError(f"a result of {summary['command']} has no picture")
-    return PLOTS[summary["command"]](summary)

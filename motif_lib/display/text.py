@@ -1,11 +1,12 @@
-"""A result's summary as plain text."""
+"""Rows as plain text."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from motif_lib.spelling import uses_flags
+
 Rows = Sequence[Mapping[str, Any]]
-_ROW_KEYS = ("counts", "budgets", "bounds", "clusters", "skipped")
-_MOST_ROWS = 60
+_MOST_ROWS, _MOST_COLUMNS = 60, 100
 
 
 def cell(value: Any) -> str:
@@ -42,68 +43,26 @@ def table(rows: Rows) -> str:
         columns.append([text.rjust(width) if numeric else text.ljust(width) for text in cells])
     lines = ["  ".join(line).rstrip() for line in zip(*columns)]
     if len(rows) > _MOST_ROWS:
-        lines.append(f"and {len(rows) - _MOST_ROWS:,} more: see --json or --output")
+        where = "--json or --output" if uses_flags() else "the result's summary"
+        lines.append(f"and {len(rows) - _MOST_ROWS:,} more: see {where}")
     return "\n".join(lines)
 
 
-def headline(summary: Mapping[str, Any]) -> list[str]:
-    lines = []
-    if graph := summary.get("graph"):
-        sizes = (key for key in ("vertices", "edges") if graph[key] is not None)
-        line = ", ".join(f"{graph[key]:,} {key}" for key in sizes)
-        dropped = {
-            "self-loops": graph.get("self_loops_dropped"),
-            "repeated edges": graph.get("duplicates_dropped"),
-            "bad rows": graph.get("bad_rows_skipped"),
-        }
-        if any(dropped.values()):
-            line += f" (dropped: {', '.join(f'{n:,} {what}' for what, n in dropped.items() if n)})"
-        lines.append(line)
-    facts = [f"engine {summary['engine']}"]
-    if "gather" in summary:
-        facts[0] += " (with plain DataFrames in place of aggregateMessages)"
-    if "induced" in summary:
-        facts.append("induced counts" if summary["induced"] else "non-induced counts")
-    facts += [f"{key} {summary[key]}" for key in ("method", "seed") if key in summary]
-    if "confidence" in summary:
-        facts.append(f"{100 * summary['confidence']:g}% confidence")
-    if "explained_variance" in summary:
-        shares = " + ".join(f"{share:.1%}" for share in summary["explained_variance"])
-        facts.append(f"principal components explain {shares}")
-    lines.append(", ".join(facts))
-    return [*lines, cell(summary["parameters"])] if summary.get("parameters") else lines
+def narrow_tables(rows: Rows, keys: Sequence[str]) -> Iterator[str]:
+    """A wide table as several that fit a terminal, each led by the columns ``keys``."""
+
+    def of(names: Sequence[str]) -> str:
+        return table([{name: row[name] for name in (*keys, *names)} for row in rows])
+
+    names: list[str] = []
+    for name in (name for name in columns_of(rows) if name not in keys):
+        if names and max(map(len, of([*names, name]).splitlines())) > _MOST_COLUMNS:
+            yield of(names)
+            names = []
+        names.append(name)
+    if rows:
+        yield of(names)
 
 
-def sections(summary: Mapping[str, Any]) -> list[Rows]:
-    """The tables to show, in order."""
-    shown: list[Rows] = [summary[key] for key in _ROW_KEYS if summary.get(key)]
-    for key, heading in (("degrees", "degree"), ("metrics", "metric")):
-        if key in summary:
-            shown.append([{heading: name, "value": value} for name, value in summary[key].items()])
-    if "graphs" in summary:
-        first = _without(
-            sorted(summary["graphs"], key=lambda row: row["cluster"]), "pc1", "pc2", "pc3"
-        )
-        shown.append(
-            [
-                {k: round(v, 4) if isinstance(v, float) else v for k, v in row.items()}
-                for row in first
-            ]
-        )
-    if models := summary.get("models"):
-        shown.append([{"model": m["model"], "rank": m["rank"], **m["distances"]} for m in models])
-        real = {"model": "(the graph)", **summary["target"]}
-        drawn = (
-            {"model": m["model"], **m["example"], "parameters": m["parameters"]} for m in models
-        )
-        shown.append(_without([real, *drawn], "frequencies"))
-    return shown
-
-
-def _without(rows: Rows, *names: str) -> Rows:
+def without(rows: Rows, *names: str) -> Rows:
     return [{name: value for name, value in row.items() if name not in names} for row in rows]
-
-
-def render(summary: Mapping[str, Any]) -> str:
-    advice = [summary["advice"]] if "advice" in summary else []
-    return "\n\n".join(["\n".join(headline(summary)), *map(table, sections(summary)), *advice])

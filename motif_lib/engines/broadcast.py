@@ -1,7 +1,8 @@
-"""The broadcast engine: the local engine's tasks, run by Spark on one copy of the graph each."""
+"""The broadcast engine's runner: the local engine's tasks, on one copy of the graph each."""
 
 import logging
 import pickle
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
@@ -13,7 +14,7 @@ import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
 
 from motif_lib.engines.runner import Arrays, Output, Runner, add_up
-from motif_lib.engines.shipping import Parcel, ship
+from motif_lib.engines.shipping import SharedValue, ship
 from motif_lib.spark.arrow import Batches, map_partitions
 from motif_lib.spark.session import step, total_cores
 
@@ -27,10 +28,12 @@ _DIRECT_BYTES = 64 << 20
 
 
 class SparkTasks(Runner):
+    is_distributed = True
+
     def __init__(self, spark: SparkSession) -> None:
         self.spark = spark
         self.workers = total_cores(spark)
-        self._shipped: list[tuple[Any, Parcel]] = []
+        self._shipped: list[tuple[Any, SharedValue]] = []
 
     def map(
         self, step: str, task: Callable[..., Output], shared: Sequence[Any], items: Sequence[Any]
@@ -43,34 +46,38 @@ class SparkTasks(Runner):
 
     def sum(
         self, step: str, task: Callable[..., Arrays], shared: Sequence[Any], items: Sequence[Any]
-    ) -> list[np.ndarray]:
+    ) -> dict[str, np.ndarray]:
         def rows(outputs: Numbered) -> Iterator[pa.Table]:
-            for number, array in enumerate(add_up(output for _, output in outputs)):
+            sums = add_up(output for _, output in outputs)
+            for number, (name, array) in enumerate(sums.items()):
                 for piece, start in enumerate(range(0, max(len(array), 1), _VALUES_PER_PIECE)):
-                    yield _row(number << 32 | piece, array[start : start + _VALUES_PER_PIECE])
+                    values = array[start : start + _VALUES_PER_PIECE]
+                    yield _row(number << 32 | piece, {name: values})
 
         tasks = min(len(items), 2 * self.workers)
         frame = self._tasks(task, shared, items, rows, tasks)
         # No output is much larger than what is shared.
-        size = sum(parcel.size for _, parcel in self._shipped)
+        size = sum(handle.size for _, handle in self._shipped)
         if tasks * size > _DIRECT_BYTES:
             grouped = frame.repartition(max(self.workers, size >> 23), "key")
             frame = map_partitions(grouped.sortWithinPartitions("key"), _add_rows, _OUTPUT)
-        pieces = _add_pieces(self._collect(step, frame))
-        arrays = groupby(pieces, lambda piece: piece[0] >> 32)
-        return [np.concatenate([values for _, values in array]) for _, array in arrays]
+        pieces = defaultdict(list)
+        for _, piece in _add_pieces(self._collect(step, frame)):
+            ((name, values),) = piece.items()
+            pieces[name].append(values)
+        return {name: np.concatenate(values) for name, values in pieces.items()}
 
     def close(self) -> None:
         # If Spark has died, the error that killed it is the one to report.
         with suppress(Exception):
-            self._parcels([])
+            self._share([])
 
-    def _parcels(self, shared: Sequence[Any]) -> list[Parcel]:
+    def _share(self, shared: Sequence[Any]) -> list[SharedValue]:
         """Ship what the last round did not, and drop what this one does not use."""
-        for value, parcel in self._shipped:
+        for value, handle in self._shipped:
             if not any(value is wanted for wanted in shared):
-                parcel.discard()
-        known = {id(value): parcel for value, parcel in self._shipped}
+                handle.discard()
+        known = {id(value): handle for value, handle in self._shipped}
         self._shipped = [(value, known[id(value)]) for value in shared if id(value) in known]
         for value in shared:
             if id(value) not in known:
@@ -86,12 +93,12 @@ class SparkTasks(Runner):
         rows: Callable[[Numbered], Iterator[pa.Table]],
         count: int,
     ) -> DataFrame:
-        parcels = self._parcels(shared)
+        handles = self._share(shared)
 
         def run(batches: Batches) -> Iterator[pa.Table]:
             for batch in batches:
                 for first in batch[0].to_pylist():
-                    values = [parcel.open() for parcel in parcels]
+                    values = [handle.open() for handle in handles]
                     mine = range(first, len(items), count)
                     yield from rows(zip(mine, map(partial(task, *values), items[first::count])))
 
@@ -108,9 +115,9 @@ def _row(key: int, value: Any) -> pa.Table:
     return pa.table({"key": [key], "value": [pickle.dumps(value)]})
 
 
-def _add_pieces(pieces: Iterable[tuple[int, np.ndarray]]) -> Iterator[tuple[int, np.ndarray]]:
+def _add_pieces(pieces: Iterable[tuple[int, Arrays]]) -> Iterator[tuple[int, Arrays]]:
     for key, group in groupby(pieces, lambda piece: piece[0]):
-        yield key, add_up([values] for _, values in group)[0]
+        yield key, add_up(values for _, values in group)
 
 
 def _add_rows(batches: Batches) -> Iterator[pa.Table]:

@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 from pyspark.sql import SparkSession
 
-from motif_lib.engines.runner import Need
-from motif_lib.graph.memory import BYTES_PER_ROW, BYTES_PER_VERTEX, MAX_EDGES, machine_memory
+from motif_lib.engines.runner import Workload
+from motif_lib.graph.memory import BYTES_PER_ROW, BYTES_PER_VERTEX, MAX_EDGES
+from motif_lib.machine import machine_memory
 from motif_lib.spark.memory import bytes_setting, executor_cores, is_one_process
 from motif_lib.spark.session import context_of, jvm_of
 
 
-class Verdict(NamedTuple):
+class MemoryCheck(NamedTuple):
     fits: bool
     reason: str
 
@@ -19,12 +20,16 @@ def _show(size: float) -> str:
     return f"{size / 2**30:,.1f} GiB" if size >= 2**30 else f"{size / 2**20:,.1f} MiB"
 
 
-def judge(spark: SparkSession, edges: int, vertices: int, collected: int, need: Need) -> Verdict:
+def check_memory(
+    spark: SparkSession, edges: int, vertices: int, collected: int, workload: Workload
+) -> MemoryCheck:
     """``collected`` is the bytes that must first travel to the driver, if any."""
     context = context_of(spark)
     one_process = context is not None and is_one_process(spark)
     cores = executor_cores(spark)
-    on_executor = edges * (12 + cores * need.per_edge) + vertices * (24 + cores * need.per_vertex)
+    on_executor = edges * (12 + cores * workload.per_edge) + vertices * (
+        24 + cores * workload.per_vertex
+    )
     executor = bytes_setting(spark, "spark.executor.pyspark.memory", "0") or bytes_setting(
         spark, "spark.executor.memory", "1g" if context else "4g"
     )
@@ -46,4 +51,4 @@ def judge(spark: SparkSession, edges: int, vertices: int, collected: int, need: 
     reason = (
         f"{edges:,} edges need about {_show(needed)} of {what}, which allows {_show(available)}"
     )
-    return Verdict(needed <= available and edges <= MAX_EDGES, reason)
+    return MemoryCheck(needed <= available and edges <= MAX_EDGES, reason)

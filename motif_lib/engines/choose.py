@@ -1,74 +1,42 @@
-"""Choose the Spark engine for a graph, and move the graph to where that engine wants it."""
+"""Whether a call runs on this machine alone, or on Spark."""
 
 import logging
-from collections.abc import Callable
+import os
+from collections.abc import Sequence
+from typing import Any
 
-from pyspark.sql import SparkSession
-
-from motif_lib.engines.capacity import Verdict, judge
-from motif_lib.engines.messages import cleaning
-from motif_lib.engines.messages.graph import ShardedGraph
-from motif_lib.engines.messages.rounds import Rounds
-from motif_lib.engines.runner import Need
-from motif_lib.errors import MotifError
-from motif_lib.graph.frames import EdgeFrame, collect_graph, distribute_graph
-from motif_lib.graph.memory import Graph
-from motif_lib.spark.session import step
+from motif_lib.engines.engine import Engine
+from motif_lib.engines.local import LocalEngine
+from motif_lib.errors import Warnings, check_choice, import_extra
+from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.reader import edges_of, is_spark_frame, needs_spark
+from motif_lib.spark.session import active_session, on_cluster
 
 log = logging.getLogger(__name__)
 
-
-def place(
-    opened: Graph | EdgeFrame,
-    requested: str,
-    need: Need,
-    spark: SparkSession,
-    get_rounds: Callable[[], Rounds],
-) -> Graph | ShardedGraph:
-    """``broadcast`` is the faster engine wherever the graph fits it."""
-
-    def accepts(verdict: Verdict) -> bool:
-        if requested == "broadcast" and not verdict.fits:
-            raise MotifError(
-                f"the graph is too large to broadcast: {verdict.reason}. "
-                "Raise that, or use --engine graphframes"
-            )
-        if requested == "auto":
-            engine = "broadcast" if verdict.fits else "graphframes"
-            log.info("engine %s: %s", engine, verdict.reason)
-        return verdict.fits
-
-    if isinstance(opened, Graph):
-        stats = opened.stats
-        if requested != "graphframes" and accepts(
-            judge(spark, stats.edges, stats.vertices, 0, need)
-        ):
-            return opened
-        opened, requested = distribute_graph(spark, opened), "graphframes"
-    if requested != "graphframes":
-        # Rows that fit as they stand are cleaned on the driver, which is quicker than a shuffle.
-        verdict = _judge_rows(opened, need)
-        if verdict.fits and accepts(verdict):
-            return collect_graph(opened)
-
-    rounds = get_rounds()
-    rounds.expect(cleaning.ROUNDS + (0 if requested == "broadcast" else need.rounds))
-    clean = cleaning.clean(opened, rounds)
-    if requested != "graphframes":
-        frame = clean.frame()
-        if accepts(judge(spark, frame.rows, frame.declared_rows, frame.bytes, need)):
-            return collect_graph(frame)
-    return ShardedGraph(clean, rounds)
+ENGINES = ("auto", "local", "broadcast", "graphframes")
 
 
-def _judge_rows(frame: EdgeFrame, need: Need) -> Verdict:
-    def with_vertices(vertices: int) -> Verdict:
-        return judge(frame.spark, frame.rows, vertices, frame.bytes, need)
+def choose_engine(
+    sources: Sequence[Any],
+    reading: ReadOptions,
+    warnings: Warnings,
+    *,
+    engine: str = "auto",
+    jars: str | Sequence[str] | None = None,
+    scratch: str | os.PathLike[str] | None = None,
+) -> Engine:
+    check_choice("engine", engine, ENGINES)
+    if not any(needs_spark(source, reading) for source in sources):
+        if engine == "auto" and not (on_cluster() or active_session()):
+            log.info("engine local: there is no Spark session, and the input needs none")
+            engine = "local"
+        if engine == "local":
+            return LocalEngine(reading, warnings)
+    import_extra("pyspark.sql", "spark")
+    from motif_lib.engines.spark import CollectingEngine, SparkEngine
 
-    verdict = with_vertices(2 * frame.rows + frame.declared_rows)
-    if verdict.fits or not with_vertices(0).fits:
-        return verdict
-    with step(frame.spark, "estimate the number of vertices"):
-        return with_vertices(
-            frame.all_ids().selectExpr("approx_count_distinct(id)").collect()[0][0]
-        )
+    frame = next(filter(is_spark_frame, sources), None)
+    spark = None if frame is None else edges_of(frame).sparkSession
+    kind = CollectingEngine if engine == "local" else SparkEngine
+    return kind(reading, warnings, engine, spark, jars, scratch)

@@ -1,49 +1,32 @@
-"""The local engine: tasks on threads, which the kernels allow by releasing the GIL."""
+"""The local engine: this process reads the graph, and its threads run the tasks."""
 
-import logging
-import os
-import time
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
 from typing import Any
 
-from motif_lib.engines.runner import Output, Runner
-
-log = logging.getLogger(__name__)
-SECONDS_BETWEEN_REPORTS = 3
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+from motif_lib.engines.engine import Engine, Output
+from motif_lib.engines.runner import Runner
+from motif_lib.engines.threads import Threads
+from motif_lib.graph.memory import EdgeList, Graph, GraphStats
+from motif_lib.reading.reader import read_graph, stream_edges
 
 
-class Threads(Runner):
-    def __init__(self, workers: int | None = None) -> None:
-        self.workers = workers or _cores()
+class LocalEngine(Engine):
+    name = "local"
 
-    def map(
-        self, step: str, task: Callable[..., Output], shared: Sequence[Any], items: Sequence[Any]
-    ) -> Iterator[Output]:
-        reported = time.monotonic()
-        for done, output in enumerate(self._outputs(task, shared, items), 1):
-            if step and time.monotonic() - reported > SECONDS_BETWEEN_REPORTS:
-                log.info("%s: %d%%", step, 100 * done // len(items))
-                reported = time.monotonic()
-            yield output
+    @property
+    def runner(self) -> Runner:
+        return Threads()
 
-    def _outputs(
-        self, task: Callable[..., Output], shared: Sequence[Any], items: Sequence[Any]
-    ) -> Iterator[Output]:
-        if self.workers == 1 or len(items) == 1:
-            yield from (task(*shared, item) for item in items)
-            return
-        # Outputs can be as large as the graph, so only a few may wait to be taken.
-        with ThreadPoolExecutor(self.workers) as pool:
-            running: deque[Future[Output]] = deque()
-            for item in items:
-                running.append(pool.submit(task, *shared, item))
-                if len(running) > self.workers:
-                    yield running.popleft().result()
-            while running:
-                yield running.popleft().result()
+    def read(self, source: Any) -> Graph:
+        return read_graph(source, self.reading)
+
+    def scan(
+        self, source: Any, *, in_chunks: Callable[[Iterator[EdgeList]], Output], on_spark: object
+    ) -> Output:
+        return in_chunks(stream_edges(source, self.reading))
+
+    def clean(self, rows: Graph) -> tuple[Graph, GraphStats]:
+        return rows, rows.stats
+
+    def collect(self, rows: Graph) -> Graph:
+        return rows

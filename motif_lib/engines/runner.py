@@ -2,16 +2,16 @@
 
 import heapq
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 Output = TypeVar("Output")
-Arrays = Sequence[np.ndarray]
+Arrays = Mapping[str, np.ndarray]
 
 
-class Need(NamedTuple):
+class Workload(NamedTuple):
     """What a method asks of an engine."""
 
     # The bytes that one task fills, beside the shared graph.
@@ -24,6 +24,7 @@ class Runner(ABC):
     """Calls ``task(*shared, item)`` for each item. A task is a pure function, safe to retry."""
 
     workers: int
+    is_distributed = False  # whether each task has one core of some other machine
 
     @abstractmethod
     def map(
@@ -33,17 +34,17 @@ class Runner(ABC):
 
     def sum(
         self, step: str, task: Callable[..., Arrays], shared: Sequence[Any], items: Sequence[Any]
-    ) -> list[np.ndarray]:
-        """The sum of outputs that are tuples of integer arrays."""
+    ) -> dict[str, np.ndarray]:
+        """The sum of outputs that are integer arrays by name."""
         return add_up(self.map(step, task, shared, items))
 
 
-def add_up(outputs: Iterable[Arrays]) -> list[np.ndarray]:
+def add_up(outputs: Iterable[Arrays]) -> dict[str, np.ndarray]:
     rest = iter(outputs)
-    totals = list(next(rest))
+    totals = dict(next(rest))
     for output in rest:
-        for total, part in zip(totals, output):
-            total += part
+        for name, part in output.items():
+            totals[name] += part
     return totals
 
 

@@ -23,7 +23,7 @@ _artifacts: WeakKeyDictionary[SparkSession, set[str]] = WeakKeyDictionary()
 
 
 @dataclass
-class Parcel:
+class SharedValue:
     """A value whose arrays lie end to end in one buffer, so that they can be used in place."""
 
     skeleton: bytes
@@ -77,7 +77,7 @@ def _add_artifact(spark: SparkSession, content: bytes) -> str:
     return name
 
 
-def ship(spark: SparkSession, value: Any) -> Parcel:
+def ship(spark: SparkSession, value: Any) -> SharedValue:
     arrays: list[pickle.PickleBuffer] = []
     skeleton = pickle.dumps(value, protocol=5, buffer_callback=arrays.append)
     size = sum(array.raw().nbytes + _ALIGNMENT for array in arrays)
@@ -94,7 +94,7 @@ def ship(spark: SparkSession, value: Any) -> Parcel:
         end = spans[-1][1]
     content = b"".join(pieces)
     if inline:
-        return Parcel(skeleton, spans, content)
-    return Parcel(
+        return SharedValue(skeleton, spans, content)
+    return SharedValue(
         skeleton, spans, context.broadcast(content) if context else _add_artifact(spark, content)
     )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import pyarrow as pa
-from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 from motif_lib.graph.ids import INTEGER, TEXT, as_ids, common_type
@@ -60,6 +60,24 @@ class EdgeFrame:
         """Every vertex, with repeats."""
         ids = self.edges.select(F.explode(F.array("src", "dst")).alias("id"))
         return ids if self.declared is None else ids.union(self.declared)
+
+
+def measure_rows(edges: DataFrame, *more: Column) -> tuple[EdgeFrame, list[object]]:
+    """One pass over rows whose ends may be null: the good rows, their size, and ``more``."""
+    good = F.col("src").isNotNull() & F.col("dst").isNotNull()
+    if "group" in edges.columns:
+        good &= F.coalesce(F.col("group") != "", F.lit(False))
+    text = edges.dtypes[0][1] == "string"
+    rows, kept, loops, length, *rest = edges.agg(
+        F.count("*"),
+        F.count_if(good),
+        F.count_if(F.col("src") == F.col("dst")),
+        F.avg(F.octet_length("src") + F.octet_length("dst")) if text else F.lit(0),
+        *more,
+    ).collect()[0]
+    ends = edges.where(good).drop("lost")
+    id_bytes = 4 + (length or 0) / 2 if text else 8
+    return EdgeFrame(ends, None, kept, 0, id_bytes, loops, rows - kept), rest
 
 
 def rows_of(lists: DataFrame) -> DataFrame:

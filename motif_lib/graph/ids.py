@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from motif_lib.errors import MotifError
 from motif_lib.kernels.hashing import hash_integers, hash_strings
+from motif_lib.spelling import option
 
 INTEGER, TEXT = pa.int64(), pa.large_string()
 # Up to this many sparse integers, sorting them is quicker than hashing them.
@@ -24,6 +25,13 @@ def view(ids: pa.Array) -> np.ndarray:
     if len(ids) == 0:
         return np.empty(0, np.int64)
     return np.frombuffer(ids.buffers()[1], np.int64, len(ids), 8 * ids.offset)
+
+
+def text_buffers(text: pa.Array) -> tuple[np.ndarray, np.ndarray]:
+    """Where each value of a ``TEXT`` or large binary array starts and the last ends; the bytes."""
+    _, offsets, data = text.buffers()
+    bounds = np.frombuffer(offsets, np.int64, len(text) + 1, 8 * text.offset)
+    return bounds, np.frombuffer(data or b"", np.uint8)
 
 
 def as_ids(values: pa.Array, where: str) -> pa.Array:
@@ -55,14 +63,16 @@ def as_ids(values: pa.Array, where: str) -> pa.Array:
 def inexact_id(where: str, value: object) -> str:
     return (
         f"{where} holds the floating-point id {value}, which is not a whole number or may have "
-        "lost digits. Store ids as integers or text, or pick the columns with --src and --dst"
+        f"lost digits. Store ids as integers or text, or pick the columns with "
+        f"{option('src')} and {option('dst')}"
     )
 
 
 def wrong_id_type(where: str, kind: object) -> str:
     return (
         f"{where} has type {kind}, but ids must be integers or text. "
-        "Convert it, or pick the columns with --src and --dst"
+        f"Convert it, or pick the columns with "
+        f"{option('src')} and {option('dst')}"
     )
 
 
@@ -141,6 +151,4 @@ def hash_ids(ids: pa.Array) -> np.ndarray:
     """What Spark's ``xxhash64`` gives for each id."""
     if ids.type == INTEGER or len(ids) == 0:
         return hash_integers(view(ids))
-    _, offsets, data = ids.buffers()
-    bounds = np.frombuffer(offsets, np.int64, len(ids) + 1, 8 * ids.offset)
-    return hash_strings(bounds, np.frombuffer(data, np.uint8))
+    return hash_strings(*text_buffers(ids))

@@ -1,9 +1,7 @@
 """A simple graph held in memory, and the cleaning that produces it."""
 
-import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +10,8 @@ import pyarrow as pa
 from motif_lib.errors import MotifError
 from motif_lib.graph.ids import number_ids
 from motif_lib.kernels.csr import Csr, distinct_edges, ranked_csr
+from motif_lib.machine import machine_memory
+from motif_lib.spelling import option
 
 MAX_VERTICES = 2**31 - 1
 MAX_EDGES = 2**32 - 1
@@ -21,6 +21,8 @@ BYTES_PER_ROW, BYTES_PER_VERTEX = 48, 128
 
 @dataclass(frozen=True)
 class GraphStats:
+    """The size of a simple graph, and how many rows of its source were not edges of it."""
+
     vertices: int
     edges: int
     self_loops_dropped: int = 0
@@ -39,7 +41,7 @@ class EdgeList:
     dst: list[pa.Array] = field(default_factory=list)
     vertices: list[pa.Array] = field(default_factory=list)
     bad_rows: int = 0
-    group: list[pa.Array] = field(default_factory=list)  # each row's graph, under --group-by
+    group: list[pa.Array] = field(default_factory=list)  # each row's graph, under `group_by`
 
     @staticmethod
     def from_columns(columns: Sequence[pa.Array], bad_rows: int = 0) -> "EdgeList":
@@ -66,7 +68,7 @@ class EdgeList:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Graph:
-    """An undirected simple graph, ready for any number of calls. Its fields are not public."""
+    """An undirected simple graph, ready for any number of calls. Only ``stats`` is public."""
 
     ids: pa.Array  # sorted, so that nothing depends on the order of the input
     rank: np.ndarray  # the vertex of `csr` for each of `ids`
@@ -100,18 +102,6 @@ def simple_graph(edges: EdgeList) -> Graph:
     return Graph(ids, rank, csr, stats)
 
 
-def machine_memory() -> int:
-    """This machine's memory in bytes, or its container's limit if that is lower."""
-    limits = [2**62]
-    if hasattr(os, "sysconf"):
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        path = Path("/sys/fs/cgroup", name)
-        if os.access(path, os.R_OK) and (limit := path.read_text().strip()).isdigit():
-            limits.append(int(limit))
-    return min(limits)
-
-
 def check_fits(rows: int, vertices: int = 0) -> None:
     needed = rows * BYTES_PER_ROW + vertices * BYTES_PER_VERTEX
     if needed > 2**26 and (
@@ -120,6 +110,6 @@ def check_fits(rows: int, vertices: int = 0) -> None:
         raise MotifError(
             f"the graph is too large for this machine: {rows:,} rows and {vertices:,} listed "
             f"vertices need about {needed / 2**30:,.1f} GiB, and it has "
-            f"{machine_memory() / 2**30:,.1f}. Use Spark: --engine graphframes, on an edge list "
-            "or Parquet files that the executors can read"
+            f"{machine_memory() / 2**30:,.1f}. Use Spark: {option('engine', 'graphframes')}, "
+            "on an edge list or Parquet files that the executors can read"
         )

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motif_lib.kernels.jit import at, kernel
+from motif_lib.kernels.jit import kernel, unsigned
 
 
 class Csr(NamedTuple):
@@ -48,7 +48,7 @@ def distinct_edges(n: int, src: np.ndarray, dst: np.ndarray) -> tuple[np.ndarray
     larger = np.empty(len(src), np.uint32)
     for i in range(len(src)):
         v = min(src[i], dst[i])
-        larger[at(end[v])] = max(src[i], dst[i])
+        larger[unsigned(end[v])] = max(src[i], dst[i])
         end[v] += 1
 
     smaller = np.empty(len(src), np.uint32)
@@ -57,9 +57,9 @@ def distinct_edges(n: int, src: np.ndarray, dst: np.ndarray) -> tuple[np.ndarray
     for v in range(n):
         seen_from[v] = v + 1
         for i in range(start, end[v]):
-            a = larger[at(i)]
-            smaller[at(m)] = v
-            larger[at(m)] = a
+            a = larger[unsigned(i)]
+            smaller[unsigned(m)] = v
+            larger[unsigned(m)] = a
             m += seen_from[a] != v + 1
             loops += a == v
             seen_from[a] = v + 1
@@ -107,19 +107,19 @@ def _adjacency(rank: np.ndarray, src: np.ndarray, dst: np.ndarray) -> tuple[np.n
     indices = np.empty(2 * len(src), np.uint32)
     for i in range(len(src)):
         a, b = rank[src[i]], rank[dst[i]]
-        indices[at(cursor[max(a, b)])] = min(a, b)
+        indices[unsigned(cursor[max(a, b)])] = min(a, b)
         cursor[max(a, b)] += 1
     for v in range(n):
         for slot in range(indptr[v], split[v]):
-            a = indices[at(slot)]
-            indices[at(cursor[a])] = v
+            a = indices[unsigned(slot)]
+            indices[unsigned(cursor[a])] = v
             cursor[a] += 1
     for v in range(n):
         cursor[v] = indptr[v]
     for v in range(n):
         for slot in range(split[v], indptr[v + 1]):
-            a = indices[at(slot)]
-            indices[at(cursor[a])] = v
+            a = indices[unsigned(slot)]
+            indices[unsigned(cursor[a])] = v
             cursor[a] += 1
     return indptr, indices, split, edge_start
 
@@ -136,9 +136,9 @@ def _mirrored(edge_start: np.ndarray, higher: np.ndarray) -> tuple[np.ndarray, .
     indices, cursor = np.empty(2 * len(higher), np.uint32), indptr.copy()
     for v in range(n):
         for edge in range(edge_start[v], edge_start[v + 1]):
-            a = higher[at(edge)]
-            indices[at(split[v] + edge - edge_start[v])] = a
-            indices[at(cursor[a])] = v
+            a = higher[unsigned(edge)]
+            indices[unsigned(split[v] + edge - edge_start[v])] = a
+            indices[unsigned(cursor[a])] = v
             cursor[a] += 1
     return indptr, indices, split, edge_start
 
@@ -167,6 +167,6 @@ def _edge_ends(graph: Csr) -> tuple[np.ndarray, np.ndarray]:
     for v in range(len(split)):
         shift = edge_start[v] - split[v]
         for slot in range(split[v], indptr[v + 1]):
-            low[at(slot + shift)] = v
-            high[at(slot + shift)] = indices[at(slot)]
+            low[unsigned(slot + shift)] = v
+            high[unsigned(slot + shift)] = indices[unsigned(slot)]
     return low, high

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from motif_lib.kernels.csr import Csr
-from motif_lib.kernels.jit import at, kernel, prefetch
+from motif_lib.kernels.jit import kernel, prefetch, unsigned
 
 
 class Hops(NamedTuple):
@@ -40,8 +40,8 @@ class CycleCounts(NamedTuple):
 def _look_ahead(middles: np.ndarray, slot: int, start: np.ndarray, targets: np.ndarray) -> None:
     """The lists of a walk lie all over memory, so ask early for those that come next."""
     if slot + 12 < len(middles):
-        prefetch(start, middles[at(slot + 12)])
-        prefetch(targets, start[middles[at(slot + 6)]])
+        prefetch(start, middles[unsigned(slot + 12)])
+        prefetch(targets, start[middles[unsigned(slot + 6)]])
 
 
 @kernel
@@ -56,10 +56,10 @@ def total_cycles(first: Hops, second: Hops, roots: np.ndarray) -> int:
         steps = 0
         for slot in range(begin, end):
             _look_ahead(first.indices, slot, second.start, targets)
-            a = first.indices[at(slot)]
+            a = first.indices[unsigned(slot)]
             hop, stop = second.start[a], second.stop[a]
-            while hop < stop and targets[at(hop)] < v:
-                p = targets[at(hop)]
+            while hop < stop and targets[unsigned(hop)] < v:
+                p = targets[unsigned(hop)]
                 total += paths[p]
                 paths[p] += 1
                 hop += 1
@@ -68,12 +68,12 @@ def total_cycles(first: Hops, second: Hops, roots: np.ndarray) -> int:
         # Wiping is so much quicker per entry that only a short walk is worth retracing.
         if 32 * steps > v:
             for p in range(v):
-                paths[at(p)] = 0
+                paths[unsigned(p)] = 0
             continue
         for a in first.indices[begin:end]:
             hop, stop = second.start[a], second.stop[a]
-            while hop < stop and targets[at(hop)] < v:
-                paths[targets[at(hop)]] = 0
+            while hop < stop and targets[unsigned(hop)] < v:
+                paths[targets[unsigned(hop)]] = 0
                 hop += 1
     return total
 
@@ -92,29 +92,29 @@ def credit_cycles(first: Hops, second: Hops, roots: np.ndarray, out: CycleCounts
         distinct = 0
         for slot in range(begin, end):
             _look_ahead(first.indices, slot, second.start, targets)
-            a = first.indices[at(slot)]
+            a = first.indices[unsigned(slot)]
             hop, stop = second.start[a], second.stop[a]
-            while hop < stop and targets[at(hop)] < v:
-                p = targets[at(hop)]
+            while hop < stop and targets[unsigned(hop)] < v:
+                p = targets[unsigned(hop)]
                 k = paths[p]
                 paths[p] = k + 1
-                reached[at(distinct)] = p
+                reached[unsigned(distinct)] = p
                 distinct += k == 0
                 hop += 1
-            stops[at(slot - begin)] = hop
+            stops[unsigned(slot - begin)] = hop
 
         for slot in range(begin, end):
-            a = first.indices[at(slot)]
-            start, stop = second.start[a], stops[at(slot - begin)]
+            a = first.indices[unsigned(slot)]
+            start, stop = second.start[a], stops[unsigned(slot - begin)]
             through_a = start - stop
             for hop in range(start, stop):
-                through_a += paths[targets[at(hop)]]
+                through_a += paths[targets[unsigned(hop)]]
             if len(per_vertex):
                 per_vertex[a] += through_a
             if len(per_first_hop):
                 per_first_hop[slot] += through_a
                 for hop in range(start, stop):
-                    per_second_hop[at(hop)] += paths[targets[at(hop)]] - 1
+                    per_second_hop[unsigned(hop)] += paths[targets[unsigned(hop)]] - 1
 
         at_v = np.int64(0)
         for i in range(distinct):
@@ -150,5 +150,5 @@ def cycle_costs(graph: Csr) -> np.ndarray:
     cost = np.zeros(len(split), np.int64)
     for a in range(len(split)):
         for slot in range(split[a], indptr[a + 1]):
-            cost[indices[at(slot)]] += 8 + slot - indptr[a]
+            cost[indices[unsigned(slot)]] += 8 + slot - indptr[a]
     return cost

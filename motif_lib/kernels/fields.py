@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motif_lib.kernels.jit import at, kernel
+from motif_lib.kernels.jit import kernel, unsigned
 
 TAB, LF, SPACE, QUOTE, MINUS, ZERO, HASH = b'\t\n "-0#'
 MISSING_FIELD, OPEN_QUOTE, TEXT_AFTER_QUOTE, BROKEN_ID, FAILED_FORMULA, SHORT_ROW = range(1, 7)
@@ -88,13 +88,13 @@ def split_rows(text: np.ndarray, rules: Rules, final: bool, out: Rows) -> tuple[
     good = bad = i = line = 0
     while i < len(text):
         row_start, row_line = i, line
-        while text[at(i)] == SPACE or text[at(i)] == tab:
+        while text[unsigned(i)] == SPACE or text[unsigned(i)] == tab:
             i += 1
         field = found = fault = filled = 0
-        comment = rules.is_comment[text[at(i)]] and not _is_formula_error(text, i)
-        while not comment and text[at(i)] != LF:
+        comment = rules.is_comment[text[unsigned(i)]] and not _is_formula_error(text, i)
+        while not comment and text[unsigned(i)] != LF:
             start = stop = i
-            if text[at(i)] == QUOTE:
+            if text[unsigned(i)] == QUOTE:
                 stop, breaks = _closing_quote(text, i, not blanks)
                 if stop < 0:
                     if not final and not blanks:
@@ -110,26 +110,32 @@ def split_rows(text: np.ndarray, rules: Rules, final: bool, out: Rows) -> tuple[
                 line += breaks
             else:
                 breaks = 0
-                while text[at(i)] != delimiter and text[at(i)] != stop_byte and text[at(i)] != LF:
+                while (
+                    text[unsigned(i)] != delimiter
+                    and text[unsigned(i)] != stop_byte
+                    and text[unsigned(i)] != LF
+                ):
                     i += 1
                 stop = i
-                while stop > start and (text[at(stop - 1)] == SPACE or text[at(stop - 1)] == TAB):
+                while stop > start and (
+                    text[unsigned(stop - 1)] == SPACE or text[unsigned(stop - 1)] == TAB
+                ):
                     stop -= 1
             filled += stop > start
             for c in range(len(columns)):
                 if columns[c] == field and stop > start:
-                    spans[c, at(good), 0], spans[c, at(good), 1] = start, stop
+                    spans[c, unsigned(good), 0], spans[c, unsigned(good), 1] = start, stop
                     found += 1
                     if breaks:
                         fault = BROKEN_ID
-                    elif text[at(start)] == HASH and _is_formula_error(text, start):
+                    elif text[unsigned(start)] == HASH and _is_formula_error(text, start):
                         fault = FAILED_FORMULA
             field += 1
-            i += text[at(i)] == delimiter
-            while text[at(i)] == SPACE or text[at(i)] == tab:
+            i += text[unsigned(i)] == delimiter
+            while text[unsigned(i)] == SPACE or text[unsigned(i)] == tab:
                 i += 1
-            comment = blanks and rules.is_comment[text[at(i)]]
-        while text[at(i)] != LF:
+            comment = blanks and rules.is_comment[text[unsigned(i)]]
+        while text[unsigned(i)] != LF:
             i += 1
         if (filled or fault) and not (
             len(rules.skip_offsets) > 1 and _is_skipped(text, row_start, i, rules)
@@ -152,17 +158,19 @@ def parse_integers(text: np.ndarray, spans: np.ndarray, out: np.ndarray) -> bool
     """Succeeds only if every field is an int64 that would be printed exactly as it stands."""
     for row in range(len(spans)):
         start, stop = np.int64(spans[row, 0]), np.int64(spans[row, 1])
-        negative = text[at(start)] == MINUS
+        negative = text[unsigned(start)] == MINUS
         start += negative
-        if not 0 < stop - start <= 19 or (text[at(start)] == ZERO and stop - start + negative > 1):
+        if not 0 < stop - start <= 19 or (
+            text[unsigned(start)] == ZERO and stop - start + negative > 1
+        ):
             return False
-        value = at(0)
+        value = unsigned(0)
         for i in range(start, stop):
-            digit = at(text[at(i)]) - at(ZERO)
-            if digit > at(9):
+            digit = unsigned(text[unsigned(i)]) - unsigned(ZERO)
+            if digit > unsigned(9):
                 return False
-            value = value * at(10) + digit
-        if value > at(2**63 - 1) + at(negative):
+            value = value * unsigned(10) + digit
+        if value > unsigned(2**63 - 1) + unsigned(negative):
             return False
         out[row] = -np.int64(value) if negative else np.int64(value)
     return True
@@ -181,8 +189,8 @@ def copy_fields(text: np.ndarray, spans: np.ndarray) -> tuple[np.ndarray, np.nda
         i = np.int64(spans[row, 0])
         quoted = i > 0 and text[i - 1] == QUOTE
         while i < spans[row, 1]:
-            data[at(size)] = text[at(i)]
+            data[unsigned(size)] = text[unsigned(i)]
             size += 1
-            i += 2 if quoted and text[at(i)] == QUOTE else 1
+            i += 2 if quoted and text[unsigned(i)] == QUOTE else 1
         offsets[row + 1] = size
     return offsets, data

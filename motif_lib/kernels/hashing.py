@@ -3,7 +3,7 @@
 import numpy as np
 
 from motif_lib.kernels.csr import Csr
-from motif_lib.kernels.jit import at, kernel, signed
+from motif_lib.kernels.jit import kernel, signed, unsigned
 
 P1, P2, P3 = map(np.uint64, (0x9E3779B185EBCA87, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9))
 P4, P5 = map(np.uint64, (0x85EBCA77C2B2AE63, 0x27D4EB2F165667C5))
@@ -12,7 +12,7 @@ SPARK_SEED = np.uint64(42)
 
 @kernel
 def _rotate(word: np.uint64, bits: int) -> np.uint64:
-    return (word << at(bits)) | (word >> (at(64) - at(bits)))
+    return (word << unsigned(bits)) | (word >> (unsigned(64) - unsigned(bits)))
 
 
 @kernel
@@ -22,26 +22,26 @@ def _round(state: np.uint64, word: np.uint64) -> np.uint64:
 
 @kernel
 def _absorb(state: np.uint64, word: np.uint64) -> np.uint64:
-    return _rotate(state ^ _round(at(0), word), 27) * P1 + P4
+    return _rotate(state ^ _round(unsigned(0), word), 27) * P1 + P4
 
 
 @kernel
 def _finish(state: np.uint64) -> np.uint64:
-    state = (state ^ (state >> at(33))) * P2
-    state = (state ^ (state >> at(29))) * P3
-    return state ^ (state >> at(32))
+    state = (state ^ (state >> unsigned(33))) * P2
+    state = (state ^ (state >> unsigned(29))) * P3
+    return state ^ (state >> unsigned(32))
 
 
 @kernel
 def _hash_word(word: np.uint64, seed: np.uint64) -> np.uint64:
-    return _finish(_absorb(seed + P5 + at(8), word))
+    return _finish(_absorb(seed + P5 + unsigned(8), word))
 
 
 @kernel
 def _read(data: np.ndarray, start: int, length: int) -> np.uint64:
-    word = at(0)
+    word = unsigned(0)
     for i in range(length):
-        word |= at(data[start + i]) << at(8 * i)
+        word |= unsigned(data[start + i]) << unsigned(8 * i)
     return word
 
 
@@ -49,7 +49,7 @@ def _read(data: np.ndarray, start: int, length: int) -> np.uint64:
 def hash_integers(values: np.ndarray) -> np.ndarray:
     hashes = np.empty(len(values), np.int64)
     for i in range(len(values)):
-        hashes[i] = _hash_word(at(values[i]), SPARK_SEED)
+        hashes[i] = _hash_word(unsigned(values[i]), SPARK_SEED)
     return hashes
 
 
@@ -70,8 +70,8 @@ def hash_strings(offsets: np.ndarray, data: np.ndarray) -> np.ndarray:
             state = _rotate(lanes[0], 1) + _rotate(lanes[1], 7)
             state += _rotate(lanes[2], 12) + _rotate(lanes[3], 18)
             for lane in range(4):
-                state = (state ^ _round(at(0), lanes[lane])) * P1 + P4
-        state += at(stop - offsets[row])
+                state = (state ^ _round(unsigned(0), lanes[lane])) * P1 + P4
+        state += unsigned(stop - offsets[row])
         while stop - i >= 8:
             state = _absorb(state, _read(data, i, 8))
             i += 8
@@ -79,7 +79,7 @@ def hash_strings(offsets: np.ndarray, data: np.ndarray) -> np.ndarray:
             state = _rotate(state ^ (_read(data, i, 4) * P1), 23) * P2 + P3
             i += 4
         while i < stop:
-            state = _rotate(state ^ (at(data[i]) * P5), 11) * P1
+            state = _rotate(state ^ (unsigned(data[i]) * P5), 11) * P1
             i += 1
         hashes[row] = _finish(state)
     return hashes
@@ -94,21 +94,21 @@ def kept_edges(
     For the lower ends in the range ``ends``: how many edges each keeps, and their higher ends.
     """
     indptr, indices, split, edge_start = graph
-    stream = _hash_word(at(repeat), _hash_word(at(seed), SPARK_SEED))
+    stream = _hash_word(unsigned(repeat), _hash_word(unsigned(seed), SPARK_SEED))
     as_least = np.empty(len(hashes), np.uint64)
     for v in range(len(hashes)):
-        as_least[v] = _hash_word(at(hashes[v]), stream)
+        as_least[v] = _hash_word(unsigned(hashes[v]), stream)
     first, stop = ends
     higher = np.empty(edge_start[stop] - edge_start[first], np.uint32)
     counts, kept = np.empty(stop - first, np.int64), 0
     for v in range(first, stop):
         before = kept
         for slot in range(split[v], indptr[v + 1]):
-            a = indices[at(slot)]
-            # By arithmetic, since a branch on which hash is less would be a coin toss.
+            a = indices[unsigned(slot)]
+            # By arithmetic, since a branch on which hash is less would be a sparsifier toss.
             least = v + (signed(a) - v) * (hashes[a] < hashes[v])
-            fate = _hash_word(at(max(hashes[a], hashes[v])), as_least[at(least)])
-            higher[at(kept)] = a
-            kept += fate >> at(11) < at(threshold)
+            fate = _hash_word(unsigned(max(hashes[a], hashes[v])), as_least[unsigned(least)])
+            higher[unsigned(kept)] = a
+            kept += fate >> unsigned(11) < unsigned(threshold)
         counts[v - first] = kept - before
     return counts, higher[:kept]

@@ -1,18 +1,41 @@
 """The one way a kernel is compiled."""
 
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
-from numba.core import cgutils
+from numba.core import cgutils, event
 from numba.extending import intrinsic
+
+log = logging.getLogger(__name__)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # An unsigned index spares Numba's test for a negative one, which matters in the innermost loops.
-at: Any = numba.uint64
+unsigned: Any = numba.uint64
 signed: Any = numba.int64
+
+
+class _CompilingNotice(event.Listener):
+    """Says once why nothing seems to happen. Numba does not call it for code from its cache."""
+
+    is_given = False
+
+    def on_start(self, compiling: Any) -> None:
+        module = compiling.data["dispatcher"].py_func.__module__ or ""
+        if module.startswith("motif_lib.") and not self.is_given:
+            self.is_given = True
+            # Where logging is not set up, Python shows nothing below a warning.
+            level = logging.INFO if log.hasHandlers() else logging.WARNING
+            log.log(level, "compiling the kernels for their first use, which takes some seconds")
+
+    def on_end(self, compiling: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompilingNotice())
 
 
 def kernel(function: Function) -> Function:

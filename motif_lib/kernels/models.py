@@ -2,13 +2,9 @@
 
 import numpy as np
 
+from motif_lib.kernels.chance import random_below
 from motif_lib.kernels.csr import Csr
-from motif_lib.kernels.jit import at, kernel, popcount
-
-
-@kernel
-def _below(limit: int) -> int:
-    return int(np.random.random() * limit)
+from motif_lib.kernels.jit import kernel, popcount, unsigned
 
 
 @kernel
@@ -29,19 +25,19 @@ def grow_nearest_neighbour(
     size = 1
     while (size < n or pairs_owed) and m < most_edges:
         if pairs_owed:
-            a, b, pairs_owed = _below(size), _below(size - 1), pairs_owed - 1
+            a, b, pairs_owed = random_below(size), random_below(size - 1), pairs_owed - 1
             b += b >= a
         elif branches and np.random.random() < closure:
-            v = branching[_below(branches)]
-            i, j = _below(degree[v]), _below(degree[v] - 1)
+            v = branching[random_below(branches)]
+            i, j = random_below(degree[v]), random_below(degree[v] - 1)
             a, b = pool[start[v] + i], pool[start[v] + j + (j >= i)]
         else:
-            a, b, size, pairs_owed = _below(size), size, size + 1, random_pairs
+            a, b, size, pairs_owed = random_below(size), size, size + 1, random_pairs
         if degree[a] > degree[b]:
             a, b = b, a
         known = False
         for slot in range(start[a], start[a] + degree[a]):
-            known |= pool[at(slot)] == b
+            known |= pool[unsigned(slot)] == b
         if known:
             continue
         edges[m, 0], edges[m, 1] = a, b
@@ -65,10 +61,10 @@ def _gain(graph: Csr, labels: np.ndarray, scores: np.ndarray, v: int, other: int
         return 0.0
     old, new, gain = labels[v], labels[other], 0.0
     for slot in range(graph.indptr[v], graph.indptr[v + 1]):
-        u = graph.indices[at(slot)]
+        u = graph.indices[unsigned(slot)]
         if u != other:
-            gain += scores[at(popcount(new ^ labels[u])), at(popcount(new & labels[u]))]
-            gain -= scores[at(popcount(old ^ labels[u])), at(popcount(old & labels[u]))]
+            gain += scores[unsigned(popcount(new ^ labels[u])), unsigned(popcount(new & labels[u]))]
+            gain -= scores[unsigned(popcount(old ^ labels[u])), unsigned(popcount(old & labels[u]))]
     return gain
 
 
@@ -84,12 +80,16 @@ def kronecker_sweep(
     np.random.seed(seed)
     owner, levels = np.argsort(labels), len(scores) - 1
     for _ in range(swaps):
-        u = _below(len(graph.split))
+        u = random_below(len(graph.split))
         if np.random.random() < 0.2:
-            v = _below(len(labels))
+            v = random_below(len(labels))
         else:
             # Moving one bit keeps the expected degree, and so is accepted far more often.
-            v = owner[labels[u] ^ (1 << _below(levels)) ^ (1 << _below(levels + 1)) % len(labels)]
+            v = owner[
+                labels[u]
+                ^ (1 << random_below(levels))
+                ^ (1 << random_below(levels + 1)) % len(labels)
+            ]
         gain = _gain(graph, labels, scores, u, v) + _gain(graph, labels, scores, v, u)
         if gain >= 0 or np.random.random() < np.exp(gain):
             labels[u], labels[v] = labels[v], labels[u]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from motif_lib.kernels.csr import Csr
-from motif_lib.kernels.jit import at, kernel
+from motif_lib.kernels.jit import kernel, unsigned
 
 
 @kernel
@@ -17,10 +17,10 @@ def pivot_sums(graph: Csr, triangles: np.ndarray) -> np.ndarray:
     sums = np.zeros((len(split), 5), np.int64)
     for v in range(len(split)):
         for slot in range(split[v], indptr[v + 1]):
-            a = np.int64(indices[at(slot)])
-            t = np.int64(triangles[at(edge_start[v] + slot - split[v])])
-            for here, there in ((at(v), at(a)), (at(a), at(v))):
-                d = indptr[there + at(1)] - indptr[there]
+            a = np.int64(indices[unsigned(slot)])
+            t = np.int64(triangles[unsigned(edge_start[v] + slot - split[v])])
+            for here, there in ((unsigned(v), unsigned(a)), (unsigned(a), unsigned(v))):
+                d = indptr[there + unsigned(1)] - indptr[there]
                 sums[here, 0] += d - 1
                 sums[here, 1] += (d - 1) * (d - 2) >> 1
                 sums[here, 2] += t
@@ -35,7 +35,7 @@ def neighbour_sums(graph: Csr, values: np.ndarray) -> np.ndarray:
     for v in range(len(values)):
         total = 0
         for slot in range(graph.indptr[v], graph.indptr[v + 1]):
-            total += values[graph.indices[at(slot)]]
+            total += values[graph.indices[unsigned(slot)]]
         sums[v] = total
     return sums
 

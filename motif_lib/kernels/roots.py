@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motif_lib.kernels.jit import at, kernel
+from motif_lib.kernels.jit import kernel, unsigned
 from motif_lib.kernels.triangles import Scratch, count_cliques, credit_cliques
 
 
@@ -47,13 +47,13 @@ def _list_triangles(
             # The highest of a run is not listed to the run itself.
             for high in range(low + (i == runs[low + 1] - 1), count):
                 row = blocks[first + runs[high]]
-                tile = at(row * (row + 1) // 2 + column)
+                tile = unsigned(row * (row + 1) // 2 + column)
                 bit = cursor[tile]
                 if bit < 0:
                     continue
                 for j in range(runs[high], runs[high + 1]):
-                    scratch.other[at(found)] = j
-                    found += bits[at(bit >> 3)] >> (bit & 7) & 1
+                    scratch.other[unsigned(found)] = j
+                    found += bits[unsigned(bit >> 3)] >> (bit & 7) & 1
                     bit += 1
                 cursor[tile] = bit
             scratch.start[i + 1] = found
@@ -91,7 +91,7 @@ def count_at_roots(
         for i in range(width):
             triangles[first + i] += start[i + 1] - start[i]
         for k in range(found):
-            triangles[at(first + other[k])] += 1
+            triangles[unsigned(first + other[k])] += 1
         if cliques and len(edge_cliques) == 0:
             totals[1] += count_cliques(scratch, width, bits)
         if len(edge_cliques) == 0:
@@ -102,12 +102,12 @@ def count_at_roots(
             a = first + i
             edge_cliques[a] = twice[i] >> 1
             for k in range(start[i], start[i + 1]):
-                b = first + other[at(k)]
-                diamond_rims[a] += triangles[at(b)] - 1
-                diamond_rims[at(b)] += triangles[a] - 1
+                b = first + other[unsigned(k)]
+                diamond_rims[a] += triangles[unsigned(b)] - 1
+                diamond_rims[unsigned(b)] += triangles[a] - 1
                 if len(opposite):
-                    paw_rims[a] += degrees[at(b)] - 2
-                    paw_rims[at(b)] += degrees[a] - 2
+                    paw_rims[a] += degrees[unsigned(b)] - 2
+                    paw_rims[unsigned(b)] += degrees[a] - 2
                     opposite[rows, 0], opposite[rows, 1], opposite[rows, 2] = a, b, shared[k]
                     shared[k] = 0
                     rows += 1

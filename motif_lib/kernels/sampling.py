@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from motif_lib.kernels.csr import Csr
-from motif_lib.kernels.jit import at, kernel, signed
+from motif_lib.kernels.jit import kernel, signed, unsigned
 
 THREE_PATH, CENTERED, FORK, FOUR_PATH = range(4)
 
@@ -33,15 +33,15 @@ def edge_weights(graph: Csr, tree: int) -> tuple[np.ndarray, np.ndarray]:
     for v in range(len(split)):
         shift, degree = edge_start[v] - split[v], indptr[v + 1] - indptr[v]
         for slot in range(split[v], indptr[v + 1]):
-            u = indices[at(slot)]
+            u = indices[unsigned(slot)]
             if tree == CENTERED:
                 # The lower neighbours of u come by in order, so each leaves one fewer above it.
                 total += float(indptr[v + 1] - slot - 1) * others[u]
-                above[at(slot + shift)] = others[u]
+                above[unsigned(slot + shift)] = others[u]
                 others[u] -= 1
             else:
                 total += float(degree - 1) * others[u]
-            cumulative[at(slot + shift)] = total
+            cumulative[unsigned(slot + shift)] = total
     return cumulative, above
 
 
@@ -55,16 +55,16 @@ def slot_weights(graph: Csr, tree: int) -> tuple[np.ndarray, np.ndarray]:
         start, stop = indptr[v], indptr[v + 1]
         if tree == FOUR_PATH:
             for slot in range(start, stop):
-                u = indices[at(slot)]
+                u = indices[unsigned(slot)]
                 running[slot + 1] = running[slot] + indptr[u + 1] - indptr[u] - 1
         for slot in range(start, stop):
-            u = indices[at(slot)]
+            u = indices[unsigned(slot)]
             others = indptr[u + 1] - indptr[u] - 1
             if tree == FORK:
                 total += float(others) * ((stop - start - 1) * (stop - start - 2) >> 1)
             else:
                 total += float(others) * (running[stop] - running[start] - others)
-            cumulative[at(slot)] = total
+            cumulative[unsigned(slot)] = total
     return cumulative, running
 
 
@@ -73,7 +73,7 @@ def _last_at_most(values: np.ndarray, start: int, length: int, wanted: float) ->
     """In sorted ``values``, the last place from ``start`` on whose value is at most ``wanted``."""
     while length > 1:
         half = length >> 1
-        start += half * (values[at(start + half)] <= wanted)
+        start += half * (values[unsigned(start + half)] <= wanted)
         length -= half
     return start
 
@@ -81,10 +81,10 @@ def _last_at_most(values: np.ndarray, start: int, length: int, wanted: float) ->
 @kernel
 def _gallop(values: np.ndarray, start: int, wanted: float) -> int:
     """The first place from ``start`` on whose value exceeds ``wanted``; quick if that is near."""
-    if values[at(start)] > wanted:
+    if values[unsigned(start)] > wanted:
         return start
     stride = 1
-    while start + stride < len(values) and values[at(start + stride)] <= wanted:
+    while start + stride < len(values) and values[unsigned(start + stride)] <= wanted:
         start += stride
         stride *= 2
     return _last_at_most(values, start, min(stride, len(values) - start), wanted) + 1
@@ -93,8 +93,8 @@ def _gallop(values: np.ndarray, start: int, wanted: float) -> int:
 @kernel
 def _other_than(indices: np.ndarray, stop: int, slot: int, barred: int) -> int:
     """``slot`` is any of a list's but the last, which stands in for the barred vertex."""
-    picked = indices[at(slot)]
-    return indices[at(stop - 1)] if picked == barred else picked
+    picked = indices[unsigned(slot)]
+    return indices[unsigned(stop - 1)] if picked == barred else picked
 
 
 @kernel
@@ -115,12 +115,12 @@ def draw_trees(
         place = _gallop(cumulative, place, min(uniforms[0, k] * cumulative[-1], below_total))
         v = _gallop(offsets, v, place) - 1
         slot = place - edge_start[v] + split[v] if by_edge else place
-        u = signed(indices[at(slot)])
+        u = signed(indices[unsigned(slot)])
         v_start, v_stop, u_start, u_stop = indptr[v], indptr[v + 1], indptr[u], indptr[u + 1]
         if tree == CENTERED:
-            out[k, 0] = indices[at(slot + 1 + int(uniforms[1, k] * (v_stop - slot - 1)))]
+            out[k, 0] = indices[unsigned(slot + 1 + int(uniforms[1, k] * (v_stop - slot - 1)))]
             out[k, 1], out[k, 2] = v, u
-            out[k, 3] = indices[at(u_stop - 1 - int(uniforms[2, k] * extra[at(place)]))]
+            out[k, 3] = indices[unsigned(u_stop - 1 - int(uniforms[2, k] * extra[unsigned(place)]))]
             continue
 
         pick = u_start + int(uniforms[2, k] * (u_stop - u_start - 1))
@@ -164,5 +164,5 @@ def closing_masks(graph: Csr, trees: np.ndarray, pairs: np.ndarray) -> np.ndarra
                 masks[k] = -1
             elif stop > start:
                 found = _last_at_most(indices, start, stop - start, high)
-                masks[k] |= (indices[at(found)] == high) << bit
+                masks[k] |= (indices[unsigned(found)] == high) << bit
     return masks

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motif_lib.kernels.jit import at, kernel, signed
+from motif_lib.kernels.jit import kernel, signed, unsigned
 
 PRIME = 2**61 - 1
 _PRIME, _LOW_31, _LOW_30 = np.uint64(PRIME), np.uint64(2**31 - 1), np.uint64(2**30 - 1)
 
 
-class Shape(NamedTuple):
+class PatternArrays(NamedTuple):
     """A pattern of t vertices. A full turn has (2^t - 1) lcm(degrees) steps."""
 
     edges: np.ndarray
@@ -29,30 +29,38 @@ def polynomial_hashes(coefficients: np.ndarray, keys: np.ndarray, out: np.ndarra
         out[i] = 0
     for coefficient in coefficients:
         for i in range(len(keys)):
-            a_high, a_low = out[i] >> at(31), out[i] & _LOW_31
-            b_high, b_low = keys[i] >> at(31), keys[i] & _LOW_31
+            a_high, a_low = out[i] >> unsigned(31), out[i] & _LOW_31
+            b_high, b_low = keys[i] >> unsigned(31), keys[i] & _LOW_31
             middle = a_high * b_low + a_low * b_high
-            total = (a_high * b_high << at(1)) + (middle >> at(30)) + ((middle & _LOW_30) << at(31))
+            total = (
+                (a_high * b_high << unsigned(1))
+                + (middle >> unsigned(30))
+                + ((middle & _LOW_30) << unsigned(31))
+            )
             total += a_low * b_low + coefficient
-            total = (total >> at(61)) + (total & _PRIME)
+            total = (total >> unsigned(61)) + (total & _PRIME)
             out[i] = total - _PRIME if total >= _PRIME else total
 
 
 @kernel
 def _scaled(hashed: np.uint64, choices: int) -> int:
     """A hash as one of ``choices``, from its top 53 bits."""
-    return signed((hashed >> at(8)) * at(choices) >> at(53))
+    return signed((hashed >> unsigned(8)) * unsigned(choices) >> unsigned(53))
 
 
 @kernel
 def sketch_edges(
-    shape: Shape, coefficients: np.ndarray, keys: np.ndarray, src: np.ndarray, dst: np.ndarray
+    pattern: PatternArrays,
+    coefficients: np.ndarray,
+    keys: np.ndarray,
+    src: np.ndarray,
+    dst: np.ndarray,
 ) -> np.ndarray:
     """Z for each estimator and pattern edge, as (real, imaginary).
 
     An estimator's coefficients are a row for each X_c, one for Y, and one whose first picks Q.
     """
-    edges, degrees, roots = shape
+    edges, degrees, roots = pattern
     t, turn = len(degrees), len(roots) // 2
     tau = 2**t - 1
     sums = np.zeros((len(coefficients), len(edges), 2), np.int64)
@@ -70,7 +78,9 @@ def sketch_edges(
                     table[root, power] = (root * tau + (q << power)) * step % turn
             polynomial_hashes(coefficients[r, c], keys, x)
             for i in range(len(keys)):
-                phases[c, i] = table[at(_scaled(x[i], degrees[c])), at(_scaled(y[i], t))]
+                phases[c, i] = table[
+                    unsigned(_scaled(x[i], degrees[c])), unsigned(_scaled(y[i], t))
+                ]
         for e in range(len(edges)):
             a, b = phases[edges[e, 0]], phases[edges[e, 1]]
             real = imaginary = 0

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from motif_lib.kernels.chance import random_below
 from motif_lib.kernels.csr import Csr
-from motif_lib.kernels.jit import at, kernel, popcount
+from motif_lib.kernels.jit import kernel, popcount, unsigned
 
 
 @kernel
@@ -21,7 +22,7 @@ def distance_counts(graph: Csr, sources: np.ndarray) -> np.ndarray:
         for v in range(len(split)):
             if front[v]:
                 for slot in range(indptr[v], indptr[v + 1]):
-                    following[indices[at(slot)]] |= front[v]
+                    following[indices[unsigned(slot)]] |= front[v]
         reached = 0
         for v in range(len(split)):
             front[v], following[v] = following[v] & ~seen[v], 0
@@ -37,7 +38,7 @@ def _adjacent(indptr: np.ndarray, neighbours: np.ndarray, a: int, b: int) -> boo
     low, high = min(a, b), np.uint32(max(a, b))
     found = False
     for slot in range(indptr[low], indptr[low + 1]):
-        found |= neighbours[at(slot)] == high
+        found |= neighbours[unsigned(slot)] == high
     return found
 
 
@@ -54,7 +55,7 @@ def rewire(graph: Csr, attempts: int, seed: int) -> tuple[np.ndarray, np.ndarray
         mirror[slot] = cursor[neighbours[slot]]
         cursor[neighbours[slot]] += 1
     for _ in range(attempts):
-        at_a, at_c = int(np.random.random() * len(mirror)), int(np.random.random() * len(mirror))
+        at_a, at_c = random_below(len(mirror)), random_below(len(mirror))
         at_b, at_d = mirror[at_a], mirror[at_c]
         a, b, c, d = neighbours[at_b], neighbours[at_a], neighbours[at_d], neighbours[at_c]
         if (

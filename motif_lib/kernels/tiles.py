@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motif_lib.kernels.jit import at, kernel
+from motif_lib.kernels.jit import kernel, unsigned
 
 _EXHAUSTED = 2**32 - 1
 
@@ -39,7 +39,7 @@ def advance(indices: np.ndarray, start: np.ndarray, stop: np.ndarray, bound: int
     """In each sorted list, the first position from ``start`` on that holds ``bound`` or more."""
     reached = start.copy()
     for v in range(len(start)):
-        while reached[v] < stop[v] and indices[at(reached[v])] < bound:
+        while reached[v] < stop[v] and indices[unsigned(reached[v])] < bound:
             reached[v] += 1
     return reached
 
@@ -55,21 +55,21 @@ def fill_groups(
         if upcoming[k] >= high:
             continue
         # A cycle is counted at its highest vertex, so only what is below a receiver is of use.
-        bound = min(high, indices[at(stop_receiver[k] - 1)])
+        bound = min(high, indices[unsigned(stop_receiver[k] - 1)])
         slot, before = cursor[k], listed
-        while slot < stop[k] and indices[at(slot)] < bound:
-            out.listed[at(listed)] = indices[at(slot)] - low
-            listed += indices[at(slot)] >= low
+        while slot < stop[k] and indices[unsigned(slot)] < bound:
+            out.listed[unsigned(listed)] = indices[unsigned(slot)] - low
+            listed += indices[unsigned(slot)] >= low
             slot += 1
         cursor[k] = slot
-        upcoming[k] = indices[at(slot)] if slot < stop[k] else _EXHAUSTED
+        upcoming[k] = indices[unsigned(slot)] if slot < stop[k] else _EXHAUSTED
         if listed > before:
             for slot in range(first_receiver[k], stop_receiver[k]):
-                out.receivers[at(receivers)] = indices[at(slot)] - row_start
+                out.receivers[unsigned(receivers)] = indices[unsigned(slot)] - row_start
                 receivers += 1
-            out.senders[at(groups)] = ranks[k]
-            out.receiver_counts[at(groups)] = stop_receiver[k] - first_receiver[k]
-            out.listed_counts[at(groups)] = listed - before
+            out.senders[unsigned(groups)] = ranks[k]
+            out.receiver_counts[unsigned(groups)] = stop_receiver[k] - first_receiver[k]
+            out.listed_counts[unsigned(groups)] = listed - before
             groups += 1
     return groups, receivers, listed
 
@@ -91,7 +91,7 @@ def _by_receiver(
     for g in range(len(counts)):
         if wanted[g]:
             for entry in range(first, first + counts[g]):
-                start[at(receivers[at(entry)] + 2)] += 1
+                start[unsigned(receivers[unsigned(entry)] + 2)] += 1
         first += counts[g]
     for v in range(n):
         start[v + 2] += start[v + 1]
@@ -100,9 +100,9 @@ def _by_receiver(
     for g in range(len(counts)):
         if wanted[g]:
             for place in range(counts[g]):
-                v = at(receivers[at(first + place)] + 1)
-                entries[at(start[v]), 0] = g
-                entries[at(start[v]), 1] = place
+                v = unsigned(receivers[unsigned(first + place)] + 1)
+                entries[unsigned(start[v]), 0] = g
+                entries[unsigned(start[v]), 1] = place
                 start[v] += 1
         first += counts[g]
     return start[:-1], entries[:, 0].copy(), entries[:, 1].copy()
@@ -118,7 +118,7 @@ def first_above(groups: Groups, stop: np.ndarray, column_start: int) -> np.ndarr
     start = stop.copy()
     for g in range(len(stop)):
         sender, first = groups.senders[g] - column_start, stop[g] - groups.listed_counts[g]
-        while start[g] > first and groups.listed[at(start[g] - 1)] > sender:
+        while start[g] > first and groups.listed[unsigned(start[g] - 1)] > sender:
             start[g] -= 1
     return start
 
@@ -167,19 +167,23 @@ def close_wedges(
         if begin[v] == begin[v + 1] or edges.start[v] == edges.start[v + 1]:
             continue
         for marked in range(edges.start[v], edges.start[v + 1]):
-            edge_to[edges.lower[at(marked)]] = marked
+            edge_to[edges.lower[unsigned(marked)]] = marked
         for entry in range(begin[v], begin[v + 1]):
-            g = group[at(entry)]
+            g = group[unsigned(entry)]
             for hop in range(start[g], stop[g]):
-                edge = edge_to[listed[at(hop)]]
+                edge = edge_to[listed[unsigned(hop)]]
                 if edge < 0:
                     continue
                 if len(weights):
-                    per_entry[at(entry)] += weights[at(edge)]
-                    per_listed[at(hop)] += weights[at(edge)]
+                    per_entry[unsigned(entry)] += weights[unsigned(edge)]
+                    per_listed[unsigned(hop)] += weights[unsigned(edge)]
                 else:
-                    bit = first_bit[g] + (hop - start[g]) * receiver_counts[g] + place[at(entry)]
-                    bits[at(bit >> 3)] |= 1 << (bit & 7)
-                    per_edge[at(edge)] += 1
+                    bit = (
+                        first_bit[g]
+                        + (hop - start[g]) * receiver_counts[g]
+                        + place[unsigned(entry)]
+                    )
+                    bits[unsigned(bit >> 3)] |= 1 << (bit & 7)
+                    per_edge[unsigned(edge)] += 1
         for marked in range(edges.start[v], edges.start[v + 1]):
-            edge_to[edges.lower[at(marked)]] = -1
+            edge_to[edges.lower[unsigned(marked)]] = -1

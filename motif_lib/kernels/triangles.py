@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from motif_lib.kernels.csr import Csr
-from motif_lib.kernels.jit import at, kernel, popcount
+from motif_lib.kernels.jit import kernel, popcount, unsigned
 
 
 class Scratch(NamedTuple):
@@ -41,22 +41,22 @@ def _list_triangles(graph: Csr, root: int, scratch: Scratch) -> int:
     place, start, other, edge = scratch
     first, width = split[root], indptr[root + 1] - split[root]
     for i in range(width):
-        place[indices[at(first + i)]] = i
+        place[indices[unsigned(first + i)]] = i
     found = 0
     for i in range(width - 1):
-        a = indices[at(first + i)]
+        a = indices[unsigned(first + i)]
         shift = edge_start[a] - split[a]
         for slot in range(split[a], indptr[a + 1]):
             # Write always and advance on a hit: a branch here would be mispredicted.
             # Neighbour 0 is above no other, so place 0 can stand for a miss.
-            j = place[indices[at(slot)]]
-            other[at(found)] = j
-            edge[at(found)] = slot + shift
+            j = place[indices[unsigned(slot)]]
+            other[unsigned(found)] = j
+            edge[unsigned(found)] = slot + shift
             found += j != 0
         start[i + 1] = found
     start[width] = found
     for i in range(width):
-        place[indices[at(first + i)]] = 0
+        place[indices[unsigned(first + i)]] = 0
     return found
 
 
@@ -65,13 +65,13 @@ def _fill_bits(scratch: Scratch, width: int, bits: np.ndarray, symmetric: np.boo
     """Write the adjacency matrix of the root's higher neighbours; return the words per row."""
     words = (width + 63) >> 6
     for word in range(width * words):
-        bits[at(word)] = 0
+        bits[unsigned(word)] = 0
     for i in range(width):
         for k in range(scratch.start[i], scratch.start[i + 1]):
-            j = np.int64(scratch.other[at(k)])
-            bits[at(i * words + (j >> 6))] |= 1 << (j & 63)
+            j = np.int64(scratch.other[unsigned(k)])
+            bits[unsigned(i * words + (j >> 6))] |= 1 << (j & 63)
             if symmetric:
-                bits[at(j * words + (i >> 6))] |= 1 << (i & 63)
+                bits[unsigned(j * words + (i >> 6))] |= 1 << (i & 63)
     return words
 
 
@@ -81,9 +81,11 @@ def count_cliques(scratch: Scratch, width: int, bits: np.ndarray) -> int:
     total = 0
     for i in range(width):
         for k in range(scratch.start[i], scratch.start[i + 1]):
-            j = np.int64(scratch.other[at(k)])
+            j = np.int64(scratch.other[unsigned(k)])
             for word in range(j >> 6, words):
-                total += popcount(bits[at(i * words + word)] & bits[at(j * words + word)])
+                total += popcount(
+                    bits[unsigned(i * words + word)] & bits[unsigned(j * words + word)]
+                )
     return total
 
 
@@ -99,14 +101,16 @@ def credit_cliques(
     for i in range(width):
         through_i = 0
         for k in range(scratch.start[i], scratch.start[i + 1]):
-            j = np.int64(scratch.other[at(k)])
+            j = np.int64(scratch.other[unsigned(k)])
             shared = 0
             for word in range(words):
-                shared += popcount(bits[at(i * words + word)] & bits[at(j * words + word)])
+                shared += popcount(
+                    bits[unsigned(i * words + word)] & bits[unsigned(j * words + word)]
+                )
             through_i += shared
-            twice[at(j)] += shared
+            twice[unsigned(j)] += shared
             if len(per_edge):
-                per_edge[scratch.edge[at(k)]] += shared
+                per_edge[scratch.edge[unsigned(k)]] += shared
         twice[i] += through_i
         thrice += through_i
     return thrice // 3
@@ -139,7 +143,7 @@ def count_triangles(
             for i in range(width):
                 triangles[first_edge + i] += scratch.start[i + 1] - scratch.start[i]
             for k in range(found):
-                triangles[at(first_edge + scratch.other[k])] += 1
+                triangles[unsigned(first_edge + scratch.other[k])] += 1
                 triangles[scratch.edge[k]] += 1
         if not cliques or found < 3:
             continue
@@ -189,9 +193,13 @@ def count_rims(
             on_root_a = triangles[root_a] - 1
             at_root = at_a = 0
             for k in range(scratch.start[i], scratch.start[i + 1]):
-                j = scratch.other[at(k)]
-                b, root_b, a_b = graph.indices[at(first + j)], first_edge + j, scratch.edge[at(k)]
-                on_root_b, on_a_b = triangles[at(root_b)] - 1, triangles[a_b] - 1
+                j = scratch.other[unsigned(k)]
+                b, root_b, a_b = (
+                    graph.indices[unsigned(first + j)],
+                    first_edge + j,
+                    scratch.edge[unsigned(k)],
+                )
+                on_root_b, on_a_b = triangles[unsigned(root_b)] - 1, triangles[a_b] - 1
                 at_root += on_a_b
                 at_a += on_root_b
                 if len(per_vertex):
@@ -215,6 +223,6 @@ def triangle_costs(graph: Csr) -> np.ndarray:
     cost = np.zeros(len(split), np.int64)
     for v in range(len(split)):
         for slot in range(split[v], indptr[v + 1]):
-            a = indices[at(slot)]
+            a = indices[unsigned(slot)]
             cost[v] += 8 + edge_start[a + 1] - edge_start[a]
     return cost

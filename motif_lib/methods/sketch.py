@@ -9,8 +9,8 @@ Saved sketches depend on the hashes and the fixed point here: a change needs a n
 from __future__ import annotations
 
 import hashlib
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from math import factorial, lcm
 from typing import TYPE_CHECKING, Any
@@ -18,73 +18,43 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyarrow as pa
 
-from motif_lib import catalog
-from motif_lib.engines.local import Threads
-from motif_lib.errors import MotifError
+from motif_lib.catalog.motifs import Motif, automorphisms, degree
+from motif_lib.engines.engine import Engine
+from motif_lib.engines.threads import Threads
 from motif_lib.graph.ids import TEXT, hash_ids, number_ids
-from motif_lib.graph.memory import EdgeList
-from motif_lib.kernels.sketch import PRIME, Shape, sketch_edges
+from motif_lib.graph.memory import EdgeList, GraphStats, simple_graph
+from motif_lib.kernels.sketch import PRIME, PatternArrays, sketch_edges
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame
 
-MAX_PATTERN_VERTICES, MAX_ESTIMATORS = 8, 1_000_000
+    from motif_lib.graph.frames import EdgeFrame
+
+MAX_ESTIMATORS = 1_000_000
 # Leaves room in 64 bits for 2^34 edges.
 _ONE = 2**28
 _ESTIMATORS_PER_BLOCK, _EDGES_PER_BATCH = 64, 2**16
 SUMS = pa.schema([(name, pa.int64()) for name in ("estimator", "edge", "real", "imaginary")])
 
 
-def parse_pattern(pattern: str | Sequence[tuple[Any, Any]]) -> catalog.Motif:
-    """A motif's name, edges as ``0-1,1-2`` or ``01 12``, or a list of pairs."""
-    if isinstance(pattern, str) and pattern in catalog.MOTIFS:
-        motif = catalog.MOTIFS[pattern]
-    else:
-        pairs = _split_pairs(pattern) if isinstance(pattern, str) else list(map(tuple, pattern))
-        if not pairs or any(len(pair) != 2 or pair[0] == pair[1] or "" in pair for pair in pairs):
-            raise MotifError(
-                f"--pattern takes a motif's name, such as triangle or cycle4, or edges between "
-                f"different vertices, such as 0-1,1-2,2-0; not {pattern!r}"
-            )
-        ends = sorted({str(end) for pair in pairs for end in pair})
-        if len(ends) > MAX_PATTERN_VERTICES:
-            raise MotifError(
-                f"a pattern has at most {MAX_PATTERN_VERTICES} vertices, not {len(ends)}"
-            )
-        numbered = [[ends.index(str(end)) for end in pair] for pair in pairs]
-        edges = tuple(sorted({(min(pair), max(pair)) for pair in numbered}))
-        unnamed = catalog.Motif(",".join(f"{a}-{b}" for a, b in edges), len(ends), edges)
-        motif = catalog.motif_by_mask(len(ends)).get(catalog.pair_mask(edges), unnamed)
-    if not motif.connected:
-        raise MotifError(f"the pattern {motif.name} is not connected, and a sketch's must be")
-    return motif
-
-
-def _split_pairs(text: str) -> list[tuple[str, ...]]:
-    words = re.findall(r"[^\s,;]+", re.sub(r"\s*-\s*", "-", text))
-    if all(re.fullmatch(r"\d\d", word) for word in words):
-        return [tuple(word) for word in words]
-    return [tuple(word.split("-")) for word in words]
-
-
 @dataclass(frozen=True)
-class Design:
-    """Sketches merge exactly when their designs are equal."""
+class SketchParameters:
+    """Sketches merge exactly when their parameters are equal."""
 
-    pattern: catalog.Motif
+    pattern: Motif
     estimators: int
     seed: int
 
     def zeros(self) -> np.ndarray:
         return np.zeros((self.estimators, len(self.pattern.edges), 2), np.int64)
 
-    def shape(self) -> Shape:
+    def pattern_arrays(self) -> PatternArrays:
         _, t, edges = self.pattern
-        degrees = [catalog.degree(edges, c) for c in range(t)]
+        degrees = [degree(edges, c) for c in range(t)]
         turn = (2**t - 1) * lcm(*degrees)
         angles = 2 * np.pi * np.arange(turn) / turn
         roots = np.rint(_ONE * np.column_stack([np.cos(angles), np.sin(angles)])).astype(np.int64)
-        return Shape(np.array(edges), np.array(degrees), np.tile(roots, (2, 1)))
+        return PatternArrays(np.array(edges), np.array(degrees), np.tile(roots, (2, 1)))
 
     def coefficients(self, first: int) -> np.ndarray:
         """Of 4k-wise independent hashes, for a block of estimators.
@@ -111,22 +81,22 @@ def _batches(chunks: Iterable[EdgeList]) -> Iterator[tuple[np.ndarray, ...]]:
 
 
 def sketch_chunks(
-    design: Design, chunks: Iterable[EdgeList], threads: Threads
+    parameters: SketchParameters, chunks: Iterable[EdgeList], threads: Threads
 ) -> tuple[np.ndarray, int]:
     """The sums, and the number of edges in them."""
-    shape, sums, edges = design.shape(), design.zeros(), 0
+    pattern, sums, edges = parameters.pattern_arrays(), parameters.zeros(), 0
 
     def block(keys: np.ndarray, src: np.ndarray, dst: np.ndarray, first: int) -> np.ndarray:
-        return sketch_edges(shape, design.coefficients(first), keys, src, dst)
+        return sketch_edges(pattern, parameters.coefficients(first), keys, src, dst)
 
-    blocks = range(0, design.estimators, _ESTIMATORS_PER_BLOCK)
+    blocks = range(0, parameters.estimators, _ESTIMATORS_PER_BLOCK)
     for batch in _batches(chunks):
         sums += np.concatenate(list(threads.map("sketch a batch", block, batch, blocks)))
         edges += len(batch[1])
     return sums, edges
 
 
-def sketch_frame(design: Design, edges: DataFrame) -> np.ndarray:
+def sketch_frame(parameters: SketchParameters, edges: DataFrame) -> np.ndarray:
     """As a Spark aggregation: a sketch of each partition, then their sum."""
     from pyspark.sql import functions as F
 
@@ -136,12 +106,12 @@ def sketch_frame(design: Design, edges: DataFrame) -> np.ndarray:
 
     def partial_sums(batches: Batches) -> Iterator[pa.Table]:
         chunks = map(edge_list_of, rebatch(batches))
-        yield to_table(sketch_chunks(design, chunks, Threads(1))[0])
+        yield to_table(sketch_chunks(parameters, chunks, Threads(1))[0])
 
     rows = map_partitions(edges, partial_sums, SUMS).groupBy("estimator", "edge")
     with step(edges.sparkSession, "sketch"):
         table = collect(rows.agg(*(F.sum(part).alias(part) for part in ("real", "imaginary"))))
-    return from_table(design, table)
+    return from_table(parameters, table)
 
 
 def to_table(sums: np.ndarray) -> pa.Table:
@@ -149,15 +119,44 @@ def to_table(sums: np.ndarray) -> pa.Table:
     return pa.table([*places, *sums.reshape(-1, 2).T], SUMS)
 
 
-def from_table(design: Design, table: pa.Table) -> np.ndarray:
-    sums = design.zeros()
+def from_table(parameters: SketchParameters, table: pa.Table) -> np.ndarray:
+    sums = parameters.zeros()
     estimator, edge, real, imaginary = (table[name].to_numpy() for name in SUMS.names)
     sums[estimator, edge] = np.column_stack([real, imaginary])
     return sums
 
 
-def estimates(design: Design, sums: np.ndarray) -> np.ndarray:
+def estimates(parameters: SketchParameters, sums: np.ndarray) -> np.ndarray:
     """One unbiased estimate from each estimator."""
-    _, t, edges = design.pattern
+    t = parameters.pattern.size
     products = ((sums[..., 0] + 1j * sums[..., 1]) / _ONE).prod(axis=1)
-    return products.real * (t**t / (factorial(t) * catalog.automorphisms(t, edges)))
+    return products.real * (t**t / (factorial(t) * len(automorphisms(parameters.pattern))))
+
+
+def sketch_source(
+    engine: Engine, source: Any, parameters: SketchParameters, stream: bool
+) -> tuple[np.ndarray, GraphStats]:
+    """The sums, and what the source held. A sketch keeps no count of vertices."""
+
+    def on_spark(rows: EdgeFrame) -> tuple[np.ndarray, GraphStats]:
+        if stream:
+            stats = GraphStats(0, rows.rows - rows.loops, rows.loops, 0, rows.bad_rows)
+        else:
+            rows, stats = engine.clean(rows)
+        return sketch_frame(parameters, rows.edges), stats
+
+    def cleaned(chunks: Iterator[EdgeList]) -> tuple[np.ndarray, GraphStats]:
+        graph = simple_graph(EdgeList.of(chunks))
+        return sketch_chunks(parameters, [graph.edge_list()], Threads())[0], graph.stats
+
+    def streamed(chunks: Iterator[EdgeList]) -> tuple[np.ndarray, GraphStats]:
+        seen = Counter[str]()
+
+        def counted(chunk: EdgeList) -> EdgeList:
+            seen.update(rows=len(chunk), bad=chunk.bad_rows)
+            return chunk
+
+        sums, edges = sketch_chunks(parameters, map(counted, chunks), Threads())
+        return sums, GraphStats(0, edges, seen["rows"] - edges, 0, seen["bad"])
+
+    return engine.scan(source, in_chunks=streamed if stream else cleaned, on_spark=on_spark)

@@ -10,7 +10,8 @@ import pyarrow.compute as pc
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema
 
-from motif_lib.table import plain_strings
+from motif_lib.arrow import plain_strings
+from motif_lib.spelling import flags, uses_flags
 
 Batches = Iterable[pa.RecordBatch]
 _BYTES_PER_PIECE = 512 << 10
@@ -25,9 +26,12 @@ def arrow_schema(frame: DataFrame) -> pa.Schema:
 def map_partitions(
     frame: DataFrame, function: Callable[[Batches], Iterable[pa.Table]], schema: pa.Schema
 ) -> DataFrame:
+    as_flags = uses_flags()  # for the errors that a worker raises
+
     def run(batches: Batches) -> Iterator[pa.RecordBatch]:
-        for table in function(batches):
-            yield from plain_strings(table).cast(schema).to_batches(_ROWS_PER_CALL)
+        with flags(as_flags):
+            for table in function(batches):
+                yield from plain_strings(table).cast(schema).to_batches(_ROWS_PER_CALL)
         _forget_zip_folders()
 
     return frame.mapInArrow(run, from_arrow_schema(schema))

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
 
-from motif_lib.errors import MotifError, need
+from motif_lib.errors import MotifError, import_extra
+from motif_lib.spelling import option
 
 # By Spark's major version, the newest release with both a wheel and jars. setup.py pins the same.
 RELEASES = {3: "0.11.0", 4: "0.12.3"}
@@ -34,7 +35,7 @@ def coordinates(spark_major: int, scala: str, version: str | None = None) -> lis
 
 
 def _spark_home() -> Path:
-    return Path(os.environ.get("SPARK_HOME") or need("pyspark", "spark").__path__[0])
+    return Path(os.environ.get("SPARK_HOME") or import_extra("pyspark", "spark").__path__[0])
 
 
 def _wanted(spark: int | None = None) -> dict[str, str]:
@@ -46,14 +47,18 @@ def _wanted(spark: int | None = None) -> dict[str, str]:
     return {"-".join(each.split(":")[1:]) + ".jar": each for each in artifacts}
 
 
+def named_paths(given: str | Sequence[str]) -> list[Path]:
+    return list(map(Path, given.split(",") if isinstance(given, str) else given))
+
+
 def local_jars(given: str | Sequence[str] | None) -> list[str]:
     """The files and folders given, or else what ``fetch`` left in its default folder."""
     if given is None:
         return [str(path) for name in _wanted() if (path := DEFAULT_FOLDER / name).exists()]
     jars: list[Path] = []
-    for path in map(Path, given.split(",") if isinstance(given, str) else given):
+    for path in named_paths(given):
         if not path.exists():
-            raise MotifError(f"--jars names {path}, which does not exist")
+            raise MotifError(f"{option('jars')} names {path}, which does not exist")
         jars += sorted(path.glob("*.jar")) if path.is_dir() else [path]
     return [str(jar.resolve()) for jar in jars]
 

@@ -10,9 +10,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from motif_lib.errors import MotifError, need
-from motif_lib.graph.memory import machine_memory
-from motif_lib.spark.jars import local_jars
+from motif_lib.errors import MotifError, import_extra
+from motif_lib.machine import machine_memory
+from motif_lib.spark.jars import local_jars, named_paths
+from motif_lib.spelling import option
 
 if TYPE_CHECKING:
     from pyspark import SparkContext
@@ -48,11 +49,13 @@ def get_session(jars: str | Sequence[str] | None = None) -> SparkSession:
     """The caller's session as it is, or else a new one on this machine."""
     if (session := active_session()) is not None:
         return session
-    builder = need("pyspark.sql", "spark").SparkSession.builder
+    builder = import_extra("pyspark.sql", "spark").SparkSession.builder
     if on_cluster():
         return builder.getOrCreate()
     if not (os.environ.get("JAVA_HOME") or shutil.which("java")):
-        raise MotifError("Spark needs Java 17 or later: install it, or use --engine local")
+        raise MotifError(
+            f"Spark needs Java 17 or later: install it, or use {option('engine', 'local')}"
+        )
     os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
     os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
     builder = builder.appName("motif_lib")
@@ -101,6 +104,13 @@ def setting(spark: SparkSession, key: str, default: str) -> str:
         return spark.conf.get(key, None) or default
     except PySparkException:
         return default
+
+
+def has_jars(spark: SparkSession, jars: str | Sequence[str]) -> bool:
+    """Whether the session was started with these files, or with files from these folders."""
+    return all(
+        str(path.resolve()) in setting(spark, "spark.jars", "") for path in named_paths(jars)
+    )
 
 
 def total_cores(spark: SparkSession) -> int:

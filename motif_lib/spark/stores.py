@@ -13,12 +13,13 @@ import pyarrow as pa
 from pyspark import StorageLevel
 from pyspark.sql import DataFrame
 
+from motif_lib.arrow import in_id_order
 from motif_lib.errors import MotifError
 from motif_lib.spark.arrow import collect
 from motif_lib.spark.lineage import truncate_plan
 from motif_lib.spark.scope import Scope
 from motif_lib.spark.session import context_of, escape_glob, is_spark_error, root_cause
-from motif_lib.table import in_id_order
+from motif_lib.spelling import option
 
 log = logging.getLogger(__name__)
 
@@ -55,7 +56,8 @@ class Store:
     def _large_result(self, frame: DataFrame) -> DataFrame:
         log.warning(
             "this table is too large to fetch, and each later use of it will count the graph "
-            "again. Give --scratch a folder to keep it in"
+            "again. Give %s a folder to keep it in",
+            option("scratch"),
         )
         lasting = self._as_view(frame)
         self._views.pop()  # it holds no data, and ends with the session
@@ -108,14 +110,14 @@ class Scratch(Store):
             # Executors that write to disks of their own lose rows, and Spark does not notice.
             if self._write(scope.spark.range(0, 16, 1, 16)).count() != 16:
                 raise MotifError(
-                    f"the executors do not share --scratch {location}: name one they do"
+                    f"the executors do not share {option('scratch')} {location}: name one they do"
                 )
         except Exception as error:
             self.close()
             if not is_spark_error(error):
                 raise
             raise MotifError(
-                f"Spark cannot use --scratch {location}: {root_cause(error)}"
+                f"Spark cannot use {option('scratch')} {location}: {root_cause(error)}"
             ) from None
 
     def shuffled(self, frame: DataFrame, shuffle: Shuffle) -> DataFrame:

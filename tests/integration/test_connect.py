@@ -8,7 +8,7 @@ import pytest
 import motif_lib as ml
 from motif_lib.engines import shipping
 from motif_lib.engines.messages import rounds
-from motif_lib.methods.messages import roots
+from motif_lib.methods.exact.rounds import roots
 from motif_lib.spark import stores
 from tests import brute
 from tests.integration.servers import free_port, server
@@ -111,7 +111,7 @@ def test_rounds_run_with_nowhere_to_wait(spark, monkeypatch):
     monkeypatch.setattr(stores, "FETCHED_VALUES", 0)
     result = assert_matches_brute_force(EDGES, engine="graphframes")
     assert result.summary["gather"]["storage"] == "recomputation"
-    assert "--scratch" in result.summary["warnings"][0]
+    assert "`scratch`" in result.summary["warnings"][0]
 
 
 def test_scratch_is_used_and_emptied(spark, tmp_path, monkeypatch):
@@ -130,7 +130,7 @@ def test_scratch_is_emptied_on_failure(spark, tmp_path, monkeypatch):
     with pytest.raises(Exception, match="failed beside True files"):
         ml.profile(EDGES, engine="graphframes", scratch=tmp_path)
     assert not list(tmp_path.iterdir())
-    with pytest.raises(ml.MotifError, match="cannot use --scratch"):
+    with pytest.raises(ml.MotifError, match="cannot use `scratch`"):
         ml.profile(EDGES, engine="graphframes", scratch="nowhere://scratch")
 
 

@@ -15,6 +15,26 @@ from tests.support import LOOPBACK, QUICK_JVM, ROOT, SPECIAL, run, write_edges
 EDGES = SPECIAL["sparse"]
 # A fresh process must not find the checkout or its environment.
 BARE = {"PYTHONPATH": "", "SPARK_HOME": SPARK_HOME}
+# Under --strict, an `ignore` that hides no error is an error, and so is returning Any.
+TYPED_SCRIPT = """
+import motif_lib as ml
+
+def z_score() -> float | None:
+    return ml.significance("edges.txt", header=False).z_scores["triangle"]
+
+def parameter() -> float:
+    return ml.fit("edges.txt").parameters["kronecker"]["a"]
+
+def label() -> int:
+    return ml.compare(["a.txt", "b.txt"]).labels["a.txt"]
+
+def saved() -> dict[str, float]:
+    result = ml.load_result("out")
+    return result.p_over if isinstance(result, ml.SignificanceResult) else {}
+
+ml.profile("edges.txt").z_scores  # type: ignore[attr-defined]
+ml.profile("edges.txt", heder=True)  # type: ignore[call-arg]
+"""
 
 
 @pytest.fixture(scope="module")
@@ -105,3 +125,8 @@ def test_it_installs_and_runs_outside_the_checkout(source, tmp_path):
     )
     assert done.returncode == 0, done.stderr
     assert ml.load_result(tmp_path / "out").counts == brute.profile(EDGES)[0]
+
+    (tmp_path / "script.py").write_text(TYPED_SCRIPT)
+    python = ["--python-executable", tmp_path / "env/bin/python"]
+    checked = run("mypy", "--strict", *python, "script.py", cwd=tmp_path, env=BARE)
+    assert checked.returncode == 0, checked.stdout

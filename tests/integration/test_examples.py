@@ -27,8 +27,9 @@ def test_notebooks(path):
     if "bridges" in names:
         assert names["found"] == list(names["bridges"])
     if "families" in names:
-        rows = names["result"].summary["graphs"]
-        assert len({(row["graph"].split()[0], row["cluster"]) for row in rows}) == 4
+        labels = names["result"].labels
+        assert len({(name.split()[0], label) for name, label in labels.items()}) == 4
+        assert len(set(labels.values())) == 4
 
 
 @pytest.mark.parametrize(("command", "output"), COMMANDS, ids=[command for command, _ in COMMANDS])

@@ -10,10 +10,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from motif_lib.analysis.metrics import Shape, shape_of
+from motif_lib.analysis.metrics import DegreeMetrics, degree_metrics
 from motif_lib.analysis.models.model import Model, Parameters, TooManyEdges, small_seed
-from motif_lib.engines.local import Threads
-from motif_lib.errors import MotifError, need
+from motif_lib.engines.threads import Threads
+from motif_lib.errors import MotifError, import_extra
 from motif_lib.kernels.csr import Csr
 from motif_lib.kernels.models import grow_nearest_neighbour
 
@@ -21,7 +21,7 @@ _IGRAPH_RANDOMNESS = threading.Lock()
 _TRIALS = 3
 
 
-def _attach(n: int, parameters: Parameters, seed: int, most_edges: int) -> np.ndarray:
+def _draw_attachment(n: int, parameters: Parameters, seed: int, most_edges: int) -> np.ndarray:
     """A fractional number of edges per vertex is a mix of the whole numbers beside it."""
     import networkx as nx
 
@@ -39,8 +39,8 @@ def _fit_attachment(csr: Csr, _seed: int) -> Parameters:
     return {"edges_per_vertex": max(csr.m / csr.n, 1.0)}
 
 
-def _burn(n: int, parameters: Parameters, seed: int, most_edges: int) -> np.ndarray:
-    igraph, forward = need("igraph", "analysis"), parameters["forward"]
+def _draw_forest_fire(n: int, parameters: Parameters, seed: int, most_edges: int) -> np.ndarray:
+    igraph, forward = import_extra("igraph", "analysis"), parameters["forward"]
     # Past a threshold the edges grow as n^2, and igraph cannot be stopped. So creep up on n.
     sizes = [n >> halvings for halvings in range(max(n.bit_length() - 8, 0), -1, -1)]
     with _IGRAPH_RANDOMNESS:
@@ -55,7 +55,9 @@ def _burn(n: int, parameters: Parameters, seed: int, most_edges: int) -> np.ndar
     return np.array(graph.get_edgelist(), np.int64).reshape(-1, 2)
 
 
-def _befriend(n: int, parameters: Parameters, seed: int, most_edges: int) -> np.ndarray:
+def _draw_nearest_neighbour(
+    n: int, parameters: Parameters, seed: int, most_edges: int
+) -> np.ndarray:
     closure, pairs = parameters["closure"], parameters["random_pairs"]
     if pairs != int(pairs):
         raise MotifError(f"random_pairs must be a whole number, not {pairs}")
@@ -66,7 +68,7 @@ def _befriend(n: int, parameters: Parameters, seed: int, most_edges: int) -> np.
     return edges
 
 
-def _mismatch(first: Shape, second: Shape) -> float:
+def _mismatch(first: DegreeMetrics, second: DegreeMetrics) -> float:
     """The Kolmogorov distance of the degrees, plus the gaps in clustering and assortativity."""
     width = max(len(first.degree_distribution), len(second.degree_distribution))
     a, b = (
@@ -79,7 +81,10 @@ def _mismatch(first: Shape, second: Shape) -> float:
 def _calibrate(
     model: Model, csr: Csr, seed: int, tuned: str, chosen: str, choices: Iterable[float]
 ) -> Parameters:
-    target, seeds = shape_of(csr, Threads(1)), [small_seed(seed, trial) for trial in range(_TRIALS)]
+    target, seeds = (
+        degree_metrics(csr, Threads(1)),
+        [small_seed(seed, trial) for trial in range(_TRIALS)],
+    )
 
     def too_dense(parameters: Parameters) -> bool:
         try:
@@ -101,7 +106,7 @@ def _calibrate(
         except TooManyEdges:
             return np.inf, parameters
         misses = [
-            _mismatch(shape_of(g.csr, Threads(1)), target) + abs(g.csr.m / csr.m - 1) / 4
+            _mismatch(degree_metrics(g.csr, Threads(1)), target) + abs(g.csr.m / csr.m - 1) / 4
             for g in graphs
         ]
         return float(np.mean(misses)), parameters
@@ -109,18 +114,22 @@ def _calibrate(
     return min(map(tune, choices), key=lambda found: found[0])[1]
 
 
-def _fit_fire(csr: Csr, seed: int) -> Parameters:
+def _fit_forest_fire(csr: Csr, seed: int) -> Parameters:
     return _calibrate(FOREST_FIRE, csr, seed, "forward", "backward", [k / 10 for k in range(7)])
 
 
-def _fit_friends(csr: Csr, seed: int) -> Parameters:
+def _fit_nearest_neighbour(csr: Csr, seed: int) -> Parameters:
     most = min(max(csr.m // csr.n, 1), 1000)
     choices = np.unique(np.geomspace(1, most, 16).round().astype(int) - 1).tolist()
     return _calibrate(NEAREST_NEIGHBOUR, csr, seed, "closure", "random_pairs", choices)
 
 
-PREFERENTIAL_ATTACHMENT = Model({"edges_per_vertex": (1, 10**6)}, _attach, _fit_attachment)
-FOREST_FIRE = Model({"forward": (0.001, 0.999), "backward": (0, 0.999)}, _burn, _fit_fire)
+PREFERENTIAL_ATTACHMENT = Model({"edges_per_vertex": (1, 10**6)}, _draw_attachment, _fit_attachment)
+FOREST_FIRE = Model(
+    {"forward": (0.001, 0.999), "backward": (0, 0.999)}, _draw_forest_fire, _fit_forest_fire
+)
 NEAREST_NEIGHBOUR = Model(
-    {"closure": (0, 0.999), "random_pairs": (0, 1000)}, _befriend, _fit_friends
+    {"closure": (0, 0.999), "random_pairs": (0, 1000)},
+    _draw_nearest_neighbour,
+    _fit_nearest_neighbour,
 )

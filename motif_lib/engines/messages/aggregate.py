@@ -12,7 +12,7 @@ from pyspark import StorageLevel
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from motif_lib.errors import MotifError, need
+from motif_lib.errors import MotifError, import_extra
 from motif_lib.spark import jars
 from motif_lib.spark.hashing import unhash
 from motif_lib.spark.lineage import truncate_plan
@@ -42,12 +42,12 @@ def check_graphframes(spark: SparkSession) -> None:
     from py4j.protocol import Py4JJavaError
 
     major = int(spark.version.split(".")[0])
-    need("graphframes", jars.EXTRAS.get(major, "graphframes"))
+    import_extra("graphframes", jars.EXTRAS.get(major, "graphframes"))
     scala = jvm.scala.util.Properties.versionNumberString().rpartition(".")[0]
     artifact = jars.coordinates(major, scala)[0]
     remedy = (
         f"Start Spark with --packages {artifact}, or run `motif jars` and pass what it prints "
-        "to --jars. On Databricks, install those coordinates as a Maven library"
+        "to Spark's --jars. On Databricks, install those coordinates as a Maven library"
     )
     try:
         loader = jvm.Thread.currentThread().getContextClassLoader()

@@ -161,7 +161,8 @@ def read_vertices(inbox: Inbox) -> Vertices | None:
     senders, chunks, parts = zip(*messages)
     ids, places = number_ids([[chunk] for chunk in chunks])
     degrees = np.bincount(np.concatenate(places), np.concatenate(parts)).astype(np.int64)
-    return Vertices(ids, degrees, {int(sender[0]): at for sender, at in zip(senders, places)})
+    asked = {int(sender[0]): sent for sender, sent in zip(senders, places)}
+    return Vertices(ids, degrees, asked)
 
 
 def _report_histogram(inbox: Inbox) -> Iterator[Message]:

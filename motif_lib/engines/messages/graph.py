@@ -107,8 +107,8 @@ class ShardedGraph:
         mail = ranked.send(_send_arcs, self.layout)
         # A shard of isolated vertices, or a slice of a hub, may get no arc but must be opened.
         may_be_empty = 0 in clean.degrees.values or self.layout.shards.has_slices
-        greetings = [rounds.send_from_each(count, _greet)] if may_be_empty else []
-        return rounds.gather("build the neighbour lists", count, mail, *greetings)
+        openers = [rounds.send_from_each(count, _empty_message)] if may_be_empty else []
+        return rounds.gather("build the neighbour lists", count, mail, *openers)
 
     def send_ids(self, topic: int) -> Mail:
         """The ranks and the user's ids of each shard's vertices."""
@@ -176,7 +176,7 @@ def _send_arcs(inbox: Inbox, layout: Layout) -> Iterator[Message]:
             yield Message(shard, Topic.ARCS, [np.diff(tails, prepend=tails[0]), heads, tails[:1]])
 
 
-def _greet(shard: int) -> Iterator[Message]:
+def _empty_message(shard: int) -> Iterator[Message]:
     yield Message(shard, Topic.RANKS, [])
 
 

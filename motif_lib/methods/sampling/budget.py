@@ -47,7 +47,7 @@ def safe_budget(
     sensitivity = np.where([name.startswith("star") for name in pilot.names], 3, 1.5)
     errors = error / (1 + error + sensitivity * _relative_stderr(pilot))
     pairs = [[1, 1], [1, 1 / 3], [1 / 3, 1], [1, 1 / 10], [1 / 10, 1]]
-    splits = pairs if len(estimator.source.samplers) == 2 else [[1]]
+    splits = pairs if len(estimator.graph.samplers) == 2 else [[1]]
     options = (least_budget(estimator, pilot, errors, np.array(split), cap) for split in splits)
     return min((each for each in options if each is not None), key=np.sum, default=None)
 
@@ -59,7 +59,7 @@ def sample_to_error(
 
     Stopping as soon as an interval looks narrow would favour runs with too many hits.
     """
-    everything = np.full(len(estimator.source.samplers), cap)
+    everything = np.full(len(estimator.graph.samplers), cap)
     budgets, final, stage = np.minimum(everything, FIRST_PILOT), cap <= FIRST_PILOT, 0
     while True:
         stage += 1
@@ -79,7 +79,7 @@ def sample_to_error(
 
 def budget_by_motif(estimator: Estimator, pilot: Estimates, error: float) -> list[int | None]:
     """Samples from each sampler at which each motif is expected to reach ``error``."""
-    even = np.ones(len(estimator.source.samplers))
+    even = np.ones(len(estimator.graph.samplers))
     targets = np.where(np.eye(len(pilot.names)), error, np.inf)
     budgets = [least_budget(estimator, pilot, errors, even, MAX_SAMPLES) for errors in targets]
     return [None if each is None else int(each[0]) for each in budgets]

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motif_lib import catalog
-from motif_lib.methods.sampling.samplers import SeedKey, Source
+from motif_lib.catalog.basis import basis_of_size
+from motif_lib.catalog.motifs import connected_motifs
+from motif_lib.methods.sampling.samplers import SampledGraph, SeedKey
 
 INTERVALS = ("binomial", "chernoff")
 
@@ -61,12 +62,12 @@ class Estimator:
     in Independent Trials"), so binomial intervals hold for the pooled hits too.
     """
 
-    def __init__(self, source: Source, confidence: float, interval: str) -> None:
-        self.source, self.tail, self.interval = source, (1 - confidence) / 2, interval
-        size = source.samplers[0].size
-        self.names = catalog.connected_motifs(size)
-        copies = np.array([sampler.copies() for sampler in source.samplers])
-        outcomes = source.outcomes[:, None]
+    def __init__(self, graph: SampledGraph, confidence: float, interval: str) -> None:
+        self.graph, self.tail, self.interval = graph, (1 - confidence) / 2, interval
+        size = graph.samplers[0].size
+        self.names = connected_motifs(size)
+        copies = np.array([sampler.copies() for sampler in graph.samplers])
+        outcomes = graph.outcomes[:, None]
         # The chance that one draw of a sampler (row) hits one given copy of a motif (column).
         self.chance = np.divide(copies, outcomes, np.zeros(copies.shape), where=outcomes > 0)
         self._absent = ((copies > 0) & (outcomes == 0)).any(axis=0)
@@ -74,7 +75,7 @@ class Estimator:
 
         # No tree that is drawn lies in a star. Stars follow from the degrees and the other motifs.
         self.star = self.names.index(f"star{size}")
-        basis = catalog.motif_basis(size)
+        basis = basis_of_size(size)
         self.stars_in = np.array([basis.copies(f"star{size}", name) for name in self.names])
         self.stars_in[self.star] = 0
         self.covered = self._sampled.copy()
@@ -82,9 +83,9 @@ class Estimator:
 
     def draw(self, budgets: np.ndarray, key: SeedKey) -> np.ndarray:
         """The hits on each connected motif, from all samplers together."""
-        possible = np.where(self.source.outcomes > 0, budgets, 0).tolist()
-        masks = self.source.masks(possible, key)
-        return np.sum([s.hits(found) for s, found in zip(self.source.samplers, masks)], axis=0)
+        possible = np.where(self.graph.outcomes > 0, budgets, 0).tolist()
+        masks = self.graph.masks(possible, key)
+        return np.sum([s.hits(found) for s, found in zip(self.graph.samplers, masks)], axis=0)
 
     def expected_hits(self, estimates: Estimates, budgets: np.ndarray) -> np.ndarray:
         counts = np.zeros(len(self.names))
@@ -104,13 +105,13 @@ class Estimator:
         low, high = (p * trials * per_hit for p in bounds(hits, trials, self.tail))
 
         star, exact = self.star, self._absent.copy()
-        value[star] = self.source.stars - self.stars_in @ value
-        exact[star] = not live[self.stars_in > 0].any() or not self.source.stars
+        value[star] = self.graph.stars - self.stars_in @ value
+        exact[star] = not live[self.stars_in > 0].any() or not self.graph.stars
         stderr[star], below, above = self._star_errors(hits, trials, per_hit, budgets)
         if exact[star]:
-            value[star], stderr[star], below, above = self.source.stars, 0, 0, 0
+            value[star], stderr[star], below, above = self.graph.stars, 0, 0, 0
         ends = value[star] + np.array([-below, above])
-        low[star], high[star] = np.clip(ends, 0, float(self.source.stars))
+        low[star], high[star] = np.clip(ends, 0, float(self.graph.stars))
 
         names = [name for name, covered in zip(self.names, self.covered) if covered]
         columns = (value, stderr, low, high, hits, exact)

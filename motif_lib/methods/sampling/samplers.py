@@ -13,7 +13,8 @@ from itertools import combinations
 
 import numpy as np
 
-from motif_lib import catalog
+from motif_lib.catalog.basis import basis_of_size
+from motif_lib.catalog.motifs import MOTIFS, connected_motifs, motif_by_mask, pair_mask
 from motif_lib.kernels import sampling
 
 SeedKey = tuple[int, ...]
@@ -25,43 +26,44 @@ class Sampler:
     kind: int
     tree: str  # the motif whose copies it draws
     draws_per_copy: int = 1
+    weighs_arcs: bool = False  # each direction of an edge has a weight of its own
 
     @property
     def size(self) -> int:
-        return catalog.MOTIFS[self.tree].size
+        return MOTIFS[self.tree].size
 
     @property
     def open_pairs(self) -> list[tuple[int, int]]:
         """The pairs that a draw leaves to be tested."""
-        known = catalog.MOTIFS[self.tree].edges
+        known = MOTIFS[self.tree].edges
         return [pair for pair in combinations(range(self.size), 2) if pair not in known]
 
     @cache  # noqa: B019  (there are four samplers)
     def copies(self) -> np.ndarray:
         """For each connected motif, the number of draws that hit one induced copy of it."""
-        basis = catalog.motif_basis(self.size)
+        basis = basis_of_size(self.size)
         # Lemma 4.2: a centered path that closes is one 4-cycle, and each 4-cycle has one.
         part = "cycle4" if self.kind == sampling.CENTERED else self.tree
-        names = catalog.connected_motifs(self.size)
+        names = connected_motifs(self.size)
         return self.draws_per_copy * np.array([basis.copies(part, name) for name in names])
 
     def hits(self, masks: np.ndarray) -> np.ndarray:
         """From how often each set of ``open_pairs`` was present, how often each motif was hit."""
-        names = catalog.connected_motifs(self.size)
+        names = connected_motifs(self.size)
         hits = np.zeros(len(names), np.int64)
         for mask, times in enumerate(masks):
             closed = [pair for bit, pair in enumerate(self.open_pairs) if mask >> bit & 1]
             # MOSS-4Min's listing omits this test, and would count a diamond by its chord too.
             if self.kind != sampling.CENTERED or (0, 3) in closed:
-                edges = catalog.pair_mask([*catalog.MOTIFS[self.tree].edges, *closed])
-                hits[names.index(catalog.motif_by_mask(self.size)[edges].name)] += times
+                edges = pair_mask([*MOTIFS[self.tree].edges, *closed])
+                hits[names.index(motif_by_mask(self.size)[edges].name)] += times
         return hits
 
 
 THREE_PATH = Sampler("three-path", sampling.THREE_PATH, "path4")
 CENTERED = Sampler("centered", sampling.CENTERED, "path4")
-T5 = Sampler("t5", sampling.FORK, "fork")
-PATH5 = Sampler("path5", sampling.FOUR_PATH, "path5", draws_per_copy=2)
+T5 = Sampler("t5", sampling.FORK, "fork", weighs_arcs=True)
+PATH5 = Sampler("path5", sampling.FOUR_PATH, "path5", draws_per_copy=2, weighs_arcs=True)
 
 METHODS = {
     "pooled": (THREE_PATH, CENTERED),
@@ -76,7 +78,7 @@ METHODS = {
 DEFAULT_METHODS = {4: "pooled", 5: "moss5"}
 
 
-class Source(ABC):
+class SampledGraph(ABC):
     """A graph made ready for some samplers, on any engine."""
 
     samplers: Sequence[Sampler]

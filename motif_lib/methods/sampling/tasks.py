@@ -9,25 +9,20 @@ from functools import partial
 
 import numpy as np
 
-from motif_lib.catalog import MOTIFS, automorphisms, connected_motifs, motif_basis
-from motif_lib.engines.local import Threads
-from motif_lib.engines.runner import Need, Runner
+from motif_lib.catalog.basis import basis_of_size
+from motif_lib.catalog.motifs import MOTIFS, automorphisms, connected_motifs
+from motif_lib.engines.runner import Runner
+from motif_lib.engines.threads import threads_for
 from motif_lib.kernels import sampling
 from motif_lib.kernels.csr import Csr
-from motif_lib.methods.equations import count_stars
-from motif_lib.methods.sampling.samplers import METHODS, Sampler, SeedKey, Source
+from motif_lib.methods.exact.pivots import count_stars
+from motif_lib.methods.sampling.samplers import METHODS, SampledGraph, Sampler, SeedKey
 
 BLOCK = 2**15
 
 
-def need_for(size: int) -> Need:
-    # The weights take up to 48 bytes an edge, once per executor; this spreads them over four cores.
-    # Five rounds prepare the graph, each vertex after the first takes two, and one counts the hits.
-    return Need(per_edge=12, per_vertex=0, rounds=5 + 2 * (size - 1) + 1)
-
-
 def weights_of(csr: Csr, sampler: Sampler) -> sampling.Weights:
-    build = sampling.edge_weights if sampler.size == 4 else sampling.slot_weights
+    build = sampling.slot_weights if sampler.weighs_arcs else sampling.edge_weights
     return sampling.Weights(*build(csr, sampler.kind))
 
 
@@ -52,25 +47,23 @@ def _task(
     csr: Csr,
     weights: Sequence[sampling.Weights],
     blocks: range,
-) -> list[np.ndarray]:
+) -> dict[str, np.ndarray]:
     """``blocks`` strides through every sampler's budget, so each task gets its share of each."""
-    found = []
+    found = {}
     for sampler, budget, weight in zip(samplers, budgets, weights):
         pairs = np.array(sampler.open_pairs)
         tally = np.zeros(1 + 2 ** len(pairs), np.int64)
         for block in range(blocks.start, -(-budget // BLOCK), blocks.step):
             trees = draw(csr, sampler, weight, min(BLOCK, budget - block * BLOCK), (*key, block))
             tally += np.bincount(sampling.closing_masks(csr, trees, pairs) + 1, None, len(tally))
-        found.append(tally[1:])
+        found[sampler.name] = tally[1:]
     return found
 
 
-class InMemory(Source):
+class SamplingTasks(SampledGraph):
     def __init__(self, csr: Csr, samplers: Sequence[Sampler], runner: Runner) -> None:
         self.samplers, self._csr, self._runner = samplers, csr, runner
-        self._weights = list(
-            Threads(None if csr.m > 10**5 else 1).map("", weights_of, [csr], samplers)
-        )
+        self._weights = list(threads_for(csr.m).map("", weights_of, [csr], samplers))
         self.outcomes = np.array([w.cumulative[-1] if csr.m else 0.0 for w in self._weights])
         self.stars = count_stars(csr.degrees, samplers[0].size - 1)
 
@@ -80,7 +73,8 @@ class InMemory(Source):
         tasks = min(blocks, workers * min(blocks // (32 * workers) + 1, 1000))
         items = [range(first, blocks, tasks) for first in range(tasks)]
         task = partial(_task, self.samplers, budgets, key)
-        return self._runner.sum("draw samples", task, [self._csr, self._weights], items)
+        tallies = self._runner.sum("draw samples", task, [self._csr, self._weights], items)
+        return [tallies[sampler.name] for sampler in self.samplers]
 
     def exact_steps(self) -> float:
         return float(np.dot(self._csr.degrees.astype(float), np.diff(self._csr.edge_start)))
@@ -102,8 +96,10 @@ def enumerate_five(csr: Csr, stars: int) -> list[float]:
         pairs = np.array(sampler.open_pairs)
         masks = sampling.closing_masks(csr, maps.astype(np.uint32), pairs)
         hits = sampler.hits(np.bincount(masks, minlength=2 ** len(pairs)))
-        per_copy = sampler.copies() // sampler.draws_per_copy * automorphisms(5, tree)
+        per_copy = (
+            sampler.copies() // sampler.draws_per_copy * len(automorphisms(MOTIFS[sampler.tree]))
+        )
         counts = np.maximum(counts, hits // np.maximum(per_copy, 1))
     star = connected_motifs(5).index("star5")
-    counts[star] = stars - motif_basis(5).contains[star] @ counts
+    counts[star] = stars - basis_of_size(5).contains[star] @ counts
     return list(map(int, counts))

@@ -7,20 +7,33 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from motif_lib.catalog import EDGE_ORBITS, motif_basis
-from motif_lib.table import Table
+from motif_lib.catalog.basis import basis_of_size
+from motif_lib.engines.placed import PlacedGraph
+from motif_lib.hints import DataFrame
+from motif_lib.methods.exact.family import Request
+from motif_lib.methods.exact.four import FOUR
+from motif_lib.methods.exact.profile import exact_profile
+from motif_lib.methods.exact.three import THREE
+from motif_lib.table import Table, apply
+
+# The theorems are about motifs of 4 vertices, and need the counts on each edge.
+BOUNDS_REQUEST = Request(FOUR, per_edge=True)
 
 
 class Bound(NamedTuple):
-    """With the stated confidence, the error is at most ``error`` times ``relative_to``."""
+    """Keeping the share ``keep`` of the edges, the error is at most ``error`` of ``relative_to``.
+
+    That holds with the stated confidence. A number is ``None`` where the theorem gives none. A
+    ``vacuous`` bound asks for more than every edge, or allows an error of 100%.
+    """
 
     keep: float | None
     error: float | None
     relative_to: str
-    vacuous: bool  # it asks for more than every edge, or allows an error of 100%
+    vacuous: bool
 
 
-class _Law(NamedTuple):
+class Theorem(NamedTuple):
     """error^2 >= factor / keep^power, for every term."""
 
     terms: list[tuple[float, int]]
@@ -40,7 +53,7 @@ class _Law(NamedTuple):
 def _motifs_on_an_edge(orbit: Mapping[str, Any], n: int, m: int) -> dict[str, Any]:
     """How many of each 4-motif contain an edge, from its orbits: arrays or Spark columns alike."""
     counts: dict[str, Any] = {}
-    for name, motif, _ in EDGE_ORBITS[2:]:
+    for name, motif, _ in FOUR.edge_orbits[len(THREE.edge_orbits) :]:
         counts[motif.name] = counts.get(motif.name, 0) + orbit[name]
     wedges, triangles = orbit["wedge"], orbit["triangle"]
     outside = n - 2 - wedges - triangles
@@ -56,21 +69,25 @@ def _motifs_on_an_edge(orbit: Mapping[str, Any], n: int, m: int) -> dict[str, An
 
 def most_on_one_edge(edges: Table, n: int, m: int) -> dict[str, float]:
     """The theorems' k_i, from the exact per-edge table of the original graph."""
-    names, data = [orbit.name for orbit in EDGE_ORBITS], edges._data
-    if isinstance(data, pa.Table):
-        counts = _motifs_on_an_edge({name: data[name].to_numpy() * 1.0 for name in names}, n, m)
+    names = [orbit.name for orbit in FOUR.edge_orbits]
+
+    def in_memory(rows: pa.Table) -> dict[str, float]:
+        counts = _motifs_on_an_edge({name: rows[name].to_numpy() * 1.0 for name in names}, n, m)
         return {name: float(values.max(initial=0)) for name, values in counts.items()}
-    from pyspark.sql import functions as F
 
-    counts = _motifs_on_an_edge({name: F.col(name).cast("double") for name in names}, n, m)
-    return dict(
-        zip(counts, (x or 0.0 for x in data.agg(*map(F.max, counts.values())).collect()[0]))
-    )
+    def on_spark(rows: DataFrame) -> dict[str, float]:
+        from pyspark.sql import functions as F
+
+        counts = _motifs_on_an_edge({name: F.col(name).cast("double") for name in names}, n, m)
+        largest = rows.agg(*map(F.max, counts.values())).collect()[0]
+        return {name: value or 0.0 for name, value in zip(counts, largest)}
+
+    return apply(edges, in_memory=in_memory, on_spark=on_spark)
 
 
-def laws(
+def _theorems(
     counts: Mapping[str, int], most: Mapping[str, float], n: int, m: int, confidence: float
-) -> dict[str, _Law]:
+) -> dict[str, Theorem]:
     delta = 1 - confidence
     cliques, sharing = counts["clique4"], most["clique4"]
     theorem_1, kim_vu = [], []
@@ -80,7 +97,7 @@ def laws(
         spread = max(cliques ** (-1 / 6), (sharing / cliques) ** (1 / 3))
         kim_vu = [(8**12 * factorial(6) * (5 * log(m) - log(delta)) ** 12 * spread, 1)]
 
-    basis, constant = motif_basis(4), 192**2 / 2 * log(2 / delta)
+    basis, constant = basis_of_size(4), 192**2 / 2 * log(2 / delta)
     copies = basis.contains @ np.array([float(counts[name]) for name in basis.names])
     reads = basis.contains @ np.array([most.get(name, 0.0) for name in basis.names])
     theorem_3 = [
@@ -91,7 +108,18 @@ def laws(
     if comb(n, 4):
         theorem_3.append((constant / (n**2 - counts["empty4"] / n**2), 0))
     return {
-        "read-k, Theorem 1": _Law(theorem_1, "the 4-clique count"),
-        "read-k, Theorem 3": _Law(theorem_3, "C(n, 4), for every motif"),
-        "Kim-Vu": _Law(kim_vu, "the 4-clique count"),
+        "read-k, Theorem 1": Theorem(theorem_1, "the 4-clique count"),
+        "read-k, Theorem 3": Theorem(theorem_3, "C(n, 4), for every motif"),
+        "Kim-Vu": Theorem(kim_vu, "the 4-clique count"),
     }
+
+
+def bounds_of(
+    graph: PlacedGraph, keep: float | None, error: float | None, confidence: float
+) -> list[tuple[str, Bound]]:
+    """Each theorem's bound for ``error``, then each one's at ``keep``."""
+    counts, tables = exact_profile(graph, BOUNDS_REQUEST)
+    n, m = graph.stats.vertices, graph.stats.edges
+    theorems = _theorems(counts, most_on_one_edge(tables["edges"], n, m), n, m, confidence).items()
+    found = [(name, theorem.keep_for(error)) for name, theorem in theorems if error]
+    return found + [(name, theorem.error_at(keep)) for name, theorem in theorems if keep]

@@ -13,18 +13,21 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from motif_lib.catalog import VERTEX_ORBITS, motif_basis, orbit_basis
-from motif_lib.engines.local import Threads
+from motif_lib.catalog.basis import motif_basis, orbit_basis
+from motif_lib.engines.threads import threads_for
 from motif_lib.errors import MotifError, check_fraction
 from motif_lib.graph.ids import hash_ids
 from motif_lib.graph.memory import Graph, GraphStats
 from motif_lib.kernels.csr import csr_from_higher
 from motif_lib.kernels.hashing import kept_edges
+from motif_lib.methods.exact.family import Family
+from motif_lib.methods.exact.four import FOUR
+from motif_lib.spelling import option
 
 LEAST_KEEP = 1e-6
 
 
-class Coin(NamedTuple):
+class Sparsifier(NamedTuple):
     """Decides an edge by a hash of its ends, so direction, repeats and retries do not matter."""
 
     keep: Fraction
@@ -37,22 +40,22 @@ class Coin(NamedTuple):
 
 
 def as_fraction(keep: float) -> Fraction:
-    check_fraction("--keep", keep, allow_one=True)
+    check_fraction("keep", keep, allow_one=True)
     if keep < LEAST_KEEP:
-        raise MotifError(f"--keep must be at least {LEAST_KEEP:g}, not {keep!r}")
+        raise MotifError(f"{option('keep')} must be at least {LEAST_KEEP:g}, not {keep!r}")
     return Fraction(str(keep))
 
 
-def sparsify_graph(graph: Graph, coin: Coin) -> Graph:
+def sparsify_graph(graph: Graph, sparsifier: Sparsifier) -> Graph:
     """Every vertex stays, and so does its rank, since all degrees shrink alike."""
     hashes = np.empty(graph.csr.n, np.int64)
     hashes[graph.rank] = hash_ids(graph.ids)
-    threads = Threads(None if graph.csr.m > 10**5 else 1)
+    threads = threads_for(graph.csr.m)
     marks = np.linspace(0, graph.csr.m, threads.workers, endpoint=False)[1:]
     ranges = list(
         pairwise([0, *np.searchsorted(graph.csr.edge_start, marks).tolist(), len(hashes)])
     )
-    shared = graph.csr, hashes, coin.seed, coin.repeat, coin.threshold
+    shared = graph.csr, hashes, sparsifier.seed, sparsifier.repeat, sparsifier.threshold
     counts, higher = map(np.concatenate, zip(*threads.map("", kept_edges, shared, ranges)))
     csr = csr_from_higher(np.r_[0, np.cumsum(counts)], higher)
     return Graph(graph.ids, graph.rank, csr, GraphStats(csr.n, csr.m))
@@ -62,7 +65,7 @@ def correct_counts(
     counts: Mapping[str, Fraction | int], keep: Fraction, induced: bool
 ) -> dict[str, Fraction]:
     """In exact arithmetic: the first row of the H-inverse cancels terms near C(n, 4)."""
-    basis = motif_basis(3, 4)
+    basis = motif_basis(FOUR.motifs)
     matrix = basis.h_inverse(keep, induced=induced)
     corrected = {}
     for name in counts:
@@ -75,15 +78,17 @@ def correct_counts(
     return corrected
 
 
-def estimated_schema(schema: pa.Schema) -> pa.Schema:
-    counted = {"degree", *(orbit.name for orbit in VERTEX_ORBITS)}
+def estimated_schema(family: Family, schema: pa.Schema) -> pa.Schema:
+    counted = {field.name for field in family.vertex_fields()}
     return pa.schema([f.with_type(pa.float64()) if f.name in counted else f for f in schema])
 
 
-def correct_vertices(table: pa.Table, keep: Fraction, induced: bool, repeats: int = 1) -> pa.Table:
+def correct_vertices(
+    family: Family, keep: Fraction, induced: bool, repeats: int, table: pa.Table
+) -> pa.Table:
     """The same correction over orbits. ``table`` holds the sum of ``repeats`` sparsified tables."""
-    basis = orbit_basis(VERTEX_ORBITS, 4 if "clique4" in table.column_names else 3)
-    table = table.cast(estimated_schema(table.schema), safe=False)
+    basis = orbit_basis(family.vertex_orbits)
+    table = table.cast(estimated_schema(family, table.schema), safe=False)
     observed = np.array([table[name].to_numpy() for name in basis.names])
     rows = basis.h_inverse(keep, induced=induced).astype(float) @ observed / repeats
     degree = table["degree"].to_numpy() / float(keep * repeats)

@@ -1,20 +1,20 @@
 """Sparsification and the H-inverse as DataFrame stages."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
 import pyarrow as pa
-from pyspark.sql import Column, DataFrame
+from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from motif_lib.catalog import MOTIFS
+from motif_lib.catalog.motifs import MOTIFS
 from motif_lib.errors import MotifError
-from motif_lib.graph.frames import EdgeFrame
-from motif_lib.io.spark_tables import measure
+from motif_lib.graph.frames import EdgeFrame, measure_rows
+from motif_lib.methods.exact.family import Family
 from motif_lib.methods.sparsify.correction import (
-    Coin,
+    Sparsifier,
     correct_counts,
     correct_vertices,
     estimated_schema,
@@ -23,17 +23,17 @@ from motif_lib.spark.arrow import arrow_schema, map_batches
 from motif_lib.spark.session import step
 
 
-def is_kept(src: Column, dst: Column, coin: Coin) -> Column:
+def is_kept(src: Column, dst: Column, sparsifier: Sparsifier) -> Column:
     """The twin of ``kernels.hashing.kept_edges``, for ids that are long or string."""
-    stream = [F.lit(number).cast("long") for number in (coin.seed, coin.repeat)]
+    stream = [F.lit(number).cast("long") for number in (sparsifier.seed, sparsifier.repeat)]
     ends = F.xxhash64(src), F.xxhash64(dst)
     fate = F.xxhash64(*stream, F.least(*ends), F.greatest(*ends))
-    return F.shiftrightunsigned(fate, 11) < coin.threshold
+    return F.shiftrightunsigned(fate, 11) < sparsifier.threshold
 
 
-def sparsify_frame(frame: EdgeFrame, coin: Coin) -> EdgeFrame:
+def sparsify_frame(frame: EdgeFrame, sparsifier: Sparsifier) -> EdgeFrame:
     with step(frame.spark, "sparsify"):
-        kept, _ = measure(frame.edges.where(is_kept(F.col("src"), F.col("dst"), coin)))
+        kept, _ = measure_rows(frame.edges.where(is_kept(F.col("src"), F.col("dst"), sparsifier)))
     return replace(kept, declared=frame.declared, declared_rows=frame.declared_rows)
 
 
@@ -63,8 +63,20 @@ def correct_count_rows(
     return map_batches(profiles, correct, schema)
 
 
+def correct_repeats(
+    spark: SparkSession, observed: Sequence[Mapping[str, int]], keep: Fraction, induced: bool
+) -> list[dict[str, float]]:
+    rows = [(i, name, str(n)) for i, counts in enumerate(observed) for name, n in counts.items()]
+    table = spark.createDataFrame(rows, "repeat int, motif string, count string")
+    corrected: list[dict[str, float]] = [{} for _ in observed]
+    with step(spark, "apply the H-inverse"):
+        for row in correct_count_rows(table, keep, induced, ["repeat"]).collect():
+            corrected[row["repeat"]][row["motif"]] = row["count"]
+    return corrected
+
+
 def correct_vertex_rows(
-    vertices: DataFrame, keep: Fraction, induced: bool, repeats: int = 1
+    vertices: DataFrame, family: Family, keep: Fraction, induced: bool
 ) -> DataFrame:
-    correct = partial(correct_vertices, keep=keep, induced=induced, repeats=repeats)
-    return map_batches(vertices, correct, estimated_schema(arrow_schema(vertices)))
+    correct = partial(correct_vertices, family, keep, induced, 1)
+    return map_batches(vertices, correct, estimated_schema(family, arrow_schema(vertices)))

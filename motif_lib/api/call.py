@@ -1,0 +1,106 @@
+"""What every command does around its method: start an engine, build the result, deliver it."""
+
+import os
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from motif_lib.api.options import READING, RUNNING, WRITING, given_options
+from motif_lib.engines.choose import choose_engine
+from motif_lib.engines.engine import Engine
+from motif_lib.errors import MotifError, Warnings
+from motif_lib.graph.memory import EdgeList
+from motif_lib.paths import is_remote
+from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.reader import needs_spark, stream_edges
+from motif_lib.result import base
+from motif_lib.result.base import Kind
+from motif_lib.spelling import option
+from motif_lib.table import Table
+from motif_lib.writing.delivery import Delivery
+
+_APPLIES_TO = {
+    "format": "a path",
+    "src": "a source with columns",
+    "dst": "a source with columns",
+    "vertices": "a command that counts vertices",
+    "delimiter": "an edge list or an adjacency list",
+    "header": "an edge list or a workbook",
+    "comments": "an edge list, an adjacency list or a workbook",
+    "sheet": "an Excel workbook",
+    "read_options": "a Spark data source",
+}
+
+
+@dataclass(frozen=True)
+class Call:
+    engine: Engine
+    warnings: Warnings
+    _delivery: Delivery
+    _given: Collection[str]
+    _sources: Sequence[Any]
+
+    def result(
+        self, kind: type[Kind], facts: Mapping[str, Any], tables: Mapping[str, Table] | None = None
+    ) -> Kind:
+        graphs = [facts[key] for key in ("graph", "deleted") if key in facts]
+        if skipped := sum(graph.get("bad_rows_skipped", 0) for graph in graphs):
+            self.warnings.add(f"bad rows skipped: {skipped:,}")
+        if facts.get("graph", {}).get("edges") == 0:
+            self.warnings.add("the input has no edges")
+        self.warn_of_unused_options()
+        facts = {**self.engine.describe(), **facts, "warnings": list(self.warnings)}
+        return base.build(kind, facts, tables or {})
+
+    def deliver(self, result: Kind) -> Kind:
+        base.deliver(result, self._delivery, self._input_rows)
+        return result
+
+    def warn_of_unused_options(self) -> None:
+        unread = {
+            name: f"it applies only to {what}"
+            for name, what in _APPLIES_TO.items()
+            if name not in self.engine.reading.used
+        }
+        for name, reason in (unread | self.engine.unused()).items():
+            if name in self._given:
+                self.warnings.no_effect(name, reason)
+
+    def _input_rows(self) -> EdgeList | None:
+        """The input again, for its order. Spark's rows have none."""
+        source, reading = self._sources[0], self.engine.reading
+        return None if needs_spark(source, reading) else EdgeList.of(stream_edges(source, reading))
+
+
+@contextmanager
+def start(
+    name: str,
+    options: Mapping[str, Any],
+    *sources: Any,
+    whole_graphs: bool = False,
+    has_orbits: bool = False,
+    group_by: str | int | None = None,
+    ignored: Mapping[str, str] | None = None,
+) -> Iterator[Call]:
+    """Check the options before any work. ``ignored`` has those that cannot apply, with why."""
+    given, warnings = given_options(name, options), Warnings()
+    for keyword, reason in (ignored or {}).items():
+        if keyword in given:
+            warnings.no_effect(keyword, reason)
+            del given[keyword]
+    if whole_graphs and given.get("engine") == "graphframes":
+        raise MotifError(
+            f"{name} runs whole graphs in each task: use {option('engine', 'broadcast')} "
+            f"or {option('engine', 'local')}"
+        )
+
+    def group(keywords: Sequence[str]) -> dict[str, Any]:
+        return {keyword: given[keyword] for keyword in keywords if keyword in given}
+
+    reading = ReadOptions(**group(READING), group_by=group_by)
+    with choose_engine([*sources, reading.vertices], reading, warnings, **group(RUNNING)) as engine:
+        if is_remote(os.fspath(given.get("output", ""))):
+            engine.connect()
+        delivery = Delivery(warnings, has_orbits, **group(WRITING))
+        yield Call(engine, warnings, delivery, given.keys(), sources)

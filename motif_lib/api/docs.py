@@ -1,0 +1,77 @@
+"""The text that docstrings share, and signatures that show the keywords behind ``**options``."""
+
+import inspect
+import re
+import textwrap
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from motif_lib.api.options import DEFAULTS, Options
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SHARED = {
+    "edges": "The graph: a path (a file, a folder, a glob or a table's name), a Spark or pandas "
+    "DataFrame, an Arrow table, a GraphFrame, an (m, 2) array or a list of pairs, a SciPy sparse "
+    "matrix, a NetworkX graph, or what ``load_graph`` or ``generate`` returned.",
+    "confidence": "The chance, between 0 and 1, that an interval or a bound holds.",
+    "seed": "Gives the same answer again. Without it one is drawn, and the result records it.",
+    "method": "``pooled`` (the default at size 4), ``three-path``, ``centered``, ``moss4`` or "
+    "``moss4-min``; at size 5, ``moss5`` (the default), ``t5`` or ``path5``.",
+    "interval": "``binomial`` for Clopper-Pearson intervals, or ``chernoff`` for the wider ones "
+    "of Jha et al.",
+    "engine": "Where the work runs: ``local``, ``broadcast`` or ``graphframes``. ``auto`` takes "
+    "Spark if there is a session or the input needs one, and there the faster engine that fits.",
+    "jars": "The GraphFrames jars or their folder, for a Spark session that this call starts.",
+    "scratch": "Over Spark Connect, a shared folder for the data of the ``graphframes`` engine.",
+    "format": "A file format, ``table``, or a Spark data source. By default it is detected.",
+    "src": "The column of one end of each edge: its name, or its position from 0.",
+    "dst": "The column of the other end. By default both are found by their usual names.",
+    "vertices": "Further vertices, which need have no edges: a path, a table or a list of ids.",
+    "delimiter": "What separates the fields of a line: one character, or ``space``, ``tab``, "
+    "``comma``, ``semicolon`` or ``pipe``. By default it is detected.",
+    "header": "Whether the first row names the columns. By default it is detected.",
+    "comments": "The characters that start a comment line; by default # and %.",
+    "skip_bad_rows": "Go on past rows that are not edges, and count them, instead of stopping.",
+    "sheet": "Which sheet of an Excel workbook to read.",
+    "read_options": "Options for the Spark data source that ``format`` names.",
+    "output": "A folder to write ``summary.json`` and the Parquet tables to.",
+    "overwrite": "Replace an earlier result or report. Nothing else is ever replaced.",
+    "output_format": "``csv`` or ``orca`` also writes the tables in that form.",
+    "report": "An HTML file to write, with the result's picture and tables.",
+}
+_PLACEHOLDER = re.compile(r"(?m)^( *)\{(\w+)\}$")
+
+
+def documented(options: Sequence[str] = (), **defaults: Any) -> Callable[[Function], Function]:
+    """Show ``options`` in the signature, and fill in docstring lines such as ``{seed}``.
+
+    The line ``{options}`` stands for all of them. ``defaults`` replace their usual ones.
+    """
+
+    def describe(line: re.Match[str]) -> str:
+        indent, names = line[1], options if line[2] == "options" else [line[2]]
+        entries = (f"{indent}{name}: {_SHARED[name]}" for name in names)
+        return "\n".join(textwrap.fill(e, 96, subsequent_indent=f"{indent}    ") for e in entries)
+
+    def decorate(function: Any) -> Any:
+        function.__doc__ = _PLACEHOLDER.sub(describe, function.__doc__ or "")
+        if options:
+            _show_options(function, options, DEFAULTS | defaults)
+        return function
+
+    return decorate
+
+
+def _show_options(function: Any, options: Sequence[str], defaults: dict[str, Any]) -> None:
+    signature, types = inspect.signature(function), Options.__annotations__
+    *own, rest = signature.parameters.values()
+    shown = [
+        rest.replace(
+            name=name, kind=rest.KEYWORD_ONLY, default=defaults[name], annotation=types[name]
+        )
+        for name in options
+    ]
+    function.__signature__ = signature.replace(parameters=[*own, *shown])
+    del function.__annotations__[rest.name]
+    function.__annotations__ |= {name: types[name] for name in options}

@@ -1,0 +1,30 @@
+"""What ``sample`` and ``plan`` share."""
+
+from typing import Any
+
+import numpy as np
+
+from motif_lib.errors import MotifError, check_choice, check_fraction
+from motif_lib.methods.sampling.estimates import INTERVALS
+from motif_lib.methods.sampling.samplers import DEFAULT_METHODS, METHODS
+from motif_lib.spelling import option
+
+DEFAULT_SAMPLES = 200_000
+
+
+def choose_method(size: int | None, method: str | None, confidence: float, interval: str) -> str:
+    check_fraction("confidence", confidence)
+    check_choice("interval", interval, INTERVALS)
+    if size is not None:
+        check_choice("size", size, DEFAULT_METHODS)
+    method = method or DEFAULT_METHODS[size or min(DEFAULT_METHODS)]
+    check_choice("method", method, METHODS)
+    if size not in (None, METHODS[method][0].size):
+        raise MotifError(
+            f"{option('method', method)} does not sample motifs of {option('size', size)}: drop one"
+        )
+    return method
+
+
+def per_sampler(method: str, values: np.ndarray) -> dict[str, Any]:
+    return {sampler.name: value for sampler, value in zip(METHODS[method], values.tolist())}

@@ -1,0 +1,1 @@
+"""Motifs, their orbits, and how often each contains another, derived from their edge lists."""

@@ -1,0 +1,107 @@
+"""The motifs, by name, and their symmetries."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache
+from itertools import permutations
+from typing import NamedTuple
+
+Edges = tuple[tuple[int, int], ...]
+
+
+class Motif(NamedTuple):
+    name: str
+    size: int
+    edges: Edges
+
+    @property
+    def connected(self) -> bool:
+        return is_connected(self.size, self.edges)
+
+
+_EDGE_LISTS = {
+    3: {"empty3": "", "edge3": "01", "wedge": "01 12", "triangle": "01 02 12"},
+    4: {
+        "empty4": "",
+        "edge4": "01",
+        "matching4": "01 23",
+        "wedge4": "01 12",
+        "path4": "01 12 23",
+        "triangle4": "01 02 12",
+        "star4": "01 02 03",
+        "cycle4": "01 12 23 03",
+        "paw": "01 02 12 23",
+        "diamond": "01 02 12 13 23",
+        "clique4": "01 02 03 12 13 23",
+    },
+    5: {
+        "path5": "01 12 23 34",
+        "star5": "01 02 03 04",
+        "fork": "01 02 03 34",
+        "tadpole": "01 02 12 23 34",
+        "banner": "01 12 23 03 34",
+        "cycle5": "01 12 23 34 04",
+        "bull": "01 02 12 13 24",
+        "cricket": "01 02 12 23 24",
+        "kite": "01 02 12 13 23 34",
+        "house": "01 12 23 03 24 34",
+        "dart": "01 02 12 13 23 24",
+        "butterfly": "01 02 12 23 24 34",
+        "biclique": "02 03 04 12 13 14",
+        "gem": "01 12 23 04 14 24 34",
+        "tailed_clique": "01 02 03 12 13 23 34",
+        "book": "01 02 03 04 12 13 14",
+        "broken_wheel": "01 12 23 03 04 14 24",
+        "wheel": "01 12 23 03 04 14 24 34",
+        "hatted_clique": "01 02 03 12 13 23 24 34",
+        "almost_clique5": "01 02 03 04 12 13 14 23 24",
+        "clique5": "01 02 03 04 12 13 14 23 24 34",
+    },
+}
+MOTIFS = {
+    name: Motif(name, size, tuple((int(pair[0]), int(pair[1])) for pair in edges.split()))
+    for size, named in _EDGE_LISTS.items()
+    for name, edges in named.items()
+}
+
+
+def motifs_of_size(size: int) -> list[Motif]:
+    return [motif for motif in MOTIFS.values() if motif.size == size]
+
+
+@cache
+def connected_motifs(size: int) -> list[str]:
+    return [motif.name for motif in motifs_of_size(size) if motif.connected]
+
+
+def degree(edges: Edges, vertex: int) -> int:
+    return sum(vertex in edge for edge in edges)
+
+
+def is_connected(size: int, edges: Edges) -> bool:
+    reached = {0}
+    for _ in range(size):
+        reached |= {end for edge in edges if reached.intersection(edge) for end in edge}
+    return len(reached) == size
+
+
+def pair_mask(edges: Iterable[tuple[int, int]]) -> int:
+    """One bit per edge: the pair a < b has bit C(b, 2) + a."""
+    return sum(1 << (max(edge) * (max(edge) - 1) // 2 + min(edge)) for edge in edges)
+
+
+def relabellings(motif: Motif) -> Iterator[tuple[tuple[int, ...], int]]:
+    """Each new numbering of the vertices, and the ``pair_mask`` of the edges under it."""
+    for to in permutations(range(motif.size)):
+        yield to, pair_mask((to[a], to[b]) for a, b in motif.edges)
+
+
+@cache
+def automorphisms(motif: Motif) -> list[tuple[int, ...]]:
+    own = pair_mask(motif.edges)
+    return [to for to, mask in relabellings(motif) if mask == own]
+
+
+@cache
+def motif_by_mask(size: int) -> dict[int, Motif]:
+    """The motif of each labelled graph. At size 5 only connected graphs have one."""
+    return {mask: motif for motif in motifs_of_size(size) for _, mask in relabellings(motif)}

@@ -1,0 +1,105 @@
+"""Orbits: the vertices, or the edges, of a motif that its automorphisms map onto each other."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from motif_lib.catalog.motifs import MOTIFS, Motif, automorphisms
+
+Place = tuple[int, ...]  # one vertex, or the two ends of an edge in order
+
+
+class Orbit(NamedTuple):
+    name: str
+    motif: Motif
+    place: Place  # any one of its places
+
+    @property
+    def places(self) -> frozenset[Place]:
+        return _images(self.motif, self.place)
+
+
+Orbits = tuple[Orbit, ...]
+
+
+def relabelled(place: Place, to: tuple[int, ...]) -> Place:
+    return tuple(sorted(to[vertex] for vertex in place))
+
+
+def _images(motif: Motif, place: Place) -> frozenset[Place]:
+    return frozenset(relabelled(place, to) for to in automorphisms(motif))
+
+
+def _distinct(motif: Motif, places: Iterable[Place]) -> list[Place]:
+    return sorted({min(_images(motif, place)) for place in places})
+
+
+def vertex_places(motif: Motif) -> list[Place]:
+    """The first vertex of each of the motif's vertex orbits."""
+    return _distinct(motif, ((vertex,) for vertex in range(motif.size)))
+
+
+def edge_places(motif: Motif) -> list[Place]:
+    """The first edge of each of the motif's edge orbits."""
+    return _distinct(motif, motif.edges)
+
+
+def _named(places_of: Callable[[Motif], list[Place]], *rows: tuple[str, str, int]) -> Orbits:
+    """Each row has a name, a motif, and which of that motif's derived orbits it names."""
+    return tuple(
+        Orbit(name, MOTIFS[motif], places_of(MOTIFS[motif])[index]) for name, motif, index in rows
+    )
+
+
+def only_connected(orbits: Iterable[Orbit]) -> Orbits:
+    return tuple(orbit for orbit in orbits if orbit.motif.connected)
+
+
+def up_to(size: int, orbits: Iterable[Orbit]) -> Orbits:
+    return tuple(orbit for orbit in orbits if orbit.motif.size <= size)
+
+
+# In column order: ORCA's orbits first, then the disconnected ones.
+VERTEX_ORBITS = _named(
+    vertex_places,
+    ("wedge_end", "wedge", 0),
+    ("wedge_center", "wedge", 1),
+    ("triangle", "triangle", 0),
+    ("path4_end", "path4", 0),
+    ("path4_middle", "path4", 1),
+    ("star4_leaf", "star4", 1),
+    ("star4_center", "star4", 0),
+    ("cycle4", "cycle4", 0),
+    ("paw_tail", "paw", 2),
+    ("paw_rim", "paw", 0),
+    ("paw_hub", "paw", 1),
+    ("diamond_rim", "diamond", 0),
+    ("diamond_hub", "diamond", 1),
+    ("clique4", "clique4", 0),
+    ("empty3", "empty3", 0),
+    ("edge3_isolated", "edge3", 1),
+    ("edge3_end", "edge3", 0),
+    ("empty4", "empty4", 0),
+    ("edge4_isolated", "edge4", 1),
+    ("edge4_end", "edge4", 0),
+    ("matching4", "matching4", 0),
+    ("wedge4_isolated", "wedge4", 2),
+    ("wedge4_end", "wedge4", 0),
+    ("wedge4_center", "wedge4", 1),
+    ("triangle4_isolated", "triangle4", 1),
+    ("triangle4_member", "triangle4", 0),
+)
+EDGE_ORBITS = _named(
+    edge_places,
+    ("wedge", "wedge", 0),
+    ("triangle", "triangle", 0),
+    ("path4_end", "path4", 0),
+    ("path4_middle", "path4", 1),
+    ("star4", "star4", 0),
+    ("cycle4", "cycle4", 0),
+    ("paw_tail", "paw", 2),
+    ("paw_rim", "paw", 0),
+    ("paw_spoke", "paw", 1),
+    ("diamond_rim", "diamond", 0),
+    ("diamond_chord", "diamond", 1),
+    ("clique4", "clique4", 0),
+)

@@ -1,0 +1,23 @@
+"""What a command prints."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from motif_lib.result.analysis import GenerateResult
+from motif_lib.result.base import Result
+from motif_lib.writing.exports import edge_list_text
+
+
+def printed(result: Result, as_json: bool, options: Mapping[str, Any]) -> str:
+    """What is not written to a folder is shown, so that no work is done for nothing."""
+    is_saved = "output" in options
+    if as_json:
+        return f"{result.to_json()}\n"
+    if isinstance(result, GenerateResult) and not is_saved:
+        # The comment says how to draw it again.
+        comment = f"{result.model} {result.parameters}, seed {result.seed}"
+        return edge_list_text(comment, result.edges)
+    tables = [table for table in (result.vertices, result.edges) if table is not None]
+    if is_saved or not tables:
+        return f"{result}\n"
+    return "\n\n".join(map(str, [result, *tables, "To keep every row, pass --output.\n"]))

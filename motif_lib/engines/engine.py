@@ -1,0 +1,124 @@
+"""What a method may ask of an engine.
+
+Where a step has one form for memory and one for Spark, the method hands over both, and the engine
+runs the one that applies.
+"""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, nullcontext
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+
+import pyarrow as pa
+
+from motif_lib.engines.placed import InEachTask, PlacedGraph
+from motif_lib.engines.runner import Runner, Workload
+from motif_lib.errors import Warnings
+from motif_lib.graph.memory import EdgeList, Graph, GraphStats
+from motif_lib.hints import SparkSession
+from motif_lib.reading.options import ReadOptions
+from motif_lib.table import Table
+
+if TYPE_CHECKING:
+    from motif_lib.graph.frames import EdgeFrame
+
+Output = TypeVar("Output")
+# A source that has been read, but not yet moved to where it will be counted.
+Unplaced: TypeAlias = "Graph | EdgeFrame"
+
+
+class Engine(ExitStack):
+    """Serves one call. Leaving it releases all that was cached or broadcast."""
+
+    name: str
+
+    def __init__(self, reading: ReadOptions, warnings: Warnings) -> None:
+        super().__init__()
+        self.reading, self.warnings = reading, warnings
+
+    def connect(self) -> None:
+        """Start its Spark session now, if it has one, before something else starts a plain one."""
+
+    @property
+    @abstractmethod
+    def runner(self) -> Runner: ...
+
+    @abstractmethod
+    def read(self, source: Any) -> Unplaced: ...
+
+    @abstractmethod
+    def scan(
+        self,
+        source: Any,
+        *,
+        in_chunks: Callable[[Iterator[EdgeList]], Output],
+        on_spark: Callable[[EdgeFrame], Output],
+    ) -> Output:
+        """Pass over the source's rows as they stand, with their repeats and self-loops."""
+
+    @abstractmethod
+    def clean(self, rows: Any) -> tuple[Any, GraphStats]:
+        """The same kind of ``Unplaced``, with each edge once and every vertex declared."""
+
+    @abstractmethod
+    def collect(self, rows: Any) -> Graph:
+        """Bring what is ``Unplaced`` into this process."""
+
+    def transform(
+        self,
+        rows: Unplaced,
+        *,
+        in_memory: Callable[[Graph], Graph],
+        on_spark: Callable[[EdgeFrame], EdgeFrame],
+    ) -> Unplaced:
+        return in_memory(rows) if isinstance(rows, Graph) else on_spark(rows)
+
+    def place(self, rows: Unplaced, workload: Workload) -> PlacedGraph:
+        return InEachTask(self.collect(rows), self.runner)
+
+    def load(self, source: Any, workload: Workload) -> PlacedGraph:
+        return self.place(self.read(source), workload)
+
+    def load_whole(self, source: Any, workload: Workload) -> Graph:
+        """For work that needs the whole graph in each of ``runner``'s tasks."""
+        return self.collect(self.read(source))
+
+    def compute(
+        self, *, here: Callable[[], Output], on_spark: Callable[[SparkSession], Output]
+    ) -> Output:
+        return here()
+
+    def add_tables(
+        self,
+        tables: Sequence[Table],
+        rows: int,
+        finish: Callable[[pa.Table], pa.Table],
+        schema: pa.Schema,
+    ) -> Table:
+        """Add up tables of the same ``rows`` vertices. ``finish`` takes the sums to ``schema``."""
+        parts = [table.to_arrow() for table in tables]
+        sums = {
+            name: sum(part[name].cast(pa.float64(), safe=False).to_numpy() for part in parts)
+            for name in schema.names[1:]
+        }
+        return Table(finish(pa.table({"id": parts[0]["id"], **sums})))
+
+    def temporaries(self) -> AbstractContextManager[None]:
+        """Release on leaving what is cached inside."""
+        return nullcontext()
+
+    def expect(self, rows: Unplaced, placements: int, rounds: int) -> None:
+        """For progress: ``rows`` will be cleaned, and placed so often, with so many more rounds."""
+
+    def describe(self) -> dict[str, Any]:
+        """What the summary says about where the work ran."""
+        return {"engine": self.name}
+
+    def unused(self) -> dict[str, str]:
+        """The options of an engine that had no effect on this one, and why."""
+        return {
+            "jars": "Spark was not used",
+            "scratch": "it is for sessions over Spark Connect",
+        }

@@ -1,0 +1,61 @@
+"""A simple graph, where its engine has put it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+
+from motif_lib.engines.messages.layout import Degrees
+from motif_lib.engines.runner import Runner
+from motif_lib.graph.memory import Graph, GraphStats
+
+if TYPE_CHECKING:
+    from motif_lib.engines.messages.graph import ShardedGraph
+
+Output = TypeVar("Output")
+
+
+class PlacedGraph(ABC):
+    stats: GraphStats
+
+    @abstractmethod
+    def degrees(self) -> Degrees:
+        """How many vertices have each degree."""
+
+    @abstractmethod
+    def run(
+        self,
+        *,
+        in_tasks: Callable[[Graph, Runner], Output],
+        in_rounds: Callable[[ShardedGraph], Output],
+    ) -> Output:
+        """Run the form of a method that suits this place."""
+
+
+class InEachTask(PlacedGraph):
+    """On the local and broadcast engines, every task sees the whole graph."""
+
+    def __init__(self, graph: Graph, runner: Runner) -> None:
+        self.stats, self._graph, self._runner = graph.stats, graph, runner
+
+    def degrees(self) -> Degrees:
+        return Degrees(*np.unique(self._graph.csr.degrees, return_counts=True))
+
+    def run(self, *, in_tasks: Callable[[Graph, Runner], Output], in_rounds: object) -> Output:
+        return in_tasks(self._graph, self._runner)
+
+
+class InShards(PlacedGraph):
+    """On the graphframes engine, no process does."""
+
+    def __init__(self, graph: ShardedGraph) -> None:
+        self.stats, self._graph = graph.stats, graph
+
+    def degrees(self) -> Degrees:
+        return self._graph.clean.degrees
+
+    def run(self, *, in_tasks: object, in_rounds: Callable[[ShardedGraph], Output]) -> Output:
+        return in_rounds(self._graph)

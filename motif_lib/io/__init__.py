@@ -1,1 +1,0 @@
-"""Sources to edges, and results to storage."""

@@ -1,0 +1,1 @@
+"""Exact profiles: the families of motifs, and their passes on each engine."""

@@ -1,0 +1,66 @@
+"""From raw counts to motifs and orbits. Every engine ends here.
+
+A family's equations give non-induced counts. The catalog's matrices then solve for the induced
+ones, which is the last step of Algorithm 1 in "Distributed Estimation of Graph 4-Profiles".
+"""
+
+import numpy as np
+import pyarrow as pa
+
+from motif_lib.arrow import WIDE
+from motif_lib.catalog.basis import Basis, motif_basis, orbit_basis
+from motif_lib.kernels.pivots import apply_in_place
+from motif_lib.methods.exact.family import Request, Totals
+from motif_lib.methods.exact.pivots import Columns
+
+
+def global_counts(totals: Totals, request: Request) -> dict[str, int]:
+    basis, counts = motif_basis(request.family.motifs), request.family.global_equations(totals)
+    values = np.array([counts[name] for name in basis.names], dtype=object)
+    if request.induced:
+        values = basis.to_induced.astype(object) @ values
+    return dict(zip(basis.names, values))
+
+
+def vertex_columns(raw: Columns, totals: Totals, request: Request) -> list[pa.Array]:
+    """The columns of the family's ``vertex_fields``."""
+    family = request.family
+
+    def solve_in(kind: type) -> np.ndarray:
+        typed: Columns = {name: values.astype(kind, copy=False) for name, values in raw.items()}
+        counts = family.vertex_equations(typed, totals)
+        return solve(counts, orbit_basis(family.vertex_orbits), request.induced)
+
+    rows = solve_in(np.int64)
+    rough = solve_in(np.float64) if family.may_wrap(totals["vertices"]) else [None] * len(rows)
+    fields = family.vertex_fields()[1:]
+    orbits = (_column(low, field.type, r) for low, field, r in zip(rows, fields, rough))
+    return [_column(np.ascontiguousarray(raw["degree"]), pa.int64()), *orbits]
+
+
+def edge_columns(raw: Columns, request: Request) -> list[pa.Array]:
+    """The columns of the family's ``edge_fields``."""
+    family = request.family
+    rows = solve(family.edge_equations(raw), orbit_basis(family.edge_orbits), request.induced)
+    return [_column(row, pa.int64()) for row in rows]
+
+
+def solve(counts: Columns, basis: Basis, induced: bool) -> np.ndarray:
+    """A row for each of the basis, from its non-induced ``counts``."""
+    first = counts[basis.names[0]]
+    rows = np.empty((len(basis.names), len(first)), first.dtype)
+    for row, name in zip(rows, basis.names):
+        row[:] = counts[name]
+    if induced:
+        apply_in_place(basis.to_induced, np.argsort(basis.edges), rows)
+    return rows
+
+
+def _column(low: np.ndarray, kind: pa.DataType, rough: np.ndarray | None = None) -> pa.Array:
+    """``low`` is right modulo 2^64; ``rough``, the count in floats, says how often it wrapped."""
+    if kind == WIDE:
+        words = np.empty((len(low), 2), np.int64)
+        words[:, 0] = low
+        words[:, 1] = 0 if rough is None else np.rint((rough - low) / 2.0**64) + (low >> 63)
+        return pa.Array.from_buffers(kind, len(low), [None, pa.py_buffer(words)])
+    return pa.Array.from_buffers(kind, len(low), [None, pa.py_buffer(low)])

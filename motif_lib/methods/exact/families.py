@@ -1,0 +1,22 @@
+"""The families of motifs that can be counted exactly."""
+
+from collections.abc import Iterable
+
+from motif_lib.errors import check_choice
+from motif_lib.methods.exact.family import Family
+from motif_lib.methods.exact.four import FOUR
+from motif_lib.methods.exact.three import THREE
+
+FAMILIES: dict[int, Family] = {family.size: family for family in (THREE, FOUR)}
+
+
+def family_of_size(size: int) -> Family:
+    check_choice("size", size, FAMILIES)
+    return FAMILIES[size]
+
+
+def family_of_columns(columns: Iterable[str]) -> Family | None:
+    """The one whose whole vertex table is among a user's columns, with no part of another's."""
+    schemas = {each: {field.name for field in each.vertex_fields()} for each in FAMILIES.values()}
+    counted = set(columns).intersection(set().union(*schemas.values()))
+    return next((family for family, names in schemas.items() if names == counted), None)

@@ -1,0 +1,84 @@
+"""What a family of motifs must provide, and a request to count one."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from motif_lib.arrow import WIDE
+from motif_lib.catalog.motifs import Motif
+from motif_lib.catalog.orbits import Orbits, only_connected
+from motif_lib.engines.runner import Workload
+from motif_lib.methods.exact.passes import Passes
+from motif_lib.methods.exact.pivots import Columns
+from motif_lib.table import Table
+
+Totals = Mapping[str, int]
+
+
+class Family(ABC):
+    """Motifs that are counted together. Every equation gives a non-induced count."""
+
+    size: ClassVar[int]  # of its largest motifs
+    # In the order of their rows and columns.
+    motifs: ClassVar[tuple[Motif, ...]]
+    vertex_orbits: ClassVar[Orbits]
+    edge_orbits: ClassVar[Orbits]
+    wide_orbits: ClassVar[frozenset[str]] = frozenset()  # whose counts can pass 2^63
+
+    @abstractmethod
+    def passes(self, per_vertex: bool, per_edge: bool) -> Passes:
+        """The work that gives its equations their raw counts."""
+
+    @abstractmethod
+    def global_equations(self, totals: Totals) -> dict[str, int]:
+        """``totals`` holds the ``vertex_totals``, and the triangles, cycles and cliques found."""
+
+    @abstractmethod
+    def vertex_equations(self, raw: Columns, totals: Totals) -> dict[str, np.ndarray]:
+        """In the type of ``raw``: integers that may wrap, or floats."""
+
+    @abstractmethod
+    def edge_equations(self, raw: Columns) -> dict[str, np.ndarray]: ...
+
+    def may_wrap(self, vertices: int) -> bool:
+        """Whether one of the ``wide_orbits`` could pass 2^63 in a graph this large."""
+        return False
+
+    def connected_columns(self) -> list[str]:
+        """Those of the vertex table that ORCA has too, in its order."""
+        return ["degree", *(orbit.name for orbit in only_connected(self.vertex_orbits))]
+
+    def vertex_fields(self) -> list[pa.Field]:
+        names = ("degree", *(orbit.name for orbit in self.vertex_orbits))
+        return [pa.field(name, WIDE if name in self.wide_orbits else pa.int64()) for name in names]
+
+    def edge_fields(self) -> list[pa.Field]:
+        return [pa.field(orbit.name, pa.int64()) for orbit in self.edge_orbits]
+
+
+@dataclass(frozen=True)
+class Request:
+    """What an exact profile is asked for."""
+
+    family: Family
+    per_vertex: bool = False
+    per_edge: bool = False
+    induced: bool = True
+
+    @property
+    def passes(self) -> Passes:
+        return self.family.passes(self.per_vertex, self.per_edge)
+
+    @property
+    def workload(self) -> Workload:
+        tables = self.passes.rims + self.passes.second_pivots + self.per_edge
+        return Workload(28 if self.per_edge else 4, 48 if self.per_vertex else 24, 6 + tables)
+
+
+class Profile(NamedTuple):
+    counts: dict[str, int]
+    tables: dict[str, Table]

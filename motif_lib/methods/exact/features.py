@@ -1,0 +1,76 @@
+"""Tables that follow from the per-vertex orbits."""
+
+from collections import defaultdict
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from motif_lib.arrow import WIDE
+from motif_lib.hints import DataFrame, PandasFrame, SparkSession
+from motif_lib.methods.exact.family import Family
+from motif_lib.table import Table, map_rows, schema_of
+
+
+def local_profile(vertices: Table, family: Family) -> Table:
+    """The local profile of Elenberg et al.: a motif's orbits, added up."""
+    import pyarrow.compute as pc
+
+    motifs = [motif for motif in family.motifs if motif.size == family.size]
+    orbits = defaultdict(list)
+    for orbit in family.vertex_orbits:
+        orbits[orbit.motif].append(orbit.name)
+    given = schema_of(vertices)
+
+    def kind(names: list[str]) -> pa.DataType:
+        kinds = {given.field(name).type for name in names}
+        return WIDE if WIDE in kinds else kinds.pop()
+
+    def add(table: pa.Table, names: list[str]) -> pa.ChunkedArray:
+        # Arrow widens a sum by one digit, and has none to spare at 38.
+        term = pa.decimal128(34, 0) if kind(names) == WIDE else kind(names)
+        return reduce(pc.add_checked, [table[name].cast(term) for name in names]).cast(kind(names))
+
+    fields = [(motif.name, kind(orbits[motif])) for motif in motifs]
+    schema = pa.schema([given.field("id"), *fields])
+
+    def rows(table: pa.Table) -> pa.Table:
+        columns = [add(table, orbits[motif]) for motif in motifs]
+        return pa.Table.from_arrays([table["id"], *columns], names=schema.names)
+
+    return map_rows(vertices, rows, schema)
+
+
+class Features:
+    """log(1 + count) for each vertex. scikit-learn takes this object as its ``X``.
+
+    ``names`` lists its columns: the degree, then the connected orbits in ORCA's order.
+    """
+
+    def __init__(self, vertices: Table, family: Family) -> None:
+        self._vertices = vertices
+        self.names = family.connected_columns()
+
+    def __len__(self) -> int:
+        return len(self._vertices)
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
+        return np.asarray(self.to_pandas(), dtype)
+
+    def to_pandas(self) -> PandasFrame:
+        """Indexed by id. An estimate below 0 is taken as 0."""
+        table = self._vertices.to_arrow()
+        columns = {name: table[name].cast(pa.float64(), safe=False) for name in self.names}
+        return np.log1p(
+            pa.table({"id": table["id"], **columns}).to_pandas().set_index("id").clip(lower=0)
+        )
+
+    def to_spark(self, spark: SparkSession | None = None) -> DataFrame:
+        """``id``, and ``features`` as the vector column that Spark ML expects."""
+        from pyspark.ml.functions import array_to_vector
+        from pyspark.sql import functions as F
+
+        logs = [F.log1p(F.greatest(F.col(name).cast("double"), F.lit(0.0))) for name in self.names]
+        vector = array_to_vector(F.array(*logs))
+        return self._vertices.to_spark(spark).select("id", vector.alias("features"))

@@ -1,0 +1,87 @@
+"""Algorithm 1 of "Distributed Estimation of Graph 4-Profiles", as rounds of packed messages.
+
+Vertices are ranked by degree. A triangle or a clique is counted at its lowest vertex and a cycle at
+its highest, which then credits the others, so that a hub does not cost the square of its degree.
+``Rounds.aggregate`` is a call of GraphFrames' ``aggregateMessages``.
+"""
+
+from collections.abc import Mapping
+
+import pyarrow as pa
+
+from motif_lib.engines.messages.graph import ShardedGraph
+from motif_lib.engines.messages.rounds import Inboxes, Mail
+from motif_lib.methods.exact import equations
+from motif_lib.methods.exact.family import Profile, Request
+from motif_lib.methods.exact.rounds import lists, roots, solving, tiles
+from motif_lib.methods.exact.rounds.topics import Topic, add_totals
+from motif_lib.table import Table
+
+_BYTES_PER_CREDIT = 64
+
+
+def profile(graph: ShardedGraph, request: Request) -> Profile:
+    rounds, layout, shards, wanted = graph.rounds, graph.layout, graph.shards, request.passes
+    grid, shard_count, tile_bytes = layout.grid, len(layout.shards), lists.most_tile_bytes(layout)
+    shard_bytes = int((_BYTES_PER_CREDIT + graph.clean.source.id_bytes) * layout.shards.most_arcs)
+
+    # Lines 2 and 6: gather the neighbour lists, which the two-hop histograms are made of too.
+    mail = shards.send(lists.send_lists, layout, wanted)
+    gathered = rounds.aggregate("gather neighbour lists", grid.tiles, tile_bytes, mail)
+
+    # Lines 3, 4, 7 and 8: find each edge's triangles, and the cycles of equation (15). Each vertex
+    # learns which of its higher neighbours are joined.
+    mail = gathered.send(tiles.count_triangles_and_cycles, layout, wanted)
+    own = shards.send(roots.send_own_edges, layout)
+    triangles = rounds.gather("count triangles and two-hop histograms", shard_count, own, mail)
+    gathered.release()
+
+    # Lines 5 and 9: count 4-cliques, and gather the edge pivots of equations (12) and (13).
+    mails = [triangles.send(roots.send_pivots, layout, wanted)]
+    if request.per_vertex or request.per_edge:
+        mails += [shards.send(solving.send_own_lists, layout), graph.send_ids(Topic.IDS)]
+    pivots = rounds.aggregate(
+        "count cliques and gather edge pivots", shard_count, shard_bytes, *mails
+    )
+
+    # Line 10: solve, for the whole graph.
+    found = rounds.collect("add up the counts", pivots.send(solving.send_totals, layout))
+    totals = add_totals(message.arrays for message in found)
+
+    # In place of equation (14): the triangles again, now that their edges have counts.
+    rims: list[Mail] = []
+    if wanted.rims:
+        mail = triangles.send(roots.send_rim_lists, layout)
+        gathered = rounds.aggregate("gather lists for diamond rims", grid.tiles, tile_bytes, mail)
+        rims = [gathered.send(tiles.count_rims, layout, wanted)]
+
+    # Line 10 again, for each vertex and each edge.
+    tables = {}
+    if request.per_vertex:
+        sums = pivots
+        if wanted.second_pivots:
+            mail = pivots.send(solving.send_second_pivots, layout)
+            most = shard_bytes * (grid.blocks // 8 + 1)  # every tile may credit a vertex
+            sums = rounds.aggregate("gather second pivots and rims", shard_count, most, mail, *rims)
+        tables["vertices"] = _vertex_table(graph, sums, totals, request)
+    if request.per_edge:
+        mails = [triangles.send(roots.send_edge_counts, layout, wanted), *rims]
+        mails.append(pivots.send(solving.send_ends, layout))
+        sums = rounds.gather("gather each edge's counts", shard_count, *mails)
+        tables["edges"] = _edge_table(graph, sums, request)
+    return Profile(equations.global_counts(totals, request), tables)
+
+
+def _vertex_table(
+    graph: ShardedGraph, sums: Inboxes, totals: Mapping[str, int], request: Request
+) -> Table:
+    schema = pa.schema([("id", graph.clean.id_type), *request.family.vertex_fields()])
+    rows = sums.rows(schema, solving.vertex_rows, graph.layout, totals, request)
+    return Table(graph.rounds.store.result(rows, graph.stats.vertices))
+
+
+def _edge_table(graph: ShardedGraph, sums: Inboxes, request: Request) -> Table:
+    kind = graph.clean.id_type
+    schema = pa.schema([("src", kind), ("dst", kind), *request.family.edge_fields()])
+    rows = sums.rows(schema, solving.edge_rows, request)
+    return Table(graph.rounds.store.result(rows, graph.stats.edges))

@@ -1,0 +1,139 @@
+"""The exact profile of a graph in memory, as tasks for the local or the broadcast engine."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import zip_longest
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from motif_lib.engines.runner import Runner, balanced_shares, roots_of
+from motif_lib.engines.threads import Threads
+from motif_lib.graph.ids import integers
+from motif_lib.graph.memory import Graph
+from motif_lib.kernels.csr import Csr
+from motif_lib.kernels.cycles import cycle_costs, hops_of, slots_to_edges
+from motif_lib.kernels.pivots import neighbour_sums, pivot_sums
+from motif_lib.kernels.triangles import triangle_costs
+from motif_lib.methods.exact import equations, passes
+from motif_lib.methods.exact.family import Profile, Request
+from motif_lib.methods.exact.passes import Passes
+from motif_lib.methods.exact.pivots import (
+    END_COLUMNS,
+    PIVOT_SUMS,
+    SECOND_PIVOT_SUMS,
+    Columns,
+    vertex_totals,
+)
+from motif_lib.table import Table
+
+# Below this many steps, a second task costs more than it saves.
+SMALL_WORK = 200_000
+
+
+class RawCounts(NamedTuple):
+    """Inputs of the equations, in the order of the ``Csr``."""
+
+    totals: dict[str, int]
+    per_vertex: dict[str, np.ndarray]
+    per_edge: dict[str, np.ndarray]
+
+
+def profile(graph: Graph, request: Request, runner: Runner) -> Profile:
+    raw = raw_counts(graph.csr, request.passes, runner)
+    tables = {}
+    if request.per_vertex:
+        tables["vertices"] = Table(_vertex_table(graph, raw, request))
+    if request.per_edge:
+        tables["edges"] = Table(_edge_table(graph, raw, request))
+    return Profile(equations.global_counts(raw.totals, request), tables)
+
+
+def raw_counts(csr: Csr, wanted: Passes, runner: Runner) -> RawCounts:
+    # On a sparsified graph even these passes count, so they run side by side.
+    estimators = [triangle_costs, *([cycle_costs] if wanted.cycles else [])]
+    threads = Threads(1 if csr.m < SMALL_WORK else runner.workers)
+    triangle_shares, *more = threads.map("", _shares, [csr, runner.workers], estimators)
+    cycle_shares = more[0] if more else []
+    # One round for both: on Spark, a round costs more than a small graph's counting.
+    pairs = list(zip_longest(triangle_shares, cycle_shares, fillvalue=np.zeros((1, 2), np.int64)))
+    step = "triangles, cliques and cycles" if wanted.cycles else "triangles"
+    found = runner.sum(step, partial(_first_round, wanted), [csr], pairs)
+    triangles = found["triangles_per_edge"]
+
+    vertex, edge = {"degree": csr.degrees}, {"triangle": triangles}
+    if wanted.pivots:
+        vertex |= zip(PIVOT_SUMS, pivot_sums(csr, triangles))
+    totals = {name: int(found[name][0]) for name in ("triangles", "cliques", "cycles")}
+    totals |= vertex_totals(vertex)
+    if wanted.second_pivots:
+        for name, source in SECOND_PIVOT_SUMS.items():
+            vertex[name] = neighbour_sums(csr, np.ascontiguousarray(vertex[source]))
+    if wanted.rims:
+        task = partial(_second_round, wanted)
+        found |= runner.sum("diamond rims", task, [csr, triangles], triangle_shares)
+    if wanted.rims and wanted.per_vertex:
+        vertex |= {
+            "clique4": found["cliques_per_vertex"],
+            "cycle4": found["cycles_per_vertex"],
+            "diamond_rim": found["diamonds_per_vertex"],
+        }
+    if wanted.rims and wanted.per_edge:
+        edge |= {
+            "clique4": found["cliques_per_edge"],
+            "cycle4": slots_to_edges(csr, found["cycles_per_slot"]),
+            "diamond_rim": found["diamonds_per_edge"],
+            "paw_rim": found["paws_per_edge"],
+        }
+    return RawCounts(totals, vertex, edge)
+
+
+def _shares(csr: Csr, workers: int, estimate: Callable[[Csr], np.ndarray]) -> list[np.ndarray]:
+    costs = estimate(csr)
+    work = int(costs.sum())
+    if work < SMALL_WORK:
+        return balanced_shares(costs, 1)
+    # Each task fills arrays as large as the graph, so it must have far more to do than that.
+    turns = min(max(work // (100 * workers * (csr.m + csr.n)), 1), 16)
+    return balanced_shares(costs, workers * turns)
+
+
+def _first_round(wanted: Passes, csr: Csr, shares: tuple[np.ndarray, np.ndarray]) -> Columns:
+    triangle_roots, cycle_roots = map(roots_of, shares)
+    cycles = passes.cycles(*hops_of(csr), cycle_roots, wanted)
+    found = passes.triangles(csr, triangle_roots, wanted)._asdict()
+    triangles, cliques = np.split(found.pop("totals"), 2)
+    return {
+        **found,
+        "triangles": triangles,
+        "cliques": cliques,
+        "cycles": cycles.total,
+        "cycles_per_vertex": cycles.per_vertex,
+        "cycles_per_slot": cycles.per_first_hop,
+    }
+
+
+def _second_round(wanted: Passes, csr: Csr, triangles: np.ndarray, share: np.ndarray) -> Columns:
+    return passes.rims(csr, roots_of(share), triangles, csr.degrees, wanted)._asdict()
+
+
+def _vertex_table(graph: Graph, raw: RawCounts, request: Request) -> pa.Table:
+    rank = graph.rank.astype(np.intp)
+    by_id = {name: values[rank] for name, values in raw.per_vertex.items()}
+    columns = equations.vertex_columns(by_id, raw.totals, request)
+    schema = pa.schema([("id", graph.ids.type), *request.family.vertex_fields()])
+    return pa.Table.from_arrays([graph.ids, *columns], schema=schema)
+
+
+def _edge_table(graph: Graph, raw: RawCounts, request: Request) -> pa.Table:
+    src, dst = graph.edge_positions()
+    order = np.argsort(src.astype(np.int64) << 32 | dst)
+    by_id = {name: values[order].astype(np.int64) for name, values in raw.per_edge.items()}
+    for side, ends in zip(("low", "high"), graph.csr.edge_ends()):
+        by_id |= {f"{side}_{name}": raw.per_vertex[name][ends[order]] for name in END_COLUMNS}
+    ids = [graph.ids.take(integers(ends[order])) for ends in (src, dst)]
+    schema = pa.schema(
+        [("src", graph.ids.type), ("dst", graph.ids.type), *request.family.edge_fields()]
+    )
+    return pa.Table.from_arrays([*ids, *equations.edge_columns(by_id, request)], schema=schema)

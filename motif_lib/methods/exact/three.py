@@ -1,0 +1,48 @@
+"""The motifs of 3 vertices, which follow from degrees and triangles."""
+
+from math import comb
+
+import numpy as np
+
+from motif_lib.catalog.motifs import motifs_of_size
+from motif_lib.catalog.orbits import EDGE_ORBITS, VERTEX_ORBITS, up_to
+from motif_lib.methods.exact.family import Family, Totals
+from motif_lib.methods.exact.passes import Passes
+from motif_lib.methods.exact.pivots import Columns, choose2, typed_like
+
+
+class ThreeVertices(Family):
+    size = 3
+    motifs = tuple(motifs_of_size(3))
+    vertex_orbits = up_to(3, VERTEX_ORBITS)
+    edge_orbits = up_to(3, EDGE_ORBITS)
+
+    def passes(self, per_vertex: bool, per_edge: bool) -> Passes:
+        return Passes(per_vertex, per_edge, pivots=per_vertex or per_edge)
+
+    def global_equations(self, totals: Totals) -> dict[str, int]:
+        n, m = totals["vertices"], totals["degrees"] // 2
+        return {
+            "empty3": comb(n, 3),
+            "edge3": m * (n - 2),
+            "wedge": totals["wedges"],
+            "triangle": totals["triangles"],
+        }
+
+    def vertex_equations(self, raw: Columns, totals: Totals) -> dict[str, np.ndarray]:
+        d = raw["degree"]
+        n, m = typed_like(d, totals["vertices"], totals["degrees"] // 2)
+        return {
+            "wedge_end": raw["wedge_end"],
+            "wedge_center": choose2(d),
+            "triangle": raw["twice_triangles"] // 2,
+            "empty3": choose2(n - 1),
+            "edge3_isolated": m - d,
+            "edge3_end": d * (n - 2),
+        }
+
+    def edge_equations(self, raw: Columns) -> dict[str, np.ndarray]:
+        return {"wedge": raw["low_degree"] + raw["high_degree"] - 2, "triangle": raw["triangle"]}
+
+
+THREE = ThreeVertices()

@@ -1,1 +1,0 @@
-"""The methods as rounds of messages, for graphs that no process holds."""

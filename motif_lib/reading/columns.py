@@ -1,0 +1,148 @@
+"""Which columns hold an edge's two ends."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from motif_lib.errors import MotifError
+from motif_lib.reading.options import ReadOptions
+from motif_lib.spelling import option
+
+# Each pair may also carry a noun, as in FromNodeId or source_user.
+_ROLES = [
+    ("src", "dst"),
+    ("source", "target"),
+    ("src", "dest"),
+    ("src", "tgt"),
+    ("src", "trg"),
+    ("source", "destination"),
+    ("source", "dest"),
+    ("from", "to"),
+    ("origin", "destination"),
+    ("origin", "dest"),
+    ("start", "end"),
+    ("head", "tail"),
+    ("sender", "receiver"),
+    ("sender", "recipient"),
+    ("follower", "followee"),
+    ("citing", "cited"),
+    ("parent", "child"),
+    ("bait", "prey"),
+    ("subject", "object"),
+    ("user", "friend"),
+]
+_NOUNS = "node|vertex|id|user|protein|gene|author|person|name|actor|interactor|character|page|item"
+_TWINS = [("1", "2"), ("a", "b"), ("0", "1"), ("u", "v"), ("i", "j"), ("x", "y")]
+_ID_NAMES = ("id", "nodeid", "vertexid", "node", "vertex", "name", "nodes", "vertices", "ids")
+_MEASURE = re.compile(r"(edge)?weights?|.*score|timestamp")
+_ATTRIBUTE = re.compile(
+    r"|unnamed\d*|index|indexlevel\d+|(edge|row)?(id|key|type|label|weights?)|.*(score|time|date)"
+    r"|timestamp|value|count|sign|rating|year|day|w"
+)
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.lower())
+
+
+def usual_pair(names: Sequence[str], *, surely_names: bool) -> tuple[int, int] | None:
+    """The ends by their usual names.
+
+    A first line that may be an edge needs firmer evidence: ``a b`` and ``node1 node2`` are as
+    likely ids as names, so those count only with ``surely_names``.
+    """
+    plain = [_plain(name) for name in names]
+    others = [i for i, name in enumerate(plain) if not _ATTRIBUTE.fullmatch(name)]
+    found = []
+    for first, second in _ROLES + (_TWINS if surely_names else []):
+        if first in plain and second in plain and not first.isdigit():
+            pair = plain.index(first), plain.index(second)
+            if first in ("src", "source"):
+                return pair
+            # After two other columns, start and end are more likely times, and x and y a place.
+            if first == "from" or sum(i < min(pair) for i in others) < 2:
+                found.append(pair)
+        noun = f"(?:{_NOUNS})+"
+        for index in others:
+            for twin in (
+                re.sub(f"^{first}(?={noun}$)", second, plain[index]),
+                re.sub(f"^({noun}){first}(?=(?:{_NOUNS})*$)", rf"\g<1>{second}", plain[index]),
+            ):
+                if twin != plain[index] and twin in plain:
+                    found.append((index, plain.index(twin)))
+    return min(found, key=min, default=None)
+
+
+def id_column(names: Sequence[str]) -> int | None:
+    plain = [_plain(name) for name in names]
+    return next((plain.index(name) for name in _ID_NAMES if name in plain), None)
+
+
+def is_attribute(name: str) -> bool:
+    return bool(name) and _ATTRIBUTE.fullmatch(_plain(name)) is not None
+
+
+def find_column(wanted: str | int, names: Sequence[str], keyword: str, where: str) -> int:
+    """A column by its name, in any case, or else by its position from 0."""
+    text = str(wanted)
+    if isinstance(wanted, str):
+        for matches in (
+            [i for i, name in enumerate(names) if name == text],
+            [i for i, name in enumerate(names) if name.strip().lower() == text.strip().lower()],
+        ):
+            if len(matches) == 1:
+                return matches[0]
+            if matches:
+                raise MotifError(
+                    f"{where} has several columns {text!r}: give {option(keyword)} a position"
+                )
+    if text.isascii() and text.isdigit() and int(text) < len(names):
+        return int(text)
+    has = ", ".join(map(repr, names[:20])) if any(names) else f"{len(names)} without names"
+    raise MotifError(
+        f"{where} has no column {wanted!r} for {option(keyword)}. Its columns, from 0: {has}"
+    )
+
+
+def pick_columns(
+    names: Sequence[str], options: ReadOptions, where: str, words: Sequence[int] = ()
+) -> tuple[int, ...]:
+    """The positions of the two ends, then of any group. An unnamed column is given as ''.
+
+    ``words`` are the columns known to hold no numbers.
+    """
+    if options.group_by is not None:
+        group, plain = (
+            find_column(options.group_by, names, "group_by", where),
+            replace(options, group_by=None),
+        )
+        if options.src is not None:
+            return *pick_columns(names, plain, where), group
+        others = [i for i in range(len(names)) if i != group]
+        return *(others[i] for i in pick_columns([names[i] for i in others], plain, where)), group
+    if options.vertex_list:
+        column = id_column(names) or 0
+        return column, column
+    if options.src is not None and options.dst is not None:
+        options.used.update(["src", "dst"])
+        src = find_column(options.src, names, "src", where)
+        dst = find_column(options.dst, names, "dst", where)
+        if src == dst:
+            raise MotifError(f"{option('src')} and {option('dst')} name the same column of {where}")
+        return src, dst
+    if len(names) < 2:
+        raise MotifError(f"{where} has fewer than two columns, and an edge needs two")
+    if pair := usual_pair(names, surely_names=True):
+        return pair
+    if not any(names) or (
+        len(names) == 2 and not any(_MEASURE.fullmatch(_plain(n)) for n in names)
+    ):
+        return 0, 1
+    rest = [i for i, name in enumerate(names) if not _ATTRIBUTE.fullmatch(_plain(name))]
+    for candidates in (rest, [i for i in rest if i in words and i < 2]):
+        if len(candidates) == 2:
+            return candidates[0], candidates[1]
+    raise MotifError(
+        f"cannot tell which columns of {where} hold the ends of an edge "
+        f"({', '.join(map(repr, names[:20]))}): name them with {option('src')} and {option('dst')}"
+    )

@@ -1,0 +1,157 @@
+"""What the format readers share: lines as Arrow arrays, declared vertices, and bad rows."""
+
+import logging
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from motif_lib.errors import MotifError
+from motif_lib.graph.ids import INTEGER, TEXT, integers, text_buffers, view
+from motif_lib.graph.memory import MAX_VERTICES, EdgeList, check_fits
+from motif_lib.kernels.fields import parse_integers
+from motif_lib.reading.bad_rows import bad_row_error
+from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.text.edgelist import checked_chunks, parse_blocks
+from motif_lib.reading.text.lines import line_blocks
+from motif_lib.reading.text.rows import Layout
+from motif_lib.spelling import option
+
+log = logging.getLogger(__name__)
+
+
+class Lines(NamedTuple):
+    text: pa.Array  # without blanks at either end
+    numbers: np.ndarray
+
+    def where(self, mask: np.ndarray) -> "Lines":
+        return Lines(self.text.filter(pa.array(mask)), self.numbers[mask])
+
+    def matching(self, pattern: str) -> np.ndarray:
+        return np.asarray(pc.match_substring_regex(self.text, pattern))
+
+    def part(self, start: int, stop: int | None = None) -> "Lines":
+        return Lines(self.text[start:stop], self.numbers[start:stop])
+
+    def words(self, separator: str = r"[ \t]+") -> "Words":
+        lists = pc.split_pattern_regex(self.text, separator)
+        line, words = np.asarray(pc.list_parent_indices(lists)), lists.flatten()
+        filled = np.asarray(pc.not_equal(words, ""))
+        line, words = line[filled], words.filter(pa.array(filled))
+        return Words(words, line, np.arange(len(line)) - np.searchsorted(line, line))
+
+
+class Words(NamedTuple):
+    text: pa.Array
+    line: np.ndarray  # an index into the `Lines`
+    place: np.ndarray  # on its line, from 0
+
+    def where(self, wanted: np.ndarray) -> pa.Array:
+        return self.text.filter(pa.array(wanted))
+
+    def heads_and(self, others: np.ndarray) -> tuple[pa.Array, pa.Array]:
+        """The words ``others``, each with the first word of its line."""
+        index = np.flatnonzero(others)
+        return self.text.take(index - self.place[index]), self.text.take(index)
+
+
+def as_typed_ids(text: pa.Array) -> pa.Array:
+    """Integers where that loses nothing, by the edge-list reader's rule."""
+    text = text.cast(TEXT)
+    if len(text) == 0:
+        return pa.array([], INTEGER)
+    bounds, data = text_buffers(text)
+    # The extra byte keeps the test for a minus sign within bounds on an empty last id.
+    data = np.append(data, np.uint8(0))
+    values = np.empty(len(text), np.int64)
+    spans = np.column_stack([bounds[:-1], bounds[1:]])
+    return integers(values) if parse_integers(data, spans, values) else text
+
+
+def vertex_numbers(ids: pa.Array) -> np.ndarray:
+    """As numbers, with -1 for what is not one."""
+    if ids.type == INTEGER:
+        return view(ids)
+    return np.asarray(
+        pc.if_else(pc.match_substring_regex(ids, r"^\d{1,18}$"), ids, "-1").cast(INTEGER)
+    )
+
+
+@dataclass
+class File:
+    path: str
+    name: str
+    options: ReadOptions
+    bad_rows: int = 0
+
+    def blocks(self) -> Iterator[bytes]:
+        return line_blocks(self.path, self.name)
+
+    def rows(self, layout: Layout, blocks: Iterable[bytes] | None = None) -> EdgeList:
+        parsed = parse_blocks(blocks or self.blocks(), layout)
+        edges = EdgeList.of(checked_chunks(parsed, self.name, self.options.skip_bad_rows))
+        self.bad_rows += edges.bad_rows
+        return edges
+
+    def lines(self, comments: str = "") -> Lines:
+        pieces, size = [pa.array([], TEXT)], 0
+        for block in self.blocks():
+            size += len(block)
+            check_fits(size // 4)
+            pieces.append(pc.split_pattern(pa.array([block[:-1]], TEXT), "\n").flatten())
+        text = pc.utf8_trim(pa.concat_arrays(pieces), " \t")
+        lines = Lines(text, np.arange(1, len(text) + 1))
+        return lines.where(~lines.matching(f"^[{comments}]")) if comments else lines
+
+    def error(self, fault: str, line: int | None = None) -> MotifError:
+        where = self.name if line is None else f"{self.name}, line {line}"
+        return MotifError(
+            f"{where}: {fault}. If this is another format, name it with {option('format')}"
+        )
+
+    def reject(self, bad: np.ndarray, places: np.ndarray, fault: str, unit: str = "line") -> None:
+        if bad.any() and not self.options.skip_bad_rows:
+            raise bad_row_error(f"{self.name}, {unit} {places[bad][0]}", fault)
+        self.bad_rows += int(bad.sum())
+
+    def check_size(self, declared: int, found: int, what: str, line: int) -> None:
+        if declared == found:
+            return
+        fault = f"{self.name}, line {line}: it declares {declared:,} {what}, but holds {found:,}"
+        if not self.options.skip_bad_rows:
+            raise MotifError(
+                f"{fault}. It may be cut short; {option('skip_bad_rows', True)} reads what is there"
+            )
+        log.warning("%s", fault)
+        self.bad_rows += max(declared - found, 0)
+
+    def declared(self, count: int, first: int = 1) -> pa.Array:
+        if count > MAX_VERTICES:
+            raise self.error(f"it declares {count:,} vertices, and the limit is {MAX_VERTICES:,}")
+        check_fits(0, count)
+        return integers(np.arange(first, first + count))
+
+    def numbered_edges(
+        self,
+        src: np.ndarray,
+        dst: np.ndarray,
+        places: np.ndarray,
+        vertices: pa.Array,
+        first: int = 1,
+        unit: str = "line",
+    ) -> EdgeList:
+        """Edges between ``vertices``, which the file numbers from ``first``."""
+        last = first + len(vertices) - 1
+        bad = (np.minimum(src, dst) < first) | (np.maximum(src, dst) > last)
+        self.reject(bad, places, f"an endpoint is not one of the vertices {first} to {last}", unit)
+        ends = [vertices.take(integers(end[~bad] - first)) for end in (src, dst)]
+        return EdgeList(ends[:1], ends[1:], [vertices], self.bad_rows)
+
+
+def labelled(numbers: pa.Array, labels: pa.Array) -> pa.Array:
+    """The labels if every vertex has one of its own, and otherwise the numbers."""
+    distinct = labels.filter(pc.not_equal(labels, "")).unique()
+    return as_typed_ids(labels) if len(distinct) == len(labels) == len(numbers) else numbers

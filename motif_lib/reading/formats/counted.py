@@ -1,0 +1,160 @@
+"""Edge lists under a line that declares their size: Matrix Market, KONECT, DIMACS and ORCA."""
+
+import io
+import logging
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from motif_lib.errors import MotifError
+from motif_lib.graph.ids import TEXT
+from motif_lib.graph.memory import EdgeList
+from motif_lib.reading.formats.base import File, vertex_numbers
+from motif_lib.reading.objects import matrix_edges
+from motif_lib.reading.text.lines import head_of
+from motif_lib.reading.text.rows import Layout
+from motif_lib.spelling import option
+
+log = logging.getLogger(__name__)
+_NOT_EDGES = "bcdfghijklmnopqrstuvwxyz"  # DIMACS starts an edge with e, or an arc with a
+_BLANKS = r"[ \t]+"
+
+
+def _numbers(edges: EdgeList, skip: int = 0) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Both ends as vertex numbers, and each edge's place in the file."""
+    src, dst = (
+        np.concatenate([np.empty(0, np.int64), *map(vertex_numbers, chunks)])[skip:]
+        for chunks in (edges.src, edges.dst)
+    )
+    return src, dst, np.arange(1, len(src) + 1)
+
+
+def _find(pattern: str, head: str) -> tuple[list[int], int] | None:
+    """The numbers in the first line that matches, and which line that is."""
+    found = re.search(rf"(?m)^[ \t]*{pattern}[ \t]*$", head)
+    if found is None:
+        return None
+    return list(map(int, found.groups())), head.count("\n", 0, found.start()) + 1
+
+
+def _sizes(count: int) -> str:
+    return _BLANKS.join([r"(\d{1,18})"] * count)
+
+
+def matrix_market(file: File) -> EdgeList:
+    """Every listed entry is an edge, whatever its value. SciPy refuses many published files."""
+    head = head_of(file.path, file.name)
+    if re.match(r"(?i)%+MatrixMarket\s+matrix\s+array", head):
+        return _dense_matrix(file, head)
+    # Some publishers put the size in a comment.
+    first_row = re.search(r"(?m)^[ \t]*[^%\s].*", head)
+    top = head[: first_row.end()] if first_row else head
+    size = _find(_sizes(3), top)
+    skip = size is not None
+    size = size or _find(rf"%+[ \t]*{_sizes(3)}", top)
+    if size is None:
+        raise file.error("Matrix Market needs a line of rows, columns and entries")
+    (rows, columns, entries), line = size
+    if rows != columns:
+        raise file.error(f"a matrix of {rows} by {columns} is not an adjacency matrix", line)
+    vertices = file.declared(rows)
+    src, dst, places = _numbers(file.rows(Layout(comments="%")), skip)
+    file.check_size(entries, len(src) + file.bad_rows, "entries", line)
+    return file.numbered_edges(src, dst, places, vertices, unit="entry")
+
+
+def _dense_matrix(file: File, head: str) -> EdgeList:
+    import scipy.io
+    import scipy.sparse
+
+    content, size = b"".join(file.blocks()), _find(_sizes(2), head)
+    if (
+        size is None
+        or size[0][0] != size[0][1]
+        or size[0][0] ** 2 > 2 * len(content)
+        or not size[0][0]
+    ):
+        raise file.error("a dense matrix needs a line of its rows and columns, equal and true")
+    try:
+        edges = matrix_edges(scipy.sparse.coo_matrix(scipy.io.mmread(io.BytesIO(content))))
+    except (ValueError, IndexError, OverflowError) as error:
+        raise file.error(f"not a valid dense matrix ({error})") from error
+    src, dst, places = _numbers(edges)
+    return file.numbered_edges(src + 1, dst + 1, places, file.declared(size[0][0]))
+
+
+def konect(file: File) -> EdgeList:
+    """The two sides of a bipartite network are both numbered from 1, so they get prefixes."""
+    head = head_of(file.path, file.name)
+    bipartite = re.match(r"%\s*bip\b", head) is not None
+    size = _find(rf"%[ \t]*{_sizes(3)}", "\n".join(head.split("\n")[:2]))
+    commas = re.search(r"(?m)^\d+,\d", head) is not None
+    edges = file.rows(Layout("," if commas else " ", comments="%"))
+    if size is None and not bipartite:
+        return edges
+    src, dst, places = _numbers(edges)
+    left, right = size[0][1:] if size else (int(src.max(initial=0)), int(dst.max(initial=0)))
+    if size:
+        file.check_size(size[0][0], len(src) + file.bad_rows, "edges", size[1])
+    if not bipartite:
+        return file.numbered_edges(src, dst, places, file.declared(max(left, right)), unit="edge")
+    sides = [
+        pc.binary_join_element_wise(side, file.declared(count).cast(pa.string()), ":").cast(TEXT)
+        for side, count in (("left", left), ("right", right))
+    ]
+    src, dst = np.where(src <= left, src, -1), np.where(dst > 0, dst + left, -1)
+    listed = file.numbered_edges(src, dst, places, pa.concat_arrays(sides), unit="edge")
+    return listed if size else EdgeList(listed.src, listed.dst, [], listed.bad_rows)
+
+
+def dimacs(file: File) -> EdgeList:
+    head = head_of(file.path, file.name)
+    size = _find(rf"p{_BLANKS}\w+{_BLANKS}{_sizes(2)}", head)
+    if size is None:
+        raise file.error("DIMACS needs a line such as 'p edge VERTICES EDGES'")
+    (n, m), line = size
+    vertices, lettered = file.declared(n), re.search(r"(?m)^[ \t]*[ea][ \t]", head)
+    src, dst, places = _numbers(
+        file.rows(Layout(columns=(1, 2) if lettered else (0, 1), comments=_NOT_EDGES))
+    )
+    rows = len(src) + file.bad_rows
+    # Published files disagree on whether an edge listed both ways counts once or twice.
+    both_ways = rows == 2 * m and np.array_equal(np.sort(src), np.sort(dst))
+    one_way = 2 * rows == m and (src > dst).all()
+    if not (both_ways or one_way):
+        file.check_size(m, rows, "edges", line)
+    return file.numbered_edges(src, dst, places, vertices, unit="edge")
+
+
+def orca(file: File) -> EdgeList:
+    """A line ``n m``, then m edges. Unless told so, only the whole file can confirm that."""
+    edges = file.rows(Layout())
+    src, dst, _ = _numbers(edges)
+    sure = file.options.format == "orca" or file.options.header or file.name.endswith(".in")
+    if len(src) == 0 or min(src[0], dst[0]) < 0:
+        raise file.error("ORCA's format starts with the numbers of vertices and of edges")
+    n, m = int(src[0]), int(dst[0])
+    src, dst, places = _numbers(edges, skip=1)
+    ids = [int(f(end)) for end in (src, dst) if len(end) for f in (np.min, np.max)] or [0]
+    first = int(min(ids) >= 1 and max(ids) == n)
+    in_range, rows = min(ids) >= 0 and max(ids) < n + first, len(src) + file.bad_rows
+    if not sure:
+        cut_short = in_range and not first and rows >= 20 and m > max(n, rows)
+        if cut_short and not file.options.skip_bad_rows:
+            raise MotifError(
+                f"{file.name}, line 1: '{n} {m}' reads as a size, but {rows:,} edges follow, not "
+                f"{m:,}. The file may be cut short; if that line is an edge, "
+                f"pass {option('header', False)}"
+            )
+        # In a short list, a first edge passes for a size too easily.
+        if not cut_short and not (in_range and rows == m and (not first or rows >= 20)):
+            return edges
+        tell = log.warning if rows < 20 else log.info
+        tell(
+            "%s: '%d %d' is taken as the graph's size; if an edge, pass %s",
+            *(file.name, n, m, option("header", False)),
+        )
+    file.check_size(m, rows, "edges", 1)
+    return file.numbered_edges(src, dst, places, file.declared(n, first), first, "edge")

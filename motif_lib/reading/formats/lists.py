@@ -1,0 +1,61 @@
+"""Formats with one vertex and its neighbours on a line: adjacency lists, SIF and METIS."""
+
+import re
+
+import numpy as np
+import pyarrow.compute as pc
+
+from motif_lib.graph.memory import EdgeList
+from motif_lib.reading.formats.base import File, Words, as_typed_ids, vertex_numbers
+
+
+def _edges(file: File, words: Words, first_neighbour: int) -> EdgeList:
+    words = words._replace(text=pc.utf8_trim(words.text, " "))
+    src, dst = map(as_typed_ids, words.heads_and(words.place >= first_neighbour))
+    return EdgeList([src], [dst], [as_typed_ids(words.where(words.place == 0))], file.bad_rows)
+
+
+def adjacency_list(file: File) -> EdgeList:
+    comments = "#%" if file.options.comments is None else file.options.comments
+    lines = file.lines(re.escape(comments))
+    text = pc.replace_substring_regex(lines.text, r"^([^\s:]+)[ \t]*:([ \t]|$)", r"\1 ")
+    if comments:
+        text = pc.replace_substring_regex(text, rf"[ \t]+[{re.escape(comments)}].*", "")
+    marked = [d for d in ",;" if len(text) and lines.matching(d).mean() >= 0.5]
+    delimiter = file.options.delimiter or (marked[0] if marked else " ")
+    separator = r"[ \t]+" if delimiter == " " else re.escape(delimiter)
+    if marked and not file.options.delimiter and not lines.matching(r"[^\d\s,;:]").any():
+        separator = r"[ \t,;]+"
+    return _edges(file, lines._replace(text=text).words(separator), 1)
+
+
+def sif(file: File) -> EdgeList:
+    """``source relation target...``, split at tabs if the file has any, as Cytoscape does."""
+    lines = file.lines("#")
+    separator = r"\t" if lines.matching("\t").any() else " +"
+    two_words = np.bincount(lines.words(separator).line, minlength=len(lines.numbers)) == 2
+    file.reject(two_words, lines.numbers, "an endpoint is missing")
+    return _edges(file, lines.where(~two_words).words(separator), 2)
+
+
+def metis(file: File) -> EdgeList:
+    """After ``n m [format [weights]]``, line i lists vertex i's neighbours; it may be blank."""
+    lines = file.lines("%")
+    filled = np.flatnonzero(lines.matching("."))
+    header = lines.text[filled[0]].as_py().split() if len(filled) else []
+    if not 2 <= len(header) <= 4 or not all(re.fullmatch("[0-9]{1,18}", word) for word in header):
+        raise file.error("METIS starts with the numbers of vertices and of edges")
+    n, m, code, constraints = [*map(int, header), *(0, 1)[len(header) - 2 :]]
+    vertices, line = file.declared(n), int(lines.numbers[filled[0]])
+    body = lines.part(filled[0] + 1, filled[-1] + 1)
+    # Blank lines at the end are often lost; the number of edges still tells a short file.
+    file.check_size(n, max(len(body.numbers), n), "vertices", line)
+
+    words = body.words()
+    lead = (code // 100 % 10 > 0) + (code // 10 % 10 > 0) * constraints
+    neighbour = (words.place >= lead) & ((words.place - lead) % (2 if code % 10 else 1) == 0)
+    src, dst = words.line[neighbour] + 1, vertex_numbers(words.where(neighbour))
+    loops = int((src == dst).sum())
+    if len(src) not in (2 * m, 2 * m - loops):
+        file.check_size(2 * m, len(src), "ends of edges", line)
+    return file.numbered_edges(src, dst, body.numbers[src - 1], vertices)

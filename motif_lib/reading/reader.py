@@ -1,0 +1,96 @@
+"""Read any source that needs no Spark."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import replace
+from importlib.util import find_spec
+from typing import Any
+
+from motif_lib.errors import MotifError
+from motif_lib.graph.memory import EdgeList, Graph, simple_graph
+from motif_lib.paths import is_remote
+from motif_lib.reading.files import (
+    FORMATS,
+    local_files,
+    not_found,
+    part_edges,
+    plan_parts,
+    refuse_table_folder,
+)
+from motif_lib.reading.objects import object_edges
+from motif_lib.reading.options import ReadOptions
+from motif_lib.spelling import option
+
+
+def is_path(source: object) -> bool:
+    return isinstance(source, (str, os.PathLike))
+
+
+def is_spark_frame(source: object) -> bool:
+    """A DataFrame or a GraphFrame, told without importing either library."""
+    return any(
+        kind.__module__.startswith(("pyspark.", "graphframes.")) for kind in type(source).__mro__
+    )
+
+
+def edges_of(frame: Any) -> Any:
+    """A GraphFrame's edges, or the DataFrame itself."""
+    return frame if hasattr(type(frame), "schema") else frame.edges
+
+
+def needs_spark(source: object, options: ReadOptions) -> bool:
+    if is_path(source) and options.format not in (None, *FORMATS):
+        if find_spec("pyspark") is None:  # then it is a slip, not a Spark data source
+            raise MotifError(
+                f"without the 'spark' extra, {option('format')} must be one of "
+                f"{', '.join(FORMATS)}, not {options.format!r}"
+            )
+        return True
+    return is_spark_frame(source) or (isinstance(source, str) and is_remote(source))
+
+
+def vertex_options(options: ReadOptions) -> ReadOptions:
+    options.used.update(["vertices", *(["comments"] if is_path(options.vertices) else [])])
+    return ReadOptions(vertex_list=True, comments=options.comments)
+
+
+def stream_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
+    """The source's rows as they stand, a bounded chunk at a time where its format allows."""
+    if not is_path(source):
+        yield from object_edges(source, options)
+        return
+    files = local_files(os.fspath(source))
+    if not files:
+        raise not_found(os.fspath(source))
+    refuse_table_folder(os.fspath(source))
+    with ExitStack() as stack:
+        if not os.path.isfile(files[0]) and os.path.exists(files[0]):
+            # A pipe can be read only once, and its head is looked at first.
+            copy = stack.enter_context(tempfile.NamedTemporaryFile())
+            with open(files[0], "rb") as pipe:
+                shutil.copyfileobj(pipe, copy)
+            copy.flush()
+            parts = [
+                replace(plan_parts(files[:1], options, lambda _: copy.name)[0], path=copy.name)
+            ]
+        else:
+            parts = plan_parts(files, options)
+        for part in parts:
+            yield from part_edges(part, options)
+
+
+def read_edges(source: Any, options: ReadOptions) -> EdgeList:
+    edges = EdgeList.of(stream_edges(source, options))
+    if options.vertices is not None:
+        listed = EdgeList.of(stream_edges(options.vertices, vertex_options(options)))
+        edges.vertices += listed.src + listed.vertices
+    return edges
+
+
+def read_graph(source: Any, options: ReadOptions) -> Graph:
+    if isinstance(source, Graph) and options.vertices is None:
+        return source
+    return simple_graph(read_edges(source, options))

@@ -1,0 +1,1 @@
+"""Reading on Spark, by the same rules as on one machine."""

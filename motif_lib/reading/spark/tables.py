@@ -1,0 +1,77 @@
+"""Edges from a Spark DataFrame's typed columns, by the same rules as ``tables.py``."""
+
+from pyspark.sql import Column, DataFrame
+from pyspark.sql import functions as F
+from pyspark.sql import types as T
+
+from motif_lib.errors import MotifError
+from motif_lib.graph.frames import EdgeFrame, measure_rows
+from motif_lib.graph.ids import inexact_id, wrong_id_type
+from motif_lib.reading.bad_rows import bad_row_error
+from motif_lib.reading.columns import pick_columns
+from motif_lib.reading.options import ReadOptions
+from motif_lib.spark.scope import Scope
+
+
+def _as_id(name: str, kind: T.DataType, where: str) -> tuple[Column, Column]:
+    """The column as long or string, and the condition under which that would lose something."""
+    column = F.col(name)
+    if isinstance(kind, (T.IntegralType, T.NullType)):
+        return column.cast("long"), F.lit(False)
+    if isinstance(kind, (T.StringType, T.VarcharType, T.CharType)):
+        # Through bytes, since a column's collation could make different ids equal.
+        text = column.cast("binary").cast("string")
+        return F.when(text != "", text), F.lit(False)
+    if isinstance(kind, (T.FloatType, T.DoubleType)):
+        limit = 2.0 ** (24 if isinstance(kind, T.FloatType) else 53)
+        exact = (F.abs(column) < limit) & (column == F.rint(column))
+        return F.when(exact, column.cast("long")), ~exact & ~F.isnan(column)
+    if isinstance(kind, T.DecimalType) and kind.scale == 0:
+        return column.cast("string"), F.lit(False)
+    raise MotifError(wrong_id_type(where, kind.simpleString()))
+
+
+def id_columns(
+    frame: DataFrame, name: str, options: ReadOptions
+) -> tuple[DataFrame, tuple[Column, Column], Column]:
+    """The frame with numbered columns, its two ends as ids, and any id that they would misstate."""
+    picked = pick_columns(frame.columns, options, name)[:2]
+    # By position, so that no column's name is ever parsed as an expression.
+    numbered = frame.toDF(*(f"c{i}" for i in range(len(frame.columns))))
+    fields = [(f"c{i}", frame.schema.fields[i]) for i in picked]
+    (src, dst), losses = zip(
+        *(_as_id(c, f.dataType, f"column {f.name!r} of {name}") for c, f in fields)
+    )
+    if len({kind for _, kind in numbered.select(src, dst).dtypes}) > 1:
+        src, dst = src.cast("string"), dst.cast("string")
+    lost = [F.when(loss, F.col(c).cast("string")) for (c, _), loss in zip(fields, losses)]
+    return numbered, (src, dst), F.coalesce(*lost)
+
+
+def frame_edges(frame: DataFrame, name: str, options: ReadOptions, scope: Scope) -> EdgeFrame:
+    if frame.isStreaming:
+        raise MotifError(f"{name} is a stream: pass each of its batches, from foreachBatch")
+    numbered, (src, dst), lost = id_columns(frame, name, options)
+    picked = pick_columns(frame.columns, options, name)
+    group = [F.col(f"c{i}").cast("string").alias("group") for i in picked[2:]]
+    rows = scope.cache(
+        numbered.select(src.alias("src"), dst.alias("dst"), *group, lost.alias("lost"))
+    )
+
+    kinds = [frame.schema.fields[i].dataType for i in picked[:2]]
+    decimals = any(isinstance(kind, T.DecimalType) for kind in kinds)
+    if decimals and not any(isinstance(kind, T.StringType) for kind in kinds):
+        fits = [f"({end} is null or try_cast({end} as long) is not null)" for end in ("src", "dst")]
+        if rows.where(f"not ({' and '.join(fits)})").isEmpty():
+            rows = rows.withColumns({end: F.col(end).cast("long") for end in ("src", "dst")})
+
+    edges, (inexact,) = measure_rows(rows, F.max("lost"))
+    if inexact is not None:
+        raise MotifError(inexact_id(f"an id column of {name}", inexact))
+    if edges.bad_rows and not options.skip_bad_rows:
+        bad = rows.where("src is null or dst is null").select("src", "dst").head()
+        raise bad_row_error(
+            name,
+            f"an endpoint is missing in {edges.bad_rows:,} of its rows, such as {tuple(bad or ())}",
+        )
+    return edges

@@ -1,0 +1,57 @@
+"""Edges from typed columns: Arrow tables, and the files that Arrow reads."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import pyarrow as pa
+
+from motif_lib.errors import MotifError
+from motif_lib.graph.ids import TEXT, as_ids
+from motif_lib.graph.memory import EdgeList
+from motif_lib.reading.bad_rows import bad_row_error
+from motif_lib.reading.columns import pick_columns
+from motif_lib.reading.options import ReadOptions
+
+
+def column_edges(
+    batches: Iterable[Sequence[pa.Array]], name: str, options: ReadOptions
+) -> Iterator[EdgeList]:
+    """Each batch holds the columns that ``pick_columns`` chose. Null and '' are missing."""
+    first_row = 1
+    for batch in batches:
+        columns = [as_ids(column, f"an id column of {name}") for column in batch[:2]]
+        columns += [column.cast(TEXT) for column in batch[2:]]  # a graph's name may be a date
+        rows = len(columns[0])
+        if any(column.null_count or column.type == TEXT for column in columns):
+            import pyarrow.compute as pc
+
+            whole = pa.scalar(True)
+            for column in columns:
+                present = pc.not_equal(column, "") if column.type == TEXT else column.is_valid()
+                whole = pc.and_(whole, present.fill_null(False))
+            if whole.false_count and not options.skip_bad_rows:
+                row = first_row + pc.index(whole, False).as_py()
+                raise bad_row_error(f"{name}, row {row}", "an endpoint is missing")
+            columns = [column.filter(whole) for column in columns]
+        yield EdgeList.from_columns(columns, rows - len(columns[0]))
+        first_row += rows
+
+
+def table_edges(table: pa.Table, name: str, options: ReadOptions) -> Iterator[EdgeList]:
+    picked = table.select(pick_columns(table.column_names, options, name))
+    return column_edges((batch.columns for batch in picked.to_batches()), name, options)
+
+
+def columnar_edges(path: str, name: str, kind: str, options: ReadOptions) -> Iterator[EdgeList]:
+    import pyarrow.dataset as ds
+
+    try:
+        file = ds.dataset([path], format=kind)
+        picked = [file.schema.names[i] for i in pick_columns(file.schema.names, options, name)]
+        batches = file.to_batches(
+            columns={column: ds.field(column) for column in picked}, batch_size=2**20
+        )
+        yield from column_edges(([batch[c] for c in picked] for batch in batches), name, options)
+    except (pa.ArrowException, OSError, UnicodeError) as error:
+        raise MotifError(
+            f"{name} is not a whole, valid {kind} file: {str(error)[-200:]}"
+        ) from error

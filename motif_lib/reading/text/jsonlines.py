@@ -1,0 +1,62 @@
+"""JSON Lines, for the local reader and Spark's tasks alike.
+
+Arrow's reader would round long numbers, and fail on a text id that follows numeric ones.
+"""
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from motif_lib.errors import MotifError
+from motif_lib.graph.ids import as_ids
+from motif_lib.reading.columns import pick_columns
+from motif_lib.reading.objects import id_array
+from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.text.edgelist import BadRow, Parsed
+
+Keys = tuple[str | int, ...]
+
+
+def _load(line: bytes | str) -> Any:
+    try:
+        return json.loads(line)
+    except (ValueError, RecursionError):
+        return None
+
+
+def find_keys(head: str, name: str, options: ReadOptions) -> Keys:
+    """The ends' keys, or their positions where each line is an array."""
+    first = _load(head.strip().partition("\n")[0] or "[0, 1]")
+    nested = isinstance(first, list) and any(isinstance(item, (list, dict)) for item in first)
+    if not isinstance(first, (dict, list)) or nested:
+        raise MotifError(f"{name} is not JSON Lines, which has one edge's object on each line")
+    if isinstance(first, list):
+        return pick_columns([""] * len(first), options, name)
+    return tuple(list(first)[i] for i in pick_columns(list(first), options, name))
+
+
+def _ends(line: bytes, keys: Keys) -> list[Any] | None:
+    try:
+        record = _load(line)
+        ends = [record[key] for key in keys]
+    except (LookupError, TypeError):
+        return None
+    usable = all(type(end) in (int, str, float) and end == end and end != "" for end in ends)
+    return ends if usable and not isinstance(record, str) else None
+
+
+def parse_json_blocks(blocks: Iterable[bytes], keys: Keys) -> Iterator[Parsed]:
+    lines_before = 0
+    for block in blocks:
+        lines = block.split(b"\n")[:-1]
+        rows = [_ends(line, keys) if line.strip() else () for line in lines]
+        bad_rows, first_bad = rows.count(None), None
+        if bad_rows:
+            index = rows.index(None)
+            fault = "an endpoint is missing, or the JSON is not valid,"
+            first_bad = BadRow(lines_before + index + 1, lines[index].decode(), fault)
+        lines_before += len(lines)
+        columns = np.array(list(filter(None, rows)), dtype=object).reshape(-1, len(keys)).T
+        yield Parsed([as_ids(id_array(ids), "the JSON") for ids in columns], bad_rows, first_bad)

@@ -1,0 +1,249 @@
+"""Decide, from its first lines, how an edge list is laid out. Both readers follow the decision."""
+
+import logging
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from motif_lib.errors import MotifError
+from motif_lib.reading.columns import id_column, is_attribute, pick_columns, usual_pair
+from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.text.doubts import (
+    check_unambiguous,
+    doubt_first_row,
+    header_or_edge,
+    least_fields,
+    warn_of_lookalikes,
+)
+from motif_lib.reading.text.rows import MAX_ROW_BYTES, NUMBER, Layout, Row, split_line
+from motif_lib.spelling import option
+
+log = logging.getLogger(__name__)
+
+DELIMITERS = "\t,;| "
+SAMPLE_LINES = 1000
+MAX_TITLE_LINES = 10
+_INTEGER = re.compile(r"[-+]?\d+")
+
+
+def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None = None) -> Layout:
+    """``first`` is the layout of a folder's first part, which parts with no header share."""
+    comments = "#%" if options.comments is None else options.comments
+    lines = [line for line in head.split("\n") if line.strip(" \t")]
+    if any(len(line) > MAX_ROW_BYTES for line in lines):
+        raise MotifError(f"{name} has a row of over {MAX_ROW_BYTES >> 20} MiB: is it an edge list?")
+    data = [line for line in lines if line.lstrip(" \t")[0] not in comments][:SAMPLE_LINES]
+    if not data:
+        return first or Layout(comments=comments)
+    if first and data[0] in first.skip:
+        return first
+
+    # Most files are just pairs of numbers, and there may be thousands of them.
+    if not first and replace(options, vertices=None, skip_bad_rows=False) == ReadOptions():
+        for mark in DELIMITERS:
+            if re.fullmatch(rf"(?:\d+{re.escape(mark)}\d+\n)+", "\n".join([*data, ""])):
+                return Layout(mark, has_rows=True)
+
+    delimiter = options.delimiter or _find_delimiter(data, name, options, first)
+    rows = [Row(line, split_line(line, delimiter, comments)) for line in data]
+    rows = [row for row in rows if any(row.fields)]
+    if not rows:
+        return first or Layout(delimiter, comments=comments)
+    above, names = _find_header(rows, name, options, guess=first is None)
+    if first and names is None:
+        return replace(first, delimiter=delimiter)
+
+    body = rows[above:]
+    width = max(len(row.fields) for row in body or rows)
+    if names is not None and body and all(len(row.fields) == len(names) + 1 for row in body):
+        names = ["", *names] if _counts_up([row.fields[0] for row in body]) else names
+    known = names or _commented_header(lines[: lines.index(data[0])], delimiter, width, options)
+    words = [
+        i
+        for i in range(width)
+        if not any(NUMBER.fullmatch(f) for row in body for f in row.fields[i : i + 1])
+    ]
+    columns = pick_columns(known or [""] * max(width, 2), options, name, words)
+    layout = Layout(
+        delimiter,
+        columns,
+        comments,
+        skip=tuple(row.line for row in rows[:above]),
+        least_fields=least_fields(body, names, options) if delimiter == " " else 0,
+        has_rows=True,
+        has_long_quotes=delimiter != " " and any(map(_leaves_a_quote_open, data)),
+    )
+    if not options.vertex_list:
+        check_unambiguous(layout, body, lines[:SAMPLE_LINES], name, options)
+        warn_of_lookalikes(layout, body, name)
+    return layout
+
+
+def _leaves_a_quote_open(line: str) -> bool:
+    return line.count('"') % 2 == 1 and re.search(r'(^|[,;|\t] *)"([^"]|"")*$', line) is not None
+
+
+def _counts_up(values: Sequence[str]) -> bool:
+    """R writes row numbers under no name."""
+    return list(values) == [str(i + 1) for i in range(len(values))]
+
+
+def _find_delimiter(data: list[str], name: str, options: ReadOptions, first: Layout | None) -> str:
+    if len(data[0]) == 5 and data[0].lower().startswith("sep="):
+        return data[0][4]
+    unquoted = "".join(re.sub(r'"[^"]*"', "", line) for line in data)
+    present = [d for d in DELIMITERS if d == " " or d in unquoted]
+    tables = {d: [split_line(line, d, "#%" if d == " " else "") for line in data] for d in present}
+    for delimiter, table in tables.items():
+        named = any(_names_the_ends(fields, options) for fields in table[: MAX_TITLE_LINES + 1])
+        if named and (delimiter != "\t" or all(len(row) > 1 for row in table[MAX_TITLE_LINES:])):
+            return delimiter
+
+    def share(delimiter: str, pattern: re.Pattern[str] | None) -> float:
+        wanted = 1 if options.vertex_list and pattern else 2
+        ends = [fields[:wanted] for fields in tables[delimiter]]
+        full = [pair for pair in ends if len(pair) == wanted and all(pair)]
+        return sum(not pattern or all(map(pattern.fullmatch, pair)) for pair in full) / len(ends)
+
+    numeric = max(present, key=lambda d: share(d, _INTEGER))
+    if options.vertex_list:
+        split = (d for d in present if d != " " and share(d, None) == 1)
+        return next(split, numeric if share(numeric, _INTEGER) > 0.9 else "\t")
+    if share(numeric, _INTEGER) >= 0.5:
+        # Splitting at blanks would turn a row with an empty first column into a wrong edge.
+        tabs = all("\t" in line and " " not in line.strip() for line in data[1:] or data)
+        return "\t" if numeric == " " and tabs and share("\t", _INTEGER) >= 0.5 else numeric
+    viable = [d for d in present if share(d, None) >= 0.5]
+    if first and first.delimiter in viable:
+        return first.delimiter
+    if not viable:
+        return max(present, key=lambda d: share(d, None))
+    if "\t" in viable:
+        blanks_only = all(len(fields) == 2 for fields in tables[" "])
+        return " " if blanks_only and share("\t", None) < 1 else "\t"
+
+    def shared_ids(delimiter: str) -> int:
+        """Under the right delimiter, ids turn up at both ends."""
+        pairs = [fields for fields in tables[delimiter] if len(fields) > 1]
+        both = {pair[0] for pair in pairs} & {pair[1] for pair in pairs}
+        if delimiter == " ":
+            both = both - set(DELIMITERS)
+        return len(both)
+
+    best = [d for d in viable if shared_ids(d) == max(map(shared_ids, viable))]
+    marks = [d for d in best if d != " "]
+    if len(marks) > 1:
+        raise MotifError(
+            f"{name} could be split at {' or '.join(map(repr, marks))} (as in {data[-1][:80]!r}): "
+            f"choose with {option('delimiter')}"
+        )
+    return best[0]
+
+
+def _names_the_ends(fields: list[str], options: ReadOptions) -> bool:
+    if options.vertex_list:
+        return id_column(fields) is not None and not any(map(NUMBER.fullmatch, fields))
+    for wanted in (options.src, options.group_by):
+        if isinstance(wanted, str) and not wanted.isdigit():
+            return len(fields) > 1 and wanted.strip().lower() in [field.lower() for field in fields]
+    return usual_pair(fields, surely_names=False) is not None
+
+
+def _find_header(
+    rows: list[Row], name: str, options: ReadOptions, *, guess: bool
+) -> tuple[int, list[str] | None]:
+    """How many rows stand above the edges, and the column names if the last of them has any."""
+    if options.header is False:
+        return 0, None
+    top = rows[: MAX_TITLE_LINES + 1]
+    seen = Counter(field for row in rows for field in set(row.fields))
+    for index, row in enumerate(top):
+        if _names_the_ends(row.fields, options):
+            recurs = any(seen[field] > rows.count(row) for field in row.fields[:2] if field)
+            if options.header or not recurs or (index == 0 and options.src is not None):
+                return index + 1, row.fields
+            if index == 0:
+                raise header_or_edge(row, name)
+        if _looks_like_data(row, rows[index + 1 :]):
+            break
+
+    titles = 0
+    while titles < len(top) - 1 and _is_title(rows[titles], options):
+        titles += 1
+    first, body = rows[titles], rows[titles + 1 :]
+    if options.header:
+        return titles + 1, first.fields
+    if first.fields[:3] == ["", "0", "1"]:  # pandas, with its index and default names
+        return titles + 1, ["", "src", "dst", *first.fields[3:]]
+
+    # Words above numbers: a header, and perhaps a title in the same shape as a row.
+    ends = 1 if options.vertex_list else 2
+    words = titles
+    while words < len(top) and _all_words(top[words].fields[:ends], seen):
+        words += 1
+    below = rows[words:]
+    numbers = sum(all(map(NUMBER.fullmatch, row.fields[:ends])) for row in below)
+    if words > titles and below and numbers >= 0.9 * len(below):
+        last = rows[words - 1].fields
+        fits = len(last) <= max(len(row.fields) for row in below) and len(last) >= ends
+        if not _names_the_ends(last, options):
+            log.info("%s: %r is taken as a header, not an edge", name, rows[words - 1].line)
+        return words, last if fits else None
+
+    if not body or options.vertex_list or any(map(NUMBER.fullmatch, first.fields)):
+        return titles, None
+    over_numbers = any(
+        field and all(len(row.fields) > i and NUMBER.fullmatch(row.fields[i]) for row in body)
+        for i, field in enumerate(first.fields)
+        if seen[field] == 1 and i > 1
+    )
+    if over_numbers or any(is_attribute(f) and seen[f] == 1 for f in first.fields[2:]):
+        return titles + 1, first.fields
+    if _all_words(first.fields[:2], seen):
+        if _names_unlike_ids(first, body):
+            return titles + 1, first.fields
+        if guess:
+            doubt_first_row(first, body, seen, name)
+    return titles, None
+
+
+def _looks_like_data(row: Row, below: list[Row]) -> bool:
+    same_shape = bool(below) and len(row.fields) == len(below[-1].fields)
+    return same_shape and len(row.fields) > 1 and all(map(NUMBER.fullmatch, row.fields[:2]))
+
+
+def _all_words(fields: list[str], seen: Counter[str]) -> bool:
+    return any(fields) and all(not f or (seen[f] == 1 and not NUMBER.fullmatch(f)) for f in fields)
+
+
+def _is_title(row: Row, options: ReadOptions) -> bool:
+    filled = [field for field in row.fields if field]
+    sentence = len(filled) == 1 and (" " in filled[0] or filled[0].lower().startswith("sep="))
+    return sentence and not options.vertex_list
+
+
+def _names_unlike_ids(first: Row, body: list[Row]) -> bool:
+    """``node1,node2`` is a header unless the ids below it are written the same way."""
+    pair = usual_pair(first.fields, surely_names=True)
+    if pair is None:
+        return False
+
+    def form(field: str) -> str:
+        return "." if len(field) == 1 else re.sub(r"\d+|(?<=[\W_]).$", "", field)
+
+    forms = {form(field) for row in body for field in row.fields[:2]}
+    return form(first.fields[pair[0]]) not in forms
+
+
+def _commented_header(
+    comments: list[str], delimiter: str, width: int, options: ReadOptions
+) -> list[str] | None:
+    for line in reversed(comments[-3:]):
+        names = split_line(line.lstrip("#% \t"), delimiter)
+        if len(names) == width and _names_the_ends(names, options):
+            return names
+    # Names over a wide table, but not the usual ones: the first two may not be the ends.
+    last = split_line(comments[-1].lstrip("#% \t"), delimiter) if comments else []
+    named = delimiter != " " and len(last) == width > 2 and not any(map(NUMBER.fullmatch, last))
+    return last if named else None

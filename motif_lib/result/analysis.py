@@ -1,0 +1,172 @@
+"""The results of ``compare``, ``significance``, ``fit`` and ``generate``."""
+
+from typing import Any
+
+from motif_lib.catalog.motifs import connected_motifs
+from motif_lib.display.plots import plot_clusters, plot_fits, plot_significance
+from motif_lib.display.text import Rows, without
+from motif_lib.hints import Figure
+from motif_lib.result.base import GraphResult, Result
+from motif_lib.table import Table
+
+_COMPONENTS = ("pc1", "pc2", "pc3")
+
+
+class CompareResult(Result, command="compare"):
+    """Many graphs, each known by its name. It has ``frequencies`` in place of ``counts``."""
+
+    _row_keys = ("clusters", "skipped")
+
+    def _by_graph(self, *keys: str) -> dict[str, tuple[Any, ...]]:
+        return {row["graph"]: tuple(row[key] for key in keys) for row in self.summary["graphs"]}
+
+    @property
+    def frequencies(self) -> dict[str, dict[str, float]]:
+        """By graph, each connected motif's share of them all."""
+        motifs = connected_motifs(self.summary["parameters"]["size"])
+        return {name: dict(zip(motifs, shares)) for name, shares in self._by_graph(*motifs).items()}
+
+    @property
+    def labels(self) -> dict[str, int]:
+        """By graph, its cluster. Clusters are numbered from 1."""
+        return {name: label for name, (label,) in self._by_graph("cluster").items()}
+
+    @property
+    def coordinates(self) -> dict[str, tuple[float, ...]]:
+        """By graph, its first three principal components."""
+        return self._by_graph(*_COMPONENTS)
+
+    @property
+    def explained_variance(self) -> list[float]:
+        """The share of the variance that each of those components explains."""
+        return self.summary["explained_variance"]
+
+    @property
+    def representatives(self) -> dict[int, str]:
+        """By cluster, the graph that is nearest to its center."""
+        return {row["cluster"]: row["representative"] for row in self.summary["clusters"]}
+
+    @property
+    def dominant_motifs(self) -> dict[int, list[str]]:
+        """By cluster, its commonest motifs, which together make up 85% of its center."""
+        return {row["cluster"]: row["dominant_motifs"] for row in self.summary["clusters"]}
+
+    @property
+    def distances(self) -> Table | None:
+        """A row for each pair of graphs, unless there are too many graphs."""
+        return self._tables.get("distances")
+
+    @property
+    def skipped(self) -> dict[str, str]:
+        """The graphs that were left out, each with the reason."""
+        return {row["graph"]: row["reason"] for row in self.summary["skipped"]}
+
+    def _facts(self) -> list[str]:
+        shares = " + ".join(f"{share:.1%}" for share in self.explained_variance)
+        return [f"principal components explain {shares}"]
+
+    def _sections(self) -> list[Rows]:
+        graphs = sorted(self.summary["graphs"], key=lambda row: row["cluster"])
+        rounded = [
+            {key: round(x, 4) if isinstance(x, float) else x for key, x in row.items()}
+            for row in without(graphs, *_COMPONENTS)
+        ]
+        return [*super()._sections(), rounded]
+
+    def _figure(self) -> Figure:
+        return plot_clusters(self.summary)
+
+
+class SignificanceResult(GraphResult, command="significance"):
+    """The graph's ``counts`` beside those of its rewirings. Each attribute is by motif name."""
+
+    @property
+    def null_mean(self) -> dict[str, float]:
+        """The mean count in the rewired graphs."""
+        return self._by_motif("null_mean")
+
+    @property
+    def null_std(self) -> dict[str, float]:
+        """The standard deviation of the count in the rewired graphs."""
+        return self._by_motif("null_std")
+
+    @property
+    def z_scores(self) -> dict[str, float | None]:
+        """Standard deviations above that mean; ``None`` if all rewirings give one other count."""
+        return self._by_motif("z")
+
+    @property
+    def p_over(self) -> dict[str, float]:
+        """The chance that a rewired graph has at least as many."""
+        return self._by_motif("p_over")
+
+    @property
+    def p_under(self) -> dict[str, float]:
+        """The chance that a rewired graph has at most as many."""
+        return self._by_motif("p_under")
+
+    @property
+    def profile(self) -> dict[str, float | None]:
+        """The significance profile: the z-scores of each size, scaled to a vector of length 1."""
+        return self._by_motif("profile")
+
+    def _figure(self) -> Figure:
+        return plot_significance(self.summary)
+
+
+class FitResult(GraphResult, command="fit"):
+    """The fitted models, best first."""
+
+    @property
+    def ranking(self) -> list[str]:
+        """The models' names, by how like the graph their own graphs are."""
+        return list(self.parameters)
+
+    @property
+    def parameters(self) -> dict[str, dict[str, float]]:
+        """By model, its fitted parameters, as ``generate`` takes them."""
+        return {row["model"]: row["parameters"] for row in self.summary["models"]}
+
+    @property
+    def distances(self) -> dict[str, dict[str, float]]:
+        """By model, how far its graphs are from this one in each of seven measures."""
+        return {row["model"]: row["distances"] for row in self.summary["models"]}
+
+    def _sections(self) -> list[Rows]:
+        real = {"model": "(the graph)", **self.summary["target"]}
+        drawn = (
+            {"model": row["model"], **row["example"], "parameters": row["parameters"]}
+            for row in self.summary["models"]
+        )
+        return [distance_rows(self.summary["models"]), without([real, *drawn], "frequencies")]
+
+    def _figure(self) -> Figure:
+        return plot_fits(self.summary)
+
+
+def distance_rows(models: Rows) -> Rows:
+    return [{"model": row["model"], "rank": row["rank"], **row["distances"]} for row in models]
+
+
+class GenerateResult(GraphResult, command="generate"):
+    """A random graph. Every command takes it as its input."""
+
+    @property
+    def model(self) -> str:
+        """The model that it was drawn from."""
+        return self.summary["model"]
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """That model's parameters."""
+        return self.summary["parameters"]
+
+    @property
+    def vertices(self) -> Table:
+        """Its ``id`` column counts from 0."""
+        return self._tables["vertices"]
+
+    @property
+    def edges(self) -> Table:
+        """``src`` and ``dst``, with each edge once."""
+        return self._tables["edges"]

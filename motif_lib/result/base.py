@@ -1,0 +1,212 @@
+"""What the results of all commands have in common."""
+
+import json
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
+from importlib.util import find_spec
+from typing import Any, ClassVar, TypeVar
+
+from motif_lib.display import page, text
+from motif_lib.display.text import Rows
+from motif_lib.errors import MotifError, Warnings, import_extra
+from motif_lib.graph.memory import EdgeList, GraphStats
+from motif_lib.hints import Figure
+from motif_lib.methods.exact.family import Family
+from motif_lib.methods.exact.features import Features, local_profile
+from motif_lib.reading.objects import GraphTables
+from motif_lib.result.heading import heading
+from motif_lib.table import Table
+from motif_lib.writing.delivery import Contents, Delivery
+from motif_lib.writing.output import FORMAT_VERSION
+from motif_lib.writing.tables import counts_table
+
+Kind = TypeVar("Kind", bound="Result")
+_KINDS: dict[str, type["Result"]] = {}
+
+
+class Result(GraphTables):
+    """A command's answer. Each command returns a subclass, which adds its own attributes.
+
+    ``summary`` is what ``--json`` prints, and the attributes are views of it. A result prints as
+    text, and a notebook shows it with its picture.
+    """
+
+    _command: ClassVar[str]
+    _row_keys: ClassVar[tuple[str, ...]] = ("counts",)  # the summary's lists that are shown
+
+    def __init_subclass__(cls, command: str | None = None) -> None:
+        if command is not None:
+            cls._command, _KINDS[command] = command, cls
+
+    def __new__(
+        cls: type[Kind], summary: Mapping[str, Any] | None = None, *_: Any, **__: Any
+    ) -> Kind:
+        """``Result(summary, tables)`` gives the subclass of the summary's command."""
+        kind: Any = _KINDS.get((summary or {}).get("command", ""), cls) if cls is Result else cls
+        return super().__new__(kind)
+
+    def __init__(self, summary: dict[str, Any], tables: Mapping[str, Table]) -> None:
+        self.summary = summary
+        self._tables = dict(tables)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Pickles from before there were subclasses name this class.
+        if type(self) is Result:
+            self.__class__ = type(Result(state["summary"], {}))
+        vars(self).update(state)
+
+    @property
+    def engine(self) -> str:
+        """Where the work ran: ``local``, ``broadcast`` or ``graphframes``."""
+        return self.summary["engine"]
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was doubtful about the input, the options or the answer."""
+        return self.summary["warnings"]
+
+    @property
+    def seed(self) -> int | None:
+        """The seed that gives this answer again; ``None`` if nothing was left to chance."""
+        return self.summary.get("seed")
+
+    def _by_motif(self, key: str) -> dict[str, Any]:
+        return {row["motif"]: row[key] for row in self.summary.get("counts", []) if key in row}
+
+    @property
+    def counts(self) -> dict[str, int | float]:
+        """By motif name, if the command counts one graph. Exact counts are ints of any size."""
+        return self._by_motif("count")
+
+    @property
+    def stderr(self) -> dict[str, float]:
+        """The standard error of each estimate, by motif name; empty for exact counts."""
+        return self._by_motif("stderr")
+
+    @property
+    def intervals(self) -> dict[str, tuple[float, float]]:
+        """(low, high) by motif name, at the chosen confidence; empty for exact counts."""
+        high = self._by_motif("high")
+        return {motif: (low, high[motif]) for motif, low in self._by_motif("low").items()}
+
+    @property
+    def vertices(self) -> Table | None:
+        """``id``, ``degree`` and one column per orbit, if ``per_vertex`` was asked for."""
+        return self._tables.get("vertices")
+
+    @property
+    def edges(self) -> Table | None:
+        """``src``, ``dst`` and one column per edge orbit, if ``per_edge`` was asked for."""
+        return self._tables.get("edges")
+
+    @property
+    def local_profile(self) -> Table:
+        """``id`` and, for each motif of the profile's size, how many contain the vertex."""
+        return local_profile(*self._vertex_orbits())
+
+    @property
+    def features(self) -> Features:
+        """The degree and connected orbits of each vertex, log-scaled, for machine learning."""
+        return Features(*self._vertex_orbits())
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        """Every table that ``save`` writes, by name."""
+        rows = self.summary.get("counts")
+        return ({"counts": counts_table(rows, self._is_estimate())} if rows else {}) | self._tables
+
+    def save(
+        self,
+        output: str | os.PathLike[str],
+        *,
+        overwrite: bool = False,
+        output_format: str = "parquet",
+    ) -> None:
+        """Write ``summary.json`` and the tables, as a command does with the same keywords."""
+        delivery = Delivery(
+            Warnings(),
+            bool(self._orca_columns()),
+            output=output,
+            overwrite=overwrite,
+            output_format=output_format,
+        )
+        deliver(self, delivery, lambda: None)
+
+    def plot(self) -> Figure:
+        """A Matplotlib figure: the counts, the significance profile, the clusters, or the fits."""
+        import_extra("matplotlib", "analysis")
+        if (figure := self._figure()) is None:
+            raise MotifError(f"a result of {self.summary['command']} has no picture")
+        return figure
+
+    def to_json(self) -> str:
+        """The summary, as ``--json`` prints it."""
+        return json.dumps(self.summary, indent=2, allow_nan=False)
+
+    def __repr__(self) -> str:
+        notes = ["\n".join(self._notes())] if self._notes() else []
+        return "\n\n".join(["\n".join(self._heading()), *map(text.table, self._sections()), *notes])
+
+    def _repr_html_(self) -> str:
+        parts = [page.paragraph(*self._heading()), *map(page.warning, self.warnings)]
+        if find_spec("matplotlib") is not None and (figure := self._figure()) is not None:
+            parts.append(page.picture(figure))
+        parts += [*map(page.table, self._sections()), *map(page.paragraph, self._notes())]
+        return page.fragment(parts)
+
+    def _heading(self) -> list[str]:
+        return heading(self.summary, self._facts())
+
+    # What follows is for subclasses to override.
+
+    def _facts(self) -> list[str]:
+        """For the heading, beside those that any command may record."""
+        return []
+
+    def _sections(self) -> list[Rows]:
+        """The tables to show, in order."""
+        return [self.summary[key] for key in self._row_keys if self.summary.get(key)]
+
+    def _figure(self) -> Figure | None:
+        return None
+
+    def _notes(self) -> list[str]:
+        """Lines to show below the tables."""
+        return []
+
+    def _is_estimate(self) -> bool:
+        return bool(self.stderr)
+
+    def _vertex_orbits(self) -> tuple[Table, Family]:
+        raise MotifError("this needs a profile with per_vertex=True")
+
+    def _orca_columns(self) -> Mapping[str, Sequence[str]]:
+        """By table, the columns that ORCA would write."""
+        return {}
+
+
+class GraphResult(Result):
+    """A result about one graph."""
+
+    @property
+    def graph(self) -> GraphStats:
+        """The graph's vertices and edges, and the rows that were dropped."""
+        counts = self.summary["graph"]
+        return GraphStats(**{field.name: counts.get(field.name, 0) for field in fields(GraphStats)})
+
+
+def build(kind: type[Kind], facts: Mapping[str, Any], tables: Mapping[str, Table]) -> Kind:
+    """A new result, whose summary has ``facts`` between what every summary starts and ends with."""
+    names = [*(["counts"] if "counts" in facts else []), *tables]
+    summary = {"format_version": FORMAT_VERSION, "command": kind._command, **facts, "tables": names}
+    return kind(summary, tables)
+
+
+def deliver(result: Result, delivery: Delivery, input_rows: Callable[[], EdgeList | None]) -> None:
+    def report() -> str:
+        return page.document(f"motif {result.summary['command']}", result._repr_html_())
+
+    if delivery.has_destination:
+        contents = Contents(result.summary, result.tables, result._orca_columns(), report)
+        result.summary = delivery.write(contents, input_rows)

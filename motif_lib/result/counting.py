@@ -1,0 +1,117 @@
+"""The results of ``info``, ``profile`` and ``sketch``."""
+
+from collections.abc import Mapping, Sequence
+
+from motif_lib.display.plots import plot_counts
+from motif_lib.display.text import Rows
+from motif_lib.hints import Figure
+from motif_lib.methods.exact.families import FAMILIES
+from motif_lib.methods.exact.family import Family
+from motif_lib.result.base import GraphResult, Result
+from motif_lib.table import Table
+
+
+class InfoResult(GraphResult, command="info"):
+    """How a source was read. The three metrics are ``None`` unless they were asked for."""
+
+    @property
+    def largest_degree(self) -> int:
+        """The most neighbours that a vertex has."""
+        return self.summary["degrees"]["largest"]
+
+    @property
+    def mean_degree(self) -> float:
+        """Twice the edges over the vertices."""
+        return self.summary["degrees"]["mean"]
+
+    @property
+    def isolated_vertices(self) -> int:
+        """How many vertices have no edge."""
+        return self.summary["degrees"]["isolated_vertices"]
+
+    @property
+    def clustering(self) -> float | None:
+        """The mean clustering coefficient of the vertices that have edges."""
+        return self.summary.get("metrics", {}).get("clustering")
+
+    @property
+    def assortativity(self) -> float | None:
+        """The correlation of the degrees at an edge's ends; ``None`` too if all are equal."""
+        return self.summary.get("metrics", {}).get("assortativity")
+
+    @property
+    def effective_diameter(self) -> float | None:
+        """The distance within which 90% of the connected pairs lie."""
+        return self.summary.get("metrics", {}).get("effective_diameter")
+
+    def _sections(self) -> list[Rows]:
+        return [
+            [{title: name, "value": value} for name, value in self.summary[key].items()]
+            for key, title in (("degrees", "degree"), ("metrics", "metric"))
+            if key in self.summary
+        ]
+
+
+class ProfileResult(GraphResult, command="profile"):
+    """The ``counts`` of every motif, and the ``vertices`` and ``edges`` that were asked for."""
+
+    @property
+    def size(self) -> int:
+        """The vertices in the largest motifs counted."""
+        return max(self._by_motif("size").values())
+
+    @property
+    def induced(self) -> bool:
+        """Whether a copy of a motif was counted only if its vertices have no further edges."""
+        return self.summary["induced"]
+
+    @property
+    def keep(self) -> float:
+        """The share of the edges that was kept. At 1 the counts are exact."""
+        return self.summary.get("parameters", {}).get("keep", 1.0)
+
+    def _vertex_orbits(self) -> tuple[Table, Family]:
+        if self.vertices is None:
+            return super()._vertex_orbits()
+        return self.vertices, FAMILIES[self.size]
+
+    def _orca_columns(self) -> Mapping[str, Sequence[str]]:
+        family = FAMILIES[self.size]
+        edges = [orbit.name for orbit in family.edge_orbits]
+        columns = {"vertices": family.connected_columns(), "edges": edges}
+        return {table: names for table, names in columns.items() if table in self._tables}
+
+    def _figure(self) -> Figure:
+        return plot_counts(self.summary)
+
+
+class SketchResult(Result, command="sketch"):
+    """An estimate for one pattern, with the sketch itself, which ``merge`` takes up again."""
+
+    @property
+    def pattern(self) -> str:
+        """The key of ``counts``: the motif's name, or the edges of a pattern without one."""
+        return self.summary["parameters"]["pattern"]
+
+    @property
+    def estimate(self) -> float:
+        """The non-induced copies of the pattern."""
+        return self.counts[self.pattern]
+
+    @property
+    def estimators(self) -> int:
+        """How many independent estimates were averaged."""
+        return self.summary["parameters"]["estimators"]
+
+    @property
+    def sketched_edges(self) -> int:
+        """The edges inserted less those deleted, over all merged sketches."""
+        return self.summary["sketched_edges"]
+
+    @property
+    def is_noise(self) -> bool:
+        """Whether the interval is wider than the estimate is large."""
+        return self.summary["noise"]
+
+    def _figure(self) -> Figure:
+        return plot_counts(self.summary)

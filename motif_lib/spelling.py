@@ -1,0 +1,45 @@
+"""Name an option or a command as its user wrote it: a keyword in Python, a flag in a shell."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+# Not a context variable, since the threads that run tasks raise errors too.
+_as_flags = False
+
+
+def uses_flags() -> bool:
+    return _as_flags
+
+
+@contextmanager
+def flags(wanted: bool = True) -> Iterator[None]:
+    """Messages that are made inside name flags, not keywords."""
+    global _as_flags
+    before, _as_flags = _as_flags, wanted
+    try:
+        yield
+    finally:
+        _as_flags = before
+
+
+def flag(keyword: str) -> str:
+    return f"--{keyword.replace('_', '-')}"
+
+
+def option(keyword: str, value: object = None) -> str:
+    """Such as ``--no-header`` or ``header=False``. Without a value, only its name."""
+    if not _as_flags:
+        return f"`{keyword}`" if value is None else f"{keyword}={value!r}"
+    if value is None or isinstance(value, bool):
+        return flag(f"no_{keyword}" if value is False else keyword)
+    text = str(value)
+    return f"{flag(keyword)} {text if text.replace('-', '').isalnum() else repr(value)}"
+
+
+def argument(keyword: str, placeholder: str) -> str:
+    """One that the command line takes by its position."""
+    return placeholder if _as_flags else option(keyword)
+
+
+def command(name: str) -> str:
+    return f"motif {name}" if _as_flags else f"motif_lib.{name}"

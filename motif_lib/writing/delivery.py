@@ -1,0 +1,86 @@
+"""Where a result goes. Every destination is checked before the work begins."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
+
+from motif_lib.errors import MotifError, Warnings, check_choice, import_extra
+from motif_lib.graph.memory import EdgeList
+from motif_lib.paths import is_remote, local_path
+from motif_lib.spelling import option
+from motif_lib.table import Table
+from motif_lib.writing.exports import OUTPUT_FORMATS, csv_files, orca_files
+from motif_lib.writing.output import Destination
+from motif_lib.writing.report import ReportFile
+
+Location = str | os.PathLike[str]
+
+
+class Contents(NamedTuple):
+    """All of a result that can be written."""
+
+    summary: dict[str, Any]
+    tables: Mapping[str, Table]
+    orbits: Mapping[str, Sequence[str]]  # by table, its columns in ORCA's layout
+    page: Callable[[], str]
+
+
+def _full(path: Location) -> str:
+    text = os.fspath(path)
+    return text.rstrip("/") if is_remote(text) else os.path.realpath(local_path(text))
+
+
+class Delivery:
+    def __init__(
+        self,
+        warnings: Warnings,
+        has_orbits: bool,
+        *,
+        output: Location | None = None,
+        overwrite: bool = False,
+        output_format: str = "parquet",
+        report: Location | None = None,
+    ) -> None:
+        check_choice("output_format", output_format, OUTPUT_FORMATS)
+        if output is None and output_format != "parquet":
+            raise MotifError(f"{option('output_format')} needs {option('output')}")
+        if output_format == "orca" and not has_orbits:
+            reason = "ORCA's layout is for a profile's orbits, per vertex or per edge"
+            warnings.no_effect("output_format", reason)
+        self.has_destination = output is not None or report is not None
+        if overwrite and not self.has_destination:
+            warnings.no_effect("overwrite", f"there is no {option('output')} to replace")
+        self._format = output_format
+        self._folder = None if output is None else Destination(output, overwrite)
+        self._report: ReportFile | None = None
+        self._report_inside: list[str] = []
+        if report is None:
+            return
+        import_extra("matplotlib", "analysis")
+        path = _full(report)
+        if output is None or not path.startswith(f"{_full(output)}/"):
+            self._report = ReportFile(report, overwrite)
+        elif os.path.dirname(path) == _full(output) and path.endswith(".html"):
+            self._report_inside = [os.path.basename(path)]
+        else:
+            raise MotifError(
+                f"a {option('report')} within {option('output')} must be a .html file "
+                "directly in it"
+            )
+
+    def write(
+        self, contents: Contents, input_rows: Callable[[], EdgeList | None]
+    ) -> dict[str, Any]:
+        """Returns the summary as written. ``input_rows`` gives the order of the input's edges."""
+        summary, tables, orbits, page = contents
+        if self._folder:
+            files = chain(
+                csv_files(tables) if self._format == "csv" else (),
+                orca_files(tables, orbits, input_rows) if self._format == "orca" else (),
+                ((name, page().encode()) for name in self._report_inside),
+            )
+            summary = self._folder.write(summary, tables, files)
+        if self._report:
+            self._report.write(page().encode())
+        return summary

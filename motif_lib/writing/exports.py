@@ -1,0 +1,76 @@
+"""Tables as text for other programs: CSV, and ORCA's layout. Each is one file, made in memory."""
+
+import codecs
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from motif_lib.arrow import ID_COLUMNS
+from motif_lib.graph.ids import as_ids, number_ids
+from motif_lib.graph.memory import EdgeList
+from motif_lib.table import Table
+
+OUTPUT_FORMATS = ("parquet", "csv", "orca")
+Files = Iterator[tuple[str, bytes]]
+
+
+def csv_files(tables: Mapping[str, Table]) -> Files:
+    return ((f"{name}.csv", spreadsheet_csv(table.to_arrow())) for name, table in tables.items())
+
+
+def orca_files(
+    tables: Mapping[str, Table],
+    orbits: Mapping[str, Sequence[str]],
+    input_rows: Callable[[], EdgeList | None],
+) -> Files:
+    """``orbits`` has, by table, the columns that ORCA would write."""
+    for name, columns in orbits.items():
+        rows = tables[name].to_arrow()
+        if name == "edges" and (listed := input_rows()):
+            rows = rows.take(_first_mentions(rows, listed))
+        ids = [column for column in rows.column_names if column in ID_COLUMNS]
+        yield f"{name}.orca", _csv(rows.select(columns), include_header=False, delimiter=" ")
+        yield f"{name}.orca.ids.csv", spreadsheet_csv(rows.select(ids))
+
+
+def _csv(table: pa.Table, **options: object) -> bytes:
+    import pyarrow.csv
+
+    sink = pa.BufferOutputStream()
+    pyarrow.csv.write_csv(table, sink, pyarrow.csv.WriteOptions(**options))
+    return bytes(sink.getvalue())
+
+
+def edge_list_text(comment: str, edges: Table) -> str:
+    return f"# {comment}\n" + _csv(edges.to_arrow(), include_header=False, delimiter="\t").decode()
+
+
+def spreadsheet_csv(table: pa.Table) -> bytes:
+    """Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    import pyarrow.compute as pc
+
+    def defused(text: pa.Array) -> pa.Array:
+        return pc.replace_substring_regex(
+            text, r"^(\s*[-=+@]|[\t\r\n])", r"'\1", max_replacements=1
+        )
+
+    flat = [field.name for field in table.schema if not pa.types.is_list(field.type)]
+    table = table.select(flat)
+    columns = [
+        defused(column) if column.type == pa.string() else column for column in table.columns
+    ]
+    content = _csv(pa.table(columns, defused(pa.array(table.column_names)).to_pylist()))
+    # Without the mark, Excel takes UTF-8 for its own code page.
+    return content if content.isascii() else codecs.BOM_UTF8 + content
+
+
+def _first_mentions(edges: pa.Table, listed: EdgeList) -> np.ndarray:
+    """ORCA's lines follow the input's edges, and its scripts rely on that."""
+    ends = [[as_ids(chunk, "an end") for chunk in edges[end].chunks] for end in ("src", "dst")]
+    _, (src, dst, a, b) = number_ids([*ends, listed.src, listed.dst])
+    wanted, mentioned = (
+        np.minimum(x, y).astype(np.int64) << 32 | np.maximum(x, y) for x, y in ((src, dst), (a, b))
+    )
+    distinct, first = np.unique(mentioned, return_index=True)
+    return np.argsort(first[np.searchsorted(distinct, wanted)])

@@ -1,0 +1,159 @@
+"""A result is written whole or not at all, and opens again."""
+
+import csv
+import json
+import os
+import signal
+import sys
+
+import networkx as nx
+import numpy as np
+import orbit_count
+import pytest
+
+import motif_lib as ml
+from motif_lib.writing import storage
+from tests.support import ROOT, SPECIAL, assert_same_tables, random_edges, run, write_edges
+
+OLD, NEW = SPECIAL["clique"], SPECIAL["dense with text ids"]
+TABLES = {"per_vertex": True, "per_edge": True, "engine": "local"}
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "out"
+
+
+@pytest.mark.parametrize("output_format", ["parquet", "csv", "orca"])
+def test_a_result_opens_again_and_can_be_replaced(output_format, out):
+    for edges in (OLD, NEW, []):
+        written = ml.profile(
+            edges, output=out, overwrite=True, output_format=output_format, **TABLES
+        )
+        assert ml.load_result(out).summary == written.summary
+        assert_same_tables(ml.load_result(out), written)
+    assert os.listdir(out.parent) == ["out"]
+
+
+def test_a_remote_result_opens_again_and_can_be_replaced(remote, tmp_path):
+    for edges in (OLD, NEW):
+        written = ml.profile(edges, output=f"{remote}/out", overwrite=True, **TABLES)
+    assert_same_tables(ml.load_result(f"{remote}/out"), written)
+    assert os.listdir(tmp_path) == ["out"]
+    with pytest.raises(ml.MotifError, match="overwrite=True"):
+        written.save(f"{remote}/out")
+    # Its tables are now Spark's, and the executors write them.
+    ml.load_result(f"{remote}/out").save(tmp_path / "copy")
+    assert_same_tables(ml.load_result(tmp_path / "copy"), written)
+    written.save(tmp_path / "copy", overwrite=True)
+
+
+def test_the_destination_is_checked_before_the_input_is_read(out):
+    ml.profile(OLD, output=out, **TABLES)
+    (out.parent / "file").write_text("mine")
+    for output, overwrite, message in [
+        (out, False, "overwrite=True"),
+        (out.parent, True, "not part of a motif result"),
+        (out.parent / "file", True, "is a file"),
+        (out.parent / "file/below", True, "cannot write"),
+    ]:
+        with pytest.raises(ml.MotifError, match=message):
+            ml.profile("no such input", output=output, overwrite=overwrite, engine="local")
+
+
+@pytest.mark.parametrize("stranger", ["notes.txt", "vertices/notes.txt", "vertices.csv"])
+def test_what_is_not_ours_is_never_deleted(stranger, out):
+    ml.profile(OLD, output=out, **TABLES)
+    (out / stranger).write_text("mine")
+    with pytest.raises(ml.MotifError, match=stranger):
+        ml.profile(NEW, output=out, overwrite=True, **TABLES)
+    assert (out / stranger).read_text() == "mine"
+
+
+KILLED = """
+import os, signal, sys
+import motif_lib as ml
+from motif_lib.writing.storage import LocalStorage
+
+write = LocalStorage.write
+
+def die_in(self, path, content):
+    doomed = sys.argv[3] in path
+    write(self, path, content[: len(content) // 2] if doomed else content)
+    if doomed:
+        os.kill(os.getpid(), signal.SIGKILL)
+
+LocalStorage.write = die_in
+ml.profile(sys.argv[1], per_vertex=True, output=sys.argv[2], overwrite=True)
+"""
+
+
+@pytest.mark.parametrize("victim", ["vertices/part", "summary.json"])
+def test_a_killed_run_leaves_the_old_result(victim, out, tmp_path):
+    path = write_edges(tmp_path / "edges.txt", NEW)
+    assert run(sys.executable, "-c", KILLED, path, out, victim).returncode == -signal.SIGKILL
+    assert not out.exists()
+    old = ml.profile(OLD, output=out, **TABLES)
+    assert run(sys.executable, "-c", KILLED, path, out, victim).returncode == -signal.SIGKILL
+    assert_same_tables(ml.load_result(out), old)
+    new = ml.profile(path, output=out, overwrite=True, **TABLES)
+    assert_same_tables(ml.load_result(out), new)
+    assert sorted(os.listdir(tmp_path)) == ["edges.txt", "out"]
+
+
+@pytest.mark.parametrize("renames", range(5))
+def test_without_an_atomic_swap_a_failure_leaves_no_false_result(renames, out, monkeypatch):
+    old, rename, left = ml.profile(OLD, output=out, **TABLES), os.rename, iter(range(renames))
+
+    def failing(*paths):
+        if next(left, None) is None:
+            raise OSError("the store went away")
+        rename(*paths)
+
+    monkeypatch.setattr(storage, "_exchange", lambda *_: False)
+    with monkeypatch.context() as patch, pytest.raises(ml.MotifError, match="went away"):
+        patch.setattr(os, "rename", failing)
+        ml.profile(NEW, output=out, overwrite=True, **TABLES)
+    if (out / "summary.json").exists():
+        assert_same_tables(ml.load_result(out), old)
+    new = ml.profile(NEW, output=out, overwrite=True, **TABLES)
+    assert_same_tables(ml.load_result(out), new)
+
+
+def test_a_newer_or_damaged_result_is_refused(out):
+    summary = ml.profile(OLD, output=out, **TABLES).summary
+    (out / "edges/part-00000.parquet").unlink()
+    with pytest.raises(ml.MotifError, match="edges is missing"):
+        ml.load_result(out)
+    (out / "summary.json").write_text(json.dumps(summary | {"format_version": 2}))
+    with pytest.raises(ml.MotifError, match=r"format version 2.*upgrade"):
+        ml.load_result(out)
+    with pytest.raises(ml.MotifError, match="no finished result"):
+        ml.load_result(out.parent)
+
+
+def test_csv_holds_no_formula(out):
+    ids = ["=1+1", "+x", "-x", "@x", "\tx", 'a,"b"', "Zoë"]
+    ml.profile([(name, "hub") for name in ids], output=out, output_format="csv", **TABLES)
+    with open(out / "vertices.csv", encoding="utf-8-sig", newline="") as file:
+        written = {row["id"] for row in csv.DictReader(file)}
+    assert written == {"'=1+1", "'+x", "'-x", "'@x", "'\tx", 'a,"b"', "Zoë", "hub"}
+    assert set(ml.load_result(out).vertices.to_arrow()["id"].to_pylist()) == {*ids, "hub"}
+
+
+def test_orcas_layout_is_what_orca_gives(out, tmp_path):
+    edges = [(b, a) for a, b in reversed(random_edges(15, 0.4, 1))]
+    path = write_edges(tmp_path / "graph.in", [(16, len(edges)), *edges])
+    ml.profile(path, output=out, output_format="orca", **TABLES)
+    graph = nx.empty_graph(16)
+    graph.add_edges_from(edges)
+    assert (np.loadtxt(out / "vertices.orca") == orbit_count.node_orbit_counts(graph)).all()
+    assert (np.loadtxt(out / "edges.orca") == orbit_count.edge_orbit_counts(graph, 4, edges)).all()
+
+
+def test_results_of_format_one_still_open():
+    folder, edges = ROOT / "tests/data/format-1", [("a", "b"), ("b", "c"), ("c", "a"), ("c", "é")]
+    assert_same_tables(ml.load_result(folder / "profile"), ml.profile(edges, **TABLES))
+    emptied = ml.sketch(delete=edges, merge=folder / "sketch", engine="local")
+    assert ml.load_result(folder / "sketch").counts["triangle"] != 0
+    assert not emptied.tables["sketch"].to_pandas()[["real", "imaginary"]].any(axis=None)
