@@ -12,7 +12,7 @@ import motif_lib as ml
 from motif_lib.cli.arguments import parsers
 
 PUBLIC = [getattr(ml, name) for name in ml.__all__]
-each_function = pytest.mark.parametrize("function", filter(inspect.isfunction, PUBLIC))
+each_function = pytest.mark.parametrize("function", list(filter(inspect.isfunction, PUBLIC)))
 
 
 @each_function

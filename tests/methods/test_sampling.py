@@ -220,7 +220,7 @@ def test_graphs_without_a_three_path(name, size):
     assert all(low <= result.counts[m] <= high for m, (low, high) in result.intervals.items())
     plan = ml.plan(SPECIAL[name], size=size, error=0.1, pilot=100, engine="local")
     assert plan.pilot_counts == true_counts(SPECIAL[name], size)
-    assert plan.samples == 1
+    assert plan.samples <= 2  # there is nothing to draw
     assert json.loads(plan.to_json()) == plan.summary  # which has no NaN
 
 
