@@ -55,7 +55,7 @@ test: install ## Run the tests
 	$(BIN)/pytest
 
 # Each file of tests/integration starts its own kind of Spark, so each gets a process.
-test-integration: install jars dist $(VENV)-airflow/.installed test-oldest ## Run the slow tests
+test-integration: install jars dist build/test-jars $(VENV)-airflow/.installed test-oldest ## Run the slow tests
 	$(BIN)/pytest -m integration
 	set -e; for file in tests/integration/test_*.py; do \
 		AIRFLOW_BIN=$(abspath $(VENV))-airflow/bin $(BIN)/pytest $$file; done
@@ -69,17 +69,33 @@ $(VENV)-oldest/.installed: setup.py tests/oldest.txt
 	$(@D)/bin/pip install --quiet -c tests/oldest.txt -e '.[spark,graphframes-spark3,analysis,test]'
 	touch $@
 
+build/test-jars: tests/integration/jars/pom.xml
+	rm -rf $@
+	mvn --batch-mode --quiet --file $< dependency:copy-dependencies -DincludeScope=runtime \
+		-DincludeGroupIds=org.apache.hadoop,software.amazon,io.delta,io.unitycatalog,org.reactivestreams \
+		-DoutputDirectory=$(abspath $@)
+
 # Airflow's Spark provider brings pyspark-client, which would overwrite PySpark.
 $(VENV)-airflow/.installed: conf/airflow/requirements.txt
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/pip install --quiet -r $<
 	touch $@
 
-dist: install ## Build the wheel, packed environment, jars and jobs for a cluster (SPARK=3 for 3.5)
-	rm -rf dist build/environment build/lib
-	$(BIN)/python -m build --quiet --wheel
+# A copy of the package with its kernels compiled, which the checkout stays free of.
+build/source/.compiled: setup.py conf/compile_kernels.py $(shell find motif_lib -name '*.py') | install jars
+	rm -rf $(@D) && mkdir -p $(@D)
+	tar c --exclude __pycache__ motif_lib setup.py pyproject.toml | tar x -C $(@D)
+	if [ $$(uname -m) = x86_64 ]; then \
+		cd $(@D) && PYTHONPATH=$$PWD $(BIN)/python $(abspath conf/compile_kernels.py); fi
+	touch $@
+
+dist: build/source/.compiled ## Build the wheel, packed environment, jars and jobs for a cluster (SPARK=3 for 3.5)
+	rm -rf dist build/environment
+	$(BIN)/python -m build --quiet --wheel --outdir dist build/source
+	@# The compiled kernels load only under the Numba that made them.
+	$(BIN)/pip freeze | grep -E '^(numba|llvmlite)==' > dist/requirements.txt
 	$(PYTHON) -m venv --copies build/environment
-	build/environment/bin/pip install --quiet 'pandas<3' \
+	build/environment/bin/pip install --quiet 'pandas<3' -r dist/requirements.txt \
 		"$$(echo dist/*.whl)[$(EXTRAS:%=%,)graphframes$(if $(filter 3,$(SPARK)),-spark3)]"
 	$(BIN)/venv-pack --quiet --prefix build/environment --compress-level 1 -o dist/environment.tar.gz
 	$(BIN)/motif jars dist/jars --spark $(SPARK)

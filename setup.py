@@ -14,7 +14,8 @@ GRAPHFRAMES = ["graphframes-py==0.12.3", "typing_extensions"]
 GRAPHFRAMES_SPARK3 = ["graphframes-py==0.11.0", "typing_extensions"]
 ANALYSIS = ["scikit-learn>=1.3", "matplotlib>=3.7", "igraph>=0.10.8"]
 CONNECT = ["grpcio", "grpcio-status", "googleapis-common-protos", "zstandard"]
-INTEGRATION = [*CONNECT, "botocore", "databricks-bundles", "pyyaml", "psutil", "ipython"]
+MOCK_AWS = ["awscli", "moto[s3]>=5.1", "flask", "flask-cors"]
+INTEGRATION = [*CONNECT, *MOCK_AWS, "databricks-bundles", "pyyaml", "psutil", "ipython"]
 TEST = ["pytest", "chispa", "hypothesis", "orbit-count"]
 
 setup(
@@ -23,7 +24,7 @@ setup(
     description="Count motifs and graphlets, on a laptop or a Spark cluster",
     python_requires=">=3.10",
     packages=find_packages(include=["motif_lib*"]),
-    package_data={"motif_lib": ["py.typed"]},
+    package_data={"motif_lib": ["py.typed", "kernels/compiled/*.bin"]},
     install_requires=REQUIRES,
     extras_require={
         "spark": SPARK,

@@ -8,17 +8,27 @@ from motif_lib.spark.session import escape_glob, on_databricks
 
 
 def is_remote(path: str) -> bool:
-    return re.match(r"[A-Za-z][\w+.-]+:/", path) is not None and not path.startswith("file:")
+    has_scheme = re.match(r"[A-Za-z][\w+.-]+:/", path) is not None
+    return has_scheme and not path.startswith("file:") and not is_volume(path)
 
 
 def local_path(path: str) -> str:
-    if path.startswith("file:"):
+    if is_volume(path):
+        path = re.sub("^dbfs:/+", "/", path)
+    elif path.startswith("file:"):
         path = re.sub(r"^file:(//" + re.escape(urlparse(path).netloc) + ")?", "", path)
     return os.path.abspath(os.path.expanduser(path))
 
 
 def is_volume(path: str) -> bool:
-    return path.startswith("/Volumes/") and on_databricks()
+    """On Databricks, a volume is mounted on the driver under both its spellings."""
+    return re.match("(dbfs:/*)?/Volumes/", path) is not None and on_databricks()
+
+
+def before_glob(path: str) -> tuple[str, bool]:
+    """The folder that a glob starts with, or else the path; and whether it is a glob."""
+    found = re.search(r"(^|/)[^/]*[*?\[{]", path)
+    return (path[: found.start()], True) if found else (path, False)
 
 
 def spark_location(path: str) -> str:

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from motif_lib.spark.jars import local_jars
-from tests.support import start_spark
+from tests.support import remote_mount, start_spark
 
 os.environ["PYSPARK_PYTHON"] = sys.executable
 os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
@@ -23,9 +23,7 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session")
 def spark(tmp_path_factory):
-    # viewfs://remote/ is a Hadoop file system that only Spark can see, as S3 would be.
-    link = "spark.hadoop.fs.viewfs.mounttable.remote.link./tmp"
-    mount = {link: tmp_path_factory.getbasetemp().as_uri()}
+    mount = remote_mount(tmp_path_factory)
     session = start_spark("local[2]", tmp_path_factory.mktemp("spark"), mount)
     yield session
     session.stop()
@@ -57,3 +55,15 @@ def graphframes(jars, spark):
 def remote(spark, tmp_path):
     """The address of ``tmp_path`` on a file system that is not the local one."""
     return f"viewfs://remote/tmp/{tmp_path.name}"
+
+
+@pytest.fixture
+def hadoop_is_barred(monkeypatch):
+    """As where Unity Catalog gives its credentials to Spark's readers and writers alone."""
+    from motif_lib.storage.hadoop import HadoopStorage
+
+    def refuse(*_):
+        raise OSError("403 Forbidden")
+
+    for name in ("exists", "names", "read", "write"):
+        monkeypatch.setattr(HadoopStorage, name, refuse)

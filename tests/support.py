@@ -13,6 +13,8 @@ from itertools import combinations, product
 from pathlib import Path
 
 import networkx as nx
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from hypothesis import strategies as st
 
@@ -139,6 +141,11 @@ def write_edges(path, edges, delimiter=" "):
     return str(path)
 
 
+def write_parquet(path, edges):
+    pq.write_table(pa.table(dict(zip(["src", "dst"], edges.T))), path)
+    return str(path)
+
+
 def run(*command, env=None, **settings):
     """A fresh process, as a user would start it."""
     environment = {k: v for k, v in os.environ.items() if not k.startswith("PYSPARK_SUBMIT")}
@@ -167,6 +174,22 @@ LOOPBACK = {
 }
 
 
+def remote_mount(tmp_path_factory):
+    """viewfs://remote/ is a Hadoop file system that only Spark can see, as S3 would be."""
+    link = "spark.hadoop.fs.viewfs.mounttable.remote.link./tmp"
+    return {link: tmp_path_factory.getbasetemp().as_uri()}
+
+
+def extra_jars():
+    """Settings that add S3A and Delta Lake to a local session."""
+    assert (ROOT / "build/test-jars").is_dir(), "run make build/test-jars"
+    return {"spark.driver.extraClassPath": f"{ROOT}/build/test-jars/*"}
+
+
+def jobs_so_far(spark):
+    return spark.sparkContext._jsc.sc().dagScheduler().numTotalJobs()
+
+
 def start_spark(master, folder, more=None):
     from pyspark.sql import SparkSession
 
@@ -177,7 +200,7 @@ def start_spark(master, folder, more=None):
         "spark.sql.codegen.cache.maxEntries": "2000",
         "spark.ui.showConsoleProgress": "false",
         "spark.sql.shuffle.partitions": "1",
-        "spark.sql.warehouse.dir": str(folder / "warehouse"),
+        "spark.sql.warehouse.dir": (folder / "warehouse").as_uri(),
         "spark.local.dir": str(folder / "scratch"),
         "spark.jars": ",".join(local_jars(None)),
     }

@@ -14,19 +14,23 @@ PYTHON = "./environment/bin/python"
 WAIT_A_DAY = {"wait_for_completion": True, "waiter_delay": 60, "waiter_max_attempts": 24 * 60}
 
 
-def submit_flags(*python_settings: str) -> list[str]:
+def submit_flags(cores: int, *python_settings: str) -> list[str]:
+    """With 2 cores, the driver and one executor fill the 12 GiB that YARN has on an m5.xlarge."""
     settings = [
         f"spark.archives={DIST}/environment.tar.gz#environment",
         f"spark.jars={DIST}/jars/*.jar",
-        "spark.driver.memoryOverhead=8g",
-        "spark.executor.memoryOverhead=8g",
+        f"spark.driver.memory={cores}g",
+        f"spark.driver.memoryOverhead={2 * cores}g",
+        f"spark.executor.cores={cores}",
+        f"spark.executor.memory={3 * cores // 2}g",
+        f"spark.executor.memoryOverhead={3 * cores // 2}g",
         *(f"{name}={PYTHON}" for name in python_settings),
     ]
     return [word for setting in settings for word in ("--conf", setting)]
 
 
 with daily("motif_emr") as on_cluster:
-    submit = ["spark-submit", "--deploy-mode", "cluster", *submit_flags("spark.pyspark.python")]
+    submit = ["spark-submit", "--deploy-mode", "cluster", *submit_flags(2, "spark.pyspark.python")]
     EmrAddStepsOperator(
         task_id="profile",
         job_flow_id="{{ var.value.motif_emr_cluster }}",
@@ -42,6 +46,7 @@ with daily("motif_emr") as on_cluster:
 
 with daily("motif_emr_serverless") as serverless:
     flags = submit_flags(
+        4,
         "spark.emr-serverless.driverEnv.PYSPARK_DRIVER_PYTHON",
         "spark.emr-serverless.driverEnv.PYSPARK_PYTHON",
         "spark.executorEnv.PYSPARK_PYTHON",

@@ -19,6 +19,8 @@ artifacts:
   wheel:
     type: whl
     path: ../..
+    # Serverless compute would otherwise keep an older wheel of the same version.
+    dynamic_version: true
     build: python3 -m pip wheel --no-deps --wheel-dir dist .
 
 resources:
@@ -42,7 +44,7 @@ resources:
             - pypi: {package: graphframes-py==0.12.3}
             - maven: {coordinates: "io.graphframes:graphframes-spark4_2.13:0.12.3"}
 
-    # Serverless compute, where the broadcast engine runs over Spark Connect.
+    # Serverless compute, which is reached over Spark Connect.
     motif_profile_serverless:
       name: motif profile (serverless)
       tasks:

@@ -10,7 +10,8 @@ from motif_lib.analysis.vectors import MotifCounter, MotifVector, grouped_batche
 from motif_lib.graph.frames import EdgeFrame, edge_list_of
 from motif_lib.graph.memory import EdgeList
 from motif_lib.spark.arrow import Batches, map_partitions, rebatch
-from motif_lib.spark.session import step, total_cores
+from motif_lib.spark.cluster import total_cores
+from motif_lib.spark.session import step
 
 _ROWS_PER_TASK = 2_000_000
 

@@ -1,6 +1,5 @@
 """What every command does around its method: start an engine, build the result, deliver it."""
 
-import os
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,7 +10,6 @@ from motif_lib.engines.choose import choose_engine
 from motif_lib.engines.engine import Engine
 from motif_lib.errors import MotifError, Warnings
 from motif_lib.graph.memory import EdgeList
-from motif_lib.paths import is_remote
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.reader import needs_spark, stream_edges
 from motif_lib.result import base
@@ -100,7 +98,7 @@ def start(
 
     reading = ReadOptions(**group(READING), group_by=group_by)
     with choose_engine([*sources, reading.vertices], reading, warnings, **group(RUNNING)) as engine:
-        if is_remote(os.fspath(given.get("output", ""))):
+        if given.keys() & {"output", "output_table", "report"}:
             engine.connect()
         delivery = Delivery(warnings, has_orbits, **group(WRITING))
         yield Call(engine, warnings, delivery, given.keys(), sources)

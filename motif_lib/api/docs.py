@@ -38,6 +38,7 @@ _SHARED = {
     "output": "A folder to write ``summary.json`` and the Parquet tables to.",
     "overwrite": "Replace an earlier result or report. Nothing else is ever replaced.",
     "output_format": "``csv`` or ``orca`` also writes the tables in that form.",
+    "output_table": "A catalog table to write the result to, with a view for each of its parts.",
     "report": "An HTML file to write, with the result's picture and tables.",
 }
 _PLACEHOLDER = re.compile(r"(?m)^( *)\{(\w+)\}$")

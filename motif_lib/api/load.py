@@ -46,13 +46,14 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
     """Open what a command's ``output`` or ``Result.save`` wrote, in this release or an earlier one.
 
     Args:
-        folder: The folder that holds ``summary.json``. A remote one is read through Spark.
+        folder: The folder that holds ``summary.json``, which is read through Spark if it is
+            remote. In a Spark session, it may also be the name given as ``output_table``.
 
     Returns:
         The subclass of ``Result`` that the command returned.
 
     Cost:
-        A local folder's tables are read into memory. A remote one's stay where they are.
+        A local folder's tables are read into memory. Others stay where they are.
 
     Example:
         >>> ml.profile([(0, 1), (1, 2)]).save("wedge")

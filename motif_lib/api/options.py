@@ -37,6 +37,7 @@ class Writing(TypedDict, total=False):
     output: str | os.PathLike[str] | None
     overwrite: bool
     output_format: str
+    output_table: str | None
     report: str | os.PathLike[str] | None
 
 

@@ -26,11 +26,12 @@ def run(argv: Sequence[str]) -> None:
         print(",".join(map(str, jars.fetch(**options))))
         return
     log.setLevel(logging.WARNING if options.pop("quiet", False) else logging.INFO)
-    if as_json and "output" not in options:
+    is_saved = "output" in options or "output_table" in options
+    if as_json and not is_saved:
         for keyword in filter(options.get, ("per_vertex", "per_edge")):
             Warnings().no_effect(keyword, "the JSON holds no tables, so pass --output to keep them")
     result = getattr(motif_lib, command)(options.pop("input", None), **options)
-    print(printed(result, as_json, options), end="", flush=True)
+    print(printed(result, as_json, is_saved), end="", flush=True)
     if "scratch" in options and active_session() is not None:
         from motif_lib.spark.stores import remove_scratch_results
 

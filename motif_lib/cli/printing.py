@@ -1,16 +1,12 @@
 """What a command prints."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from motif_lib.result.analysis import GenerateResult
 from motif_lib.result.base import Result
 from motif_lib.writing.exports import edge_list_text
 
 
-def printed(result: Result, as_json: bool, options: Mapping[str, Any]) -> str:
-    """What is not written to a folder is shown, so that no work is done for nothing."""
-    is_saved = "output" in options
+def printed(result: Result, as_json: bool, is_saved: bool) -> str:
+    """What is not written is shown, so that no work is done for nothing."""
     if as_json:
         return f"{result.to_json()}\n"
     if isinstance(result, GenerateResult) and not is_saved:

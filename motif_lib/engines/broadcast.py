@@ -14,9 +14,13 @@ import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
 
 from motif_lib.engines.runner import Arrays, Output, Runner, add_up
-from motif_lib.engines.shipping import SharedValue, ship
+from motif_lib.engines.shipping import CannotShip, SharedValue, ship
+from motif_lib.engines.threads import Threads
+from motif_lib.errors import Warnings
 from motif_lib.spark.arrow import Batches, map_partitions
-from motif_lib.spark.session import step, total_cores
+from motif_lib.spark.cluster import most_cores, total_cores
+from motif_lib.spark.session import step
+from motif_lib.spark.workers import WORKERS_TOO_SMALL, worker_room
 
 log = logging.getLogger(__name__)
 
@@ -28,25 +32,30 @@ _DIRECT_BYTES = 64 << 20
 
 
 class SparkTasks(Runner):
-    is_distributed = True
-
-    def __init__(self, spark: SparkSession) -> None:
-        self.spark = spark
-        self.workers = total_cores(spark)
+    def __init__(self, spark: SparkSession, warnings: Warnings) -> None:
+        self.spark, self._warnings = spark, warnings
+        self.workers, self.most_workers = total_cores(spark), most_cores(spark)
+        self.is_distributed = True  # until the workers cannot take what the tasks share
         self._shipped: list[tuple[Any, SharedValue]] = []
 
     def map(
         self, step: str, task: Callable[..., Output], shared: Sequence[Any], items: Sequence[Any]
     ) -> Iterator[Output]:
+        if not self._workers_take(shared):
+            return Threads().map(step, task, shared, items)
+
         def rows(outputs: Numbered) -> Iterator[pa.Table]:
             return starmap(_row, outputs)
 
-        frame = self._tasks(task, shared, items, rows, min(len(items), 4 * self.workers))
+        frame = self._tasks(task, shared, items, rows, min(len(items), 4 * self.most_workers))
         return (value for _, value in self._collect(step, frame))
 
     def sum(
         self, step: str, task: Callable[..., Arrays], shared: Sequence[Any], items: Sequence[Any]
     ) -> dict[str, np.ndarray]:
+        if not self._workers_take(shared):
+            return Threads().sum(step, task, shared, items)
+
         def rows(outputs: Numbered) -> Iterator[pa.Table]:
             sums = add_up(output for _, output in outputs)
             for number, (name, array) in enumerate(sums.items()):
@@ -54,7 +63,7 @@ class SparkTasks(Runner):
                     values = array[start : start + _VALUES_PER_PIECE]
                     yield _row(number << 32 | piece, {name: values})
 
-        tasks = min(len(items), 2 * self.workers)
+        tasks = min(len(items), 2 * self.most_workers)
         frame = self._tasks(task, shared, items, rows, tasks)
         # No output is much larger than what is shared.
         size = sum(handle.size for _, handle in self._shipped)
@@ -66,6 +75,17 @@ class SparkTasks(Runner):
             ((name, values),) = piece.items()
             pieces[name].append(values)
         return {name: np.concatenate(values) for name, values in pieces.items()}
+
+    def _workers_take(self, shared: Sequence[Any]) -> bool:
+        if self.is_distributed:
+            try:
+                if worker_room(self.spark) == 0:
+                    raise CannotShip(WORKERS_TOO_SMALL)
+                self._share(shared)
+            except CannotShip as reason:
+                self.is_distributed = False
+                self._warnings.add(f"the driver does the counting, because {reason}")
+        return self.is_distributed
 
     def close(self) -> None:
         # If Spark has died, the error that killed it is the one to report.

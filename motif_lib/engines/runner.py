@@ -24,6 +24,7 @@ class Runner(ABC):
     """Calls ``task(*shared, item)`` for each item. A task is a pure function, safe to retry."""
 
     workers: int
+    most_workers: int  # that a cluster can grow to
     is_distributed = False  # whether each task has one core of some other machine
 
     @abstractmethod

@@ -4,13 +4,16 @@ import hashlib
 import mmap
 import pickle
 import tempfile
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
 
+import pyarrow as pa
 from pyspark.sql import SparkSession
 
+from motif_lib.spark.arrow import Batches, map_partitions
 from motif_lib.spark.session import context_of
 
 _MARK = b"motif_lib arrays"
@@ -20,6 +23,11 @@ _INLINE_BYTES = 256 << 10
 # Over Spark Connect the alternative is an artifact, which stays until the session ends.
 _INLINE_BYTES_ON_CONNECT = 16 << 20
 _artifacts: WeakKeyDictionary[SparkSession, set[str]] = WeakKeyDictionary()
+_sees_artifacts: WeakKeyDictionary[SparkSession, bool] = WeakKeyDictionary()
+
+
+class CannotShip(Exception):
+    """The workers cannot be given a value this large. The message says why."""
 
 
 @dataclass
@@ -35,10 +43,10 @@ class SharedValue:
         return self.spans[-1][1] if self.spans else 0
 
     def open(self) -> Any:
-        buffer = self._buffer()
+        buffer = self.buffer()
         return pickle.loads(self.skeleton, buffers=[buffer[a:b] for a, b in self.spans])
 
-    def _buffer(self) -> memoryview:
+    def buffer(self) -> memoryview:
         if isinstance(self.content, bytes):
             return memoryview(bytearray(self.content))
         if isinstance(self.content, str):
@@ -77,12 +85,34 @@ def _add_artifact(spark: SparkSession, content: bytes) -> str:
     return name
 
 
+def _check_artifacts(spark: SparkSession) -> None:
+    """Serverless compute may accept an artifact, and yet hide it from the workers."""
+
+    def look(batches: Batches) -> Iterator[pa.Table]:
+        list(batches)
+        yield pa.table({"is_seen": [bytes(probe.buffer()) == _MARK]})
+
+    if spark not in _sees_artifacts:
+        try:
+            probe = SharedValue(b"", [], _add_artifact(spark, _MARK))
+            seen = map_partitions(
+                spark.range(0, 1, 1, 1), look, pa.schema([("is_seen", pa.bool_())])
+            )
+            _sees_artifacts[spark] = seen.collect()[0][0]
+        except Exception:  # each platform refuses in its own way
+            _sees_artifacts[spark] = False
+    if not _sees_artifacts[spark]:
+        raise CannotShip("this session's workers cannot read artifacts, by which the graph travels")
+
+
 def ship(spark: SparkSession, value: Any) -> SharedValue:
     arrays: list[pickle.PickleBuffer] = []
     skeleton = pickle.dumps(value, protocol=5, buffer_callback=arrays.append)
     size = sum(array.raw().nbytes + _ALIGNMENT for array in arrays)
     context = context_of(spark)
     inline = size <= (_INLINE_BYTES if context else _INLINE_BYTES_ON_CONNECT)
+    if context is None and not inline:
+        _check_artifacts(spark)
     # A broadcast's pickle puts 7 bytes before a long `bytes`, or 11 from 4 GiB on.
     before = 0 if inline or context is None else 7 if size < 2**32 else 11
     pieces: list[Any] = [_MARK]

@@ -28,7 +28,7 @@ from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.reader import needs_spark, stream_edges
 from motif_lib.reading.spark.reader import as_frame, open_rows, open_source
 from motif_lib.spark.arrow import map_batches
-from motif_lib.spark.memory import out_of_memory
+from motif_lib.spark.failures import out_of_memory
 from motif_lib.spark.scope import Scope
 from motif_lib.spark.session import get_session, has_jars, is_connect
 from motif_lib.spark.stores import choose_store
@@ -82,7 +82,7 @@ class SparkEngine(Engine):
 
     @cached_property
     def runner(self) -> Runner:
-        runner = SparkTasks(self.scope.spark)
+        runner = SparkTasks(self.scope.spark, self.warnings)
         self.callback(runner.close)
         return runner
 
@@ -162,6 +162,8 @@ class SparkEngine(Engine):
             self.rounds.expect(cleanings * cleaning.ROUNDS + rounds)
 
     def describe(self) -> dict[str, Any]:
+        if self.name == "broadcast" and "runner" in vars(self) and not self.runner.is_distributed:
+            return {"engine": "local"}
         fallback = self.rounds.fallback() if self.name == "graphframes" else None
         return super().describe() | ({"gather": fallback} if fallback else {})
 

@@ -17,7 +17,7 @@ _EDGES_WORTH_THREADS = 10**5
 
 class Threads(Runner):
     def __init__(self, workers: int | None = None) -> None:
-        self.workers = workers or machine_cores()
+        self.workers = self.most_workers = workers or machine_cores()
 
     def map(
         self, step: str, task: Callable[..., Output], shared: Sequence[Any], items: Sequence[Any]

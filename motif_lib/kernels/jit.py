@@ -9,6 +9,8 @@ from llvmlite import ir
 from numba.core import cgutils, event
 from numba.extending import intrinsic
 
+from motif_lib.kernels.precompiled import WithPrecompiled
+
 log = logging.getLogger(__name__)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -47,6 +49,7 @@ def kernel(function: Function) -> Function:
         compiled._cache._impl.locator.ensure_cache_path()
     except (RuntimeError, OSError, AttributeError, ValueError):
         compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled._cache = WithPrecompiled(compiled._cache, function)
     return cast(Function, compiled)
 
 

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 from motif_lib.errors import MotifError
 from motif_lib.graph.memory import EdgeList
-from motif_lib.paths import is_remote, local_path
+from motif_lib.paths import before_glob, is_remote, local_path
+from motif_lib.reading.commits import committed_files
 from motif_lib.reading.detect import detect_format
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.tables import columnar_edges
@@ -18,6 +19,7 @@ from motif_lib.reading.text.layout import find_layout
 from motif_lib.reading.text.lines import head_of, line_blocks
 from motif_lib.reading.text.rows import Layout
 from motif_lib.spelling import option
+from motif_lib.storage.local import LocalStorage
 
 # Any line of these can be parsed without the others, so Spark's executors can read them.
 LINE_FORMATS = ("edgelist", "jsonl")
@@ -77,10 +79,11 @@ def is_data_file(name: str) -> bool:
 
 
 def local_files(source: str) -> list[str]:
-    """The files of a path, a folder or a glob; none if nothing is there."""
+    """The committed files of a path, a folder or a glob; none if nothing is there."""
     path = local_path(source)
-    if os.path.exists(path):
-        matches = [path]
+    root, is_glob = (path, False) if os.path.exists(path) else before_glob(path)
+    if not is_glob:
+        matches = [path] if os.path.exists(path) else []
     else:
         matches = [m for m in sorted(glob.glob(path)) if is_data_file(os.path.basename(m))]
     files = []
@@ -91,7 +94,7 @@ def local_files(source: str) -> list[str]:
         for folder, folders, names in os.walk(match, followlinks=True, onerror=_refuse):
             folders[:] = sorted(filter(is_data_file, folders))
             files += [os.path.join(folder, name) for name in sorted(filter(is_data_file, names))]
-    return files
+    return committed_files(files, root, is_glob, LocalStorage())
 
 
 def _refuse(error: OSError) -> None:
@@ -99,7 +102,11 @@ def _refuse(error: OSError) -> None:
 
 
 def not_found(source: str) -> MotifError:
-    what = "holds no data files" if os.path.isdir(local_path(source)) else "does not exist"
+    what = (
+        "holds no data files, or none that were committed"
+        if os.path.isdir(local_path(source))
+        else "does not exist"
+    )
     return MotifError(f"{source} {what}. Check the path")
 
 
@@ -128,15 +135,6 @@ def plan_parts(
             first = first or (layout if layout.has_rows else None)
         parts.append(Part(file, name, kind, layout))
     return parts
-
-
-def refuse_table_folder(source: str, exists: Callable[[str], bool] = os.path.exists) -> None:
-    """Such a folder keeps the files of deleted rows, so its parts are not its table."""
-    for marker, kind in (("_delta_log", "delta"), (".hoodie", "hudi")):
-        if exists(f"{source.removeprefix('file:').rstrip('/')}/{marker}"):
-            raise MotifError(
-                f"{source} is a table with a log of changes: pass {option('format', kind)}"
-            )
 
 
 def _short(path: str) -> str:

@@ -12,14 +12,7 @@ from typing import Any
 from motif_lib.errors import MotifError
 from motif_lib.graph.memory import EdgeList, Graph, simple_graph
 from motif_lib.paths import is_remote
-from motif_lib.reading.files import (
-    FORMATS,
-    local_files,
-    not_found,
-    part_edges,
-    plan_parts,
-    refuse_table_folder,
-)
+from motif_lib.reading.files import FORMATS, local_files, not_found, part_edges, plan_parts
 from motif_lib.reading.objects import object_edges
 from motif_lib.reading.options import ReadOptions
 from motif_lib.spelling import option
@@ -65,7 +58,6 @@ def stream_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
     files = local_files(os.fspath(source))
     if not files:
         raise not_found(os.fspath(source))
-    refuse_table_folder(os.fspath(source))
     with ExitStack() as stack:
         if not os.path.isfile(files[0]) and os.path.exists(files[0]):
             # A pipe can be read only once, and its head is looked at first.

@@ -16,6 +16,7 @@ from motif_lib.methods.exact.family import Family
 from motif_lib.methods.exact.features import Features, local_profile
 from motif_lib.reading.objects import GraphTables
 from motif_lib.result.heading import heading
+from motif_lib.spelling import option
 from motif_lib.table import Table
 from motif_lib.writing.delivery import Contents, Delivery
 from motif_lib.writing.output import FORMAT_VERSION
@@ -118,18 +119,24 @@ class Result(GraphTables):
 
     def save(
         self,
-        output: str | os.PathLike[str],
+        output: str | os.PathLike[str] | None = None,
         *,
         overwrite: bool = False,
         output_format: str = "parquet",
+        output_table: str | None = None,
     ) -> None:
-        """Write ``summary.json`` and the tables, as a command does with the same keywords."""
+        """Write to a folder or a catalog table, as a command does with the same keywords."""
+        if output is None and output_table is None:
+            raise MotifError(
+                f"say where to save: give {option('output')} or {option('output_table')}"
+            )
         delivery = Delivery(
             Warnings(),
             bool(self._orca_columns()),
             output=output,
             overwrite=overwrite,
             output_format=output_format,
+            output_table=output_table,
         )
         deliver(self, delivery, lambda: None)
 

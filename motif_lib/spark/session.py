@@ -113,13 +113,6 @@ def has_jars(spark: SparkSession, jars: str | Sequence[str]) -> bool:
     )
 
 
-def total_cores(spark: SparkSession) -> int:
-    if (context := context_of(spark)) is not None:
-        return max(context.defaultParallelism, 1)
-    partitions = setting(spark, "spark.sql.shuffle.partitions", "")
-    return min(int(partitions), 16) if partitions.isdigit() else 16
-
-
 @contextmanager
 def step(spark: SparkSession, description: str) -> Iterator[None]:
     """Name the jobs inside in Spark's UI, and give the caller's own description back."""

@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 from motif_lib.errors import MotifError, Warnings, check_choice, import_extra
 from motif_lib.graph.memory import EdgeList
 from motif_lib.paths import is_remote, local_path
+from motif_lib.spark.session import get_session
 from motif_lib.spelling import option
 from motif_lib.table import Table
 from motif_lib.writing.exports import OUTPUT_FORMATS, csv_files, orca_files
+from motif_lib.writing.lasting import check_lasting
 from motif_lib.writing.output import Destination
 from motif_lib.writing.report import ReportFile
 
@@ -40,6 +42,7 @@ class Delivery:
         output: Location | None = None,
         overwrite: bool = False,
         output_format: str = "parquet",
+        output_table: str | None = None,
         report: Location | None = None,
     ) -> None:
         check_choice("output_format", output_format, OUTPUT_FORMATS)
@@ -48,10 +51,18 @@ class Delivery:
         if output_format == "orca" and not has_orbits:
             reason = "ORCA's layout is for a profile's orbits, per vertex or per edge"
             warnings.no_effect("output_format", reason)
-        self.has_destination = output is not None or report is not None
+        self.has_destination = any(each is not None for each in (output, output_table, report))
         if overwrite and not self.has_destination:
             warnings.no_effect("overwrite", f"there is no {option('output')} to replace")
         self._format = output_format
+        if output is not None:
+            check_lasting("output", os.fspath(output), warnings)
+        self._table = None
+        if output_table is not None:
+            spark = get_session()
+            from motif_lib.writing.catalog import CatalogTable
+
+            self._table = CatalogTable(spark, output_table, overwrite, warnings)
         self._folder = None if output is None else Destination(output, overwrite)
         self._report: ReportFile | None = None
         self._report_inside: list[str] = []
@@ -60,6 +71,7 @@ class Delivery:
         import_extra("matplotlib", "analysis")
         path = _full(report)
         if output is None or not path.startswith(f"{_full(output)}/"):
+            check_lasting("report", os.fspath(report), warnings)
             self._report = ReportFile(report, overwrite)
         elif os.path.dirname(path) == _full(output) and path.endswith(".html"):
             self._report_inside = [os.path.basename(path)]
@@ -74,6 +86,8 @@ class Delivery:
     ) -> dict[str, Any]:
         """Returns the summary as written. ``input_rows`` gives the order of the input's edges."""
         summary, tables, orbits, page = contents
+        if self._table:
+            self._table.write(summary, tables)
         if self._folder:
             files = chain(
                 csv_files(tables) if self._format == "csv" else (),

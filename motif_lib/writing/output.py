@@ -1,32 +1,27 @@
-"""Write a result whole or not at all.
-
-Everything is written beside the destination under a hidden name, then moved into place. A
-folder is a finished result exactly when it holds ``summary.json``.
-"""
+"""Write a result to a folder whole or not at all, and replace nothing but an earlier result."""
 
 import json
 import os
 import re
-import socket
-import time
-import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
 
 from motif_lib.errors import MotifError
-from motif_lib.spark.session import is_spark_error, root_cause
+from motif_lib.paths import is_remote
+from motif_lib.spark.session import is_spark_error, on_databricks, root_cause
 from motif_lib.spelling import option
+from motif_lib.storage.choose import storage_for
+from motif_lib.storage.local import LocalStorage
 from motif_lib.table import Table
-from motif_lib.writing.storage import LocalStorage, storage_for
+from motif_lib.writing.journal import SUMMARY, Journal, is_journal, last_record
+from motif_lib.writing.swapping import Swap, sibling_prefix
 from motif_lib.writing.tables import write_table
 
 FORMAT_VERSION = 1
-SUMMARY = "summary.json"
-# What the summary is called while its folder is moved file by file, as on an object store.
+# What format 1's first writer called the summary while it moved a folder.
 _IN_TRANSIT = "_summary.moving"
 _CLUTTER = re.compile(r"\..*\.crc|\.DS_Store|Thumbs\.db|_SUCCESS|_(committed|started)_.*")
-_ABANDONED_AFTER_SECONDS = 7 * 24 * 3600
 
 
 class Destination:
@@ -38,62 +33,78 @@ class Destination:
             raise MotifError(f"{option('output')} is empty: name a folder")
         with self._explained():
             self._storage, self._path = storage_for(self._name)
-            self._parent, _, leaf = self._path.replace(os.sep, "/").rpartition("/")
-            self._prefix = f".{leaf[:100]}.motif-"
-            self._holds_result()
-            probe = self._new_sibling()
-            self._storage.write(f"{probe}/probe", b"")
-            self._storage.remove(probe)
+            self._replaceable()
+            self._publisher = self._choose_publisher()
+
+    def _choose_publisher(self) -> Swap | Journal:
+        if isinstance(self._storage, LocalStorage) and (swap := Swap(self._path)).works():
+            return swap
+        journal = Journal(self._storage, self._path)
+        journal.check()
+        return journal
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
             yield
         except Exception as error:
-            if isinstance(error, OSError) or is_spark_error(error):
-                reason = getattr(error, "strerror", None) or root_cause(error)
-                raise MotifError(f"cannot write to {self._name}: {reason}") from error
-            raise
+            if not (isinstance(error, OSError) or is_spark_error(error)):
+                raise
+            reason = getattr(error, "strerror", None) or root_cause(error)
+            if is_remote(self._name) and on_databricks():
+                reason += (
+                    ". Unity Catalog gives an external location's credentials to Spark's own "
+                    f"writer alone: use a volume, or {option('output_table')}"
+                )
+            raise MotifError(f"cannot write to {self._name}: {reason}") from error
 
-    def _new_sibling(self) -> str:
-        owner = f"{int(time.time())}-{os.getpid()}-{uuid.uuid4().hex[:8]}-{socket.gethostname()}"
-        return f"{self._parent}/{self._prefix}{owner}"
-
-    def _holds_result(self) -> bool:
-        """Whether there is a result to replace. Refuses anything else that is in the way."""
+    def _replaceable(self) -> list[str]:
+        """What the folder holds. Refuses if any of it must not be replaced."""
         storage, path = self._storage, self._path
         if isinstance(storage, LocalStorage) and (os.path.ismount(path) or path == os.getcwd()):
             raise MotifError(f"{self._name} cannot be replaced as a whole: name a folder inside it")
-        if not storage.exists(path):
-            return False
-        names = storage.names(path)
+        names = storage.names(path) if storage.exists(path) else []
         if names is None:
             raise MotifError(f"{self._name} is a file: {option('output')} takes a folder")
-        if not names:
-            return False
-        if (foreign := self._first_foreign_file(names)) is not None:
-            raise MotifError(
-                f"{self._name} holds {foreign}, which is not part of a motif result and will "
-                "not be deleted. Choose a new or empty folder"
-            )
-        if SUMMARY in names and not self._overwrite:
-            raise MotifError(
-                f"{self._name} already holds a result: "
-                f"pass {option('overwrite', True)} to replace it"
-            )
-        return True
-
-    def _first_foreign_file(self, names: list[str]) -> str | None:
-        ours: list[str] = []
-        for name in {SUMMARY, _IN_TRANSIT}.intersection(names):
-            with suppress(ValueError, KeyError, TypeError):
-                summary = json.loads(self._storage.read(f"{self._path}/{name}"))
-                ours = (
-                    [name, *summary["tables"], *summary.get("files", [])]
-                    if "format_version" in summary
-                    else []
+        record = last_record(storage, path, names)
+        ours = self._listed_by(f"{path}/{n}" for n in (SUMMARY, _IN_TRANSIT) if n in names)
+        if record is not None:
+            ours |= {*record.replaced, *(file.partition("/")[0] for file in record.files)}
+        if self._first_foreign_file(names, ours) is not None:
+            ours |= self._listed_by(self._summaries_in_transit())
+            if (foreign := self._first_foreign_file(names, ours)) is not None:
+                raise MotifError(
+                    f"{self._name} holds {foreign}, which is not part of a motif result and will "
+                    "not be deleted. Choose a new or empty folder"
                 )
-        for name in names:
+        if SUMMARY in [*names, *(record.replaced if record else [])] and not self._overwrite:
+            raise MotifError(
+                f"{self._name} already holds a result: pass {option('overwrite', True)} to "
+                "replace it"
+            )
+        return names
+
+    def _listed_by(self, summaries: Iterable[str]) -> set[str]:
+        names: set[str] = set()
+        for path in summaries:
+            with suppress(ValueError, KeyError, TypeError):
+                summary = json.loads(self._storage.read(path))
+                if "format_version" in summary:
+                    names |= {os.path.basename(path), *summary["tables"], *summary.get("files", [])}
+        return names
+
+    def _summaries_in_transit(self) -> list[str]:
+        """If that first writer was killed, the folder's summary may lie in a hidden sibling."""
+        parent, _, prefix = sibling_prefix(self._path).rpartition("/")
+        with suppress(Exception):  # the user may have no right to the parent
+            siblings = [n for n in self._storage.names(parent or "/") or [] if n.startswith(prefix)]
+            return list(
+                filter(self._storage.exists, (f"{parent}/{n}/{_IN_TRANSIT}" for n in siblings))
+            )
+        return []
+
+    def _first_foreign_file(self, names: list[str], ours: set[str]) -> str | None:
+        for name in (name for name in names if not is_journal(name)):
             if name not in ours and not _CLUTTER.fullmatch(name):
                 return name
             for part in self._storage.names(f"{self._path}/{name}") or []:
@@ -108,9 +119,9 @@ class Destination:
         files: Iterable[tuple[str, bytes]],
     ) -> dict[str, Any]:
         """Returns the summary as written, which lists the further ``files``."""
-        storage, staged = self._storage, self._new_sibling()
         summary = {key: value for key, value in summary.items() if key != "files"}
         with self._explained():
+            storage, staged = self._storage, self._publisher.stage()
             try:
                 for name, table in tables.items():
                     write_table(table, storage, f"{staged}/{name}")
@@ -119,38 +130,10 @@ class Destination:
                     summary.setdefault("files", []).append(name)
                 text = json.dumps(summary, indent=2, allow_nan=False) + "\n"
                 storage.write(f"{staged}/{SUMMARY}", text.encode())
-                replace = self._holds_result()
+                present = self._replaceable()
             except BaseException:
-                storage.remove(staged)
+                with suppress(Exception):
+                    self._publisher.discard(staged)
                 raise
-            if storage.publish(staged, self._path, replace):
-                storage.remove(staged)
-            else:
-                self._move_in_steps(staged)
-            self._sweep()
+            self._publisher.publish(staged, present)
         return summary
-
-    def _move_in_steps(self, staged: str) -> None:
-        """While files are on the move, no folder has a summary. Nothing goes until the end."""
-        storage, path, retired = self._storage, self._path, self._new_sibling()
-        storage.rename(f"{staged}/{SUMMARY}", f"{staged}/{_IN_TRANSIT}")
-        if storage.exists(f"{path}/{SUMMARY}"):
-            storage.rename(f"{path}/{SUMMARY}", f"{path}/{_IN_TRANSIT}")
-        if storage.exists(path):
-            storage.rename(path, retired)
-        storage.rename(staged, path)
-        storage.rename(f"{path}/{_IN_TRANSIT}", f"{path}/{SUMMARY}")
-        storage.remove(retired)
-
-    def _sweep(self) -> None:
-        """Remove what killed runs left, but not the work of a run that is still writing."""
-        pattern = re.compile(re.escape(self._prefix) + r"(\d+)-(\d+)-[0-9a-f]{8}-(.*)")
-        for name in self._storage.names(self._parent or "/") or []:
-            if found := pattern.fullmatch(name):
-                old = time.time() - int(found[1]) > _ABANDONED_AFTER_SECONDS
-                if old or (found[3] == socket.gethostname() and _has_ended(int(found[2]))):
-                    self._storage.remove(f"{self._parent}/{name}")
-
-
-def _has_ended(process: int) -> bool:
-    return os.path.isdir("/proc/self") and not os.path.exists(f"/proc/{process}")

@@ -1,6 +1,8 @@
-"""Read back what ``output.py`` wrote."""
+"""Read back a result that was written to a folder or to a catalog table."""
 
 import json
+import os
+from collections.abc import Callable
 from typing import Any
 
 import pyarrow as pa
@@ -8,40 +10,57 @@ import pyarrow as pa
 from motif_lib.arrow import in_id_order
 from motif_lib.errors import MotifError
 from motif_lib.paths import spark_uri
-from motif_lib.spark.session import get_session
+from motif_lib.spark.names import names_a_table, table_parts
+from motif_lib.spark.session import active_session, get_session, on_cluster
+from motif_lib.storage.choose import storage_for
+from motif_lib.storage.local import LocalStorage
 from motif_lib.table import Table
-from motif_lib.writing.output import FORMAT_VERSION, SUMMARY
-from motif_lib.writing.storage import LocalStorage, Storage, storage_for
+from motif_lib.writing.journal import SUMMARY, Published
+from motif_lib.writing.output import FORMAT_VERSION
 
 
-def read_saved(folder: str) -> tuple[dict[str, Any], dict[str, Table]]:
-    storage, path = storage_for(folder)
-    if not storage.exists(f"{path}/{SUMMARY}"):
-        raise MotifError(f"{folder} holds no finished result: it has no {SUMMARY}")
+def read_saved(name: str) -> tuple[dict[str, Any], dict[str, Table]]:
     try:
-        summary = json.loads(storage.read(f"{path}/{SUMMARY}"))
+        if _is_table(name):
+            from motif_lib.writing.catalog import read_table
+
+            text, table_of = read_table(get_session(), name)
+        else:
+            text, table_of = _read_folder(name)
+        summary = json.loads(text)
         if summary["format_version"] > FORMAT_VERSION:
             raise MotifError(
-                f"{folder} has format version {summary['format_version']}, and this release reads "
+                f"{name} has format version {summary['format_version']}, and this release reads "
                 f"up to {FORMAT_VERSION}: upgrade motif_lib"
             )
         # The summary has the counts too, and unrounded.
-        names = [name for name in summary["tables"] if name != "counts"]
-        return summary, {name: _read_table(storage, f"{path}/{name}") for name in names}
+        return summary, {each: table_of(each) for each in summary["tables"] if each != "counts"}
     except MotifError:
         raise
     except (ValueError, KeyError, TypeError, OSError, pa.ArrowException) as error:
-        raise MotifError(f"{folder} is damaged, or is not a motif result: {error!r}") from error
+        raise MotifError(f"{name} is damaged, or is not a motif result: {error!r}") from error
 
 
-def _read_table(storage: Storage, folder: str) -> Table:
-    import pyarrow.parquet as pq
+def _is_table(name: str) -> bool:
+    if os.path.exists(name) or table_parts(name) is None:
+        return False
+    return bool(active_session() or on_cluster()) and names_a_table(get_session(), name)
 
-    names = storage.names(folder) if storage.exists(folder) else None
-    parts = sorted(f"{folder}/{name}" for name in names or [] if name.startswith("part-"))
-    if not parts:
-        raise MotifError(f"{folder} is missing from the result")
-    if not isinstance(storage, LocalStorage):
-        return Table(get_session().read.parquet(spark_uri(folder)))
-    table = pa.concat_tables(pq.ParquetFile(part).read() for part in parts)
-    return Table(in_id_order(table.replace_schema_metadata()))
+
+def _read_folder(folder: str) -> tuple[bytes | str, Callable[[str], Table]]:
+    storage, path = storage_for(folder)
+    published = Published(storage, path)
+    if (summary := published.summary()) is None:
+        raise MotifError(f"{folder} holds no finished result: it has no {SUMMARY}")
+
+    def table_of(name: str) -> Table:
+        import pyarrow.parquet as pq
+
+        if not (parts := published.parts(name)):
+            raise MotifError(f"{path}/{name} is missing from the result")
+        if not isinstance(storage, LocalStorage):
+            return Table(get_session().read.parquet(*map(spark_uri, parts)))
+        table = pa.concat_tables(pq.ParquetFile(part).read() for part in parts)
+        return Table(in_id_order(table.replace_schema_metadata()))
+
+    return storage.read(summary), table_of

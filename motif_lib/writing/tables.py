@@ -12,8 +12,9 @@ from motif_lib.errors import MotifError
 from motif_lib.paths import spark_location
 from motif_lib.spark.session import step
 from motif_lib.spelling import option
+from motif_lib.storage.base import Storage
+from motif_lib.storage.local import LocalStorage
 from motif_lib.table import Table, apply
-from motif_lib.writing.storage import LocalStorage, Storage
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame

@@ -11,7 +11,7 @@ import motif_lib as ml
 from motif_lib.analysis import vectors
 from motif_lib.catalog.motifs import connected_motifs
 from tests import brute
-from tests.support import SHARED, needs_shared, random_edges, true_counts, write_edges
+from tests.support import SHARED, jobs_so_far, needs_shared, random_edges, true_counts, write_edges
 
 # The table in section 7 of the report; it does not list p2p-Gnutella08.
 REPORTED = [
@@ -102,10 +102,9 @@ def test_ten_thousand_graphs_take_a_few_spark_jobs(spark):
     rows = spark.range(10_000 * 60).selectExpr(
         "id div 60 as graph", "id % 60 as src", "pmod(hash(id), 50 + id div 60 % 150) as dst"
     )
-    tracker = spark.sparkContext.statusTracker()
-    before = max(tracker.getJobIdsForGroup(), default=0)
+    before = jobs_so_far(spark)
     summary = ml.compare(rows, group_by="graph", seed=1).summary
-    assert max(tracker.getJobIdsForGroup()) - before < 10
+    assert jobs_so_far(spark) - before < 10
     assert len(summary["graphs"]) == 10_000
     assert (
         summary["graphs"][7]["edges"]

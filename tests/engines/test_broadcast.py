@@ -17,7 +17,7 @@ def test_workers_map_one_file_instead_of_copying(spark):
                 if start <= array.ctypes.data < stop:
                     return line.split()[5:], array.flags.aligned, int(array.sum())
 
-    runner = SparkTasks(spark)
+    runner = SparkTasks(spark, None)
     first, second = runner.map("look", backing_file, [np.arange(10**6)], [0, 1])
     runner.close()
     assert first == second
@@ -27,7 +27,7 @@ def test_workers_map_one_file_instead_of_copying(spark):
 
 def test_large_outputs_are_added_up_on_the_cluster(spark, monkeypatch):
     monkeypatch.setattr(broadcast, "_DIRECT_BYTES", 0)
-    values, runner = np.arange(600_000), SparkTasks(spark)
+    values, runner = np.arange(600_000), SparkTasks(spark, None)
     sums = runner.sum("add", lambda a, k: {"total": a * k, "none": a[:0]}, [values], range(1, 8))
     runner.close()
     assert (sums["total"] == 28 * values).all()

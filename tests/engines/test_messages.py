@@ -76,8 +76,8 @@ def test_no_piece_of_the_layout_outgrows_a_task(listed, limit):
 def test_a_task_holds_what_its_memory_allows():
     gib = 2**30
     assert arcs_per_task(TaskMemory(gib, None)) == 2 * arcs_per_task(TaskMemory(gib // 2, None))
-    # In a container it is the room outside the heap that counts, less what Python takes idle.
-    assert 64 * arcs_per_task(TaskMemory(8 * gib, 400 << 20)) == 200 << 20
+    # In a container it is the room outside the heap that counts.
+    assert 64 * arcs_per_task(TaskMemory(8 * gib, 200 << 20)) == 200 << 20
 
 
 def test_a_key_can_be_given_any_hash(spark):

@@ -4,10 +4,14 @@ import json
 import sys
 
 import pytest
+from pyspark.errors import AnalysisException
 
 import motif_lib as ml
 from motif_lib.engines import shipping
+from motif_lib.engines.capacity import check_memory
 from motif_lib.engines.messages import rounds
+from motif_lib.methods.exact.family import Request
+from motif_lib.methods.exact.four import FOUR
 from motif_lib.methods.exact.rounds import roots
 from motif_lib.spark import stores
 from tests import brute
@@ -22,6 +26,7 @@ from tests.support import (
     assert_matches_brute_force,
     assert_same_tables,
     random_edges,
+    remote_mount,
     run,
     write_edges,
 )
@@ -36,6 +41,7 @@ def address(tmp_path_factory):
         "spark.connect.grpc.binding.address": "127.0.0.1",
         "spark.connect.grpc.binding.port": port,
         "spark.sql.shuffle.partitions": 2,
+        **remote_mount(tmp_path_factory),
         "spark.driver.extraJavaOptions": QUICK_JVM,
     }
     flags = [word for key, value in settings.items() for word in ("--conf", f"{key}={value}")]
@@ -76,7 +82,40 @@ def test_a_large_graph_travels_as_one_artifact(spark, monkeypatch):
     edges = random_edges(100, 0.3, 1)
     for _ in range(2):
         assert ml.profile(edges).counts == ml.profile(edges, engine="local").counts
-    assert len(shipping._artifacts[spark]) == 1
+    assert len(shipping._artifacts[spark]) == 2  # the other tests that workers can see one
+
+
+def test_the_driver_counts_if_workers_cannot_see_artifacts(spark, monkeypatch):
+    monkeypatch.setattr(shipping, "_INLINE_BYTES_ON_CONNECT", 1000)
+    monkeypatch.setattr(shipping, "_add_artifact", lambda *_: "unseen")
+    monkeypatch.setattr(shipping, "_sees_artifacts", {})
+    edges = random_edges(100, 0.3, 1)
+    result = ml.profile(edges, per_vertex=True)
+    assert_same_tables(result, ml.profile(edges, per_vertex=True, engine="local"))
+    assert result.engine == "local" and "cannot read artifacts" in result.warnings[0]
+
+
+def test_a_session_that_hides_its_settings_gives_a_worker_one_gigabyte(spark, monkeypatch):
+    def hidden(_, key, *default):
+        raise AnalysisException(f"[CONFIG_NOT_AVAILABLE] Configuration {key} is not available")
+
+    monkeypatch.setattr(type(spark.conf), "get", hidden)
+    workload = Request(FOUR, per_edge=True).workload
+    assert check_memory(spark, 5 * 10**6, 10**6, 0, workload).fits
+    refused = check_memory(spark, 20 * 10**6, 10**6, 0, workload)
+    assert not refused.fits and "one Python worker's memory" in refused.reason
+
+
+def test_remote_parts_and_a_catalog_table(spark, tmp_path):
+    for k, edge in enumerate(EDGES):
+        write_edges(tmp_path / f"part-{k}", [edge])
+    result = ml.profile(f"viewfs://remote/tmp/{tmp_path.name}", per_edge=True, output_table="saved")
+    assert result.counts == brute.profile(EDGES)[0]
+    assert_same_tables(ml.load_result("saved"), result)
+    for row in spark.sql("show views").collect():
+        spark.sql(f"drop view {row[1]}")
+    for row in spark.sql("show tables").collect():
+        spark.sql(f"drop table {row[1]}")
 
 
 @pytest.mark.parametrize(

@@ -62,6 +62,7 @@ def submit(tmp_path_factory):
         command = ["spark-submit", "--master", master, *flags, f"dist/jobs/run_{job}.py"]
         done = run(*command, *arguments, "--json", cwd=home, env=BARE)
         assert done.returncode == 0, done.stdout + done.stderr[-3000:]
+        assert "compiling" not in done.stderr
         return json.loads(done.stdout)
 
     with ExitStack() as running:
@@ -94,6 +95,8 @@ def submit(tmp_path_factory):
             )
         yield submit
     assert all(list((home / name).glob("app-*/*/environment")) for name in ("one", "two"))
+    # Numba would have cached beside the package whatever a driver or a worker compiled.
+    assert [path.name for path in home.rglob("*.nbi")] == []
 
 
 @pytest.mark.parametrize(("engine", "scheme"), [("broadcast", ""), ("graphframes", "file://")])

@@ -1,7 +1,9 @@
-"""Real Airflow against local Spark; EMR and Databricks definitions against their SDKs' models."""
+"""Real Airflow against local Spark, the AWS CLI against moto, and the vendors' SDK models."""
 
 import json
 import os
+import re
+import shutil
 import sys
 import uuid
 from importlib.metadata import entry_points
@@ -17,6 +19,7 @@ import motif_lib as ml
 from motif_lib.cli.arguments import parse
 from motif_lib.spark.jars import RELEASES
 from tests import brute
+from tests.integration.aws import client, mock_aws
 from tests.support import LOOPBACK, ROOT, SPECIAL, run, write_edges
 
 AIRFLOW = Path(os.environ.get("AIRFLOW_BIN", ROOT / ".venv-airflow/bin"))
@@ -94,7 +97,10 @@ def check_steps(steps):
     check_request("emr", "AddJobFlowSteps", {"JobFlowId": "j-1", "Steps": steps})
     words = steps[0]["HadoopJarStep"]["Args"]
     job = next(i for i, word in enumerate(words) if word.endswith("jobs/run_profile.py"))
-    assert parse(["profile", *words[job + 1 :]])["overwrite"]
+    assert words[0] == "spark-submit" and parse(["profile", *words[job + 1 :]])["overwrite"]
+    # YARN has 12 GiB on an m5.xlarge, and a cluster of one must hold the driver and an executor.
+    sizes = re.findall(r"spark\.(?:driver|executor)\.memory(?:Overhead)?=(\d+)g", " ".join(words))
+    assert len(sizes) == 4 and sum(map(int, sizes)) <= 12
 
 
 def check_serverless(request):
@@ -113,8 +119,41 @@ def check_wheel_task(task):
     assert all(RELEASES[4] in str(each) for each in task.get("libraries", []) if "whl" not in each)
 
 
-def test_the_emr_files():
-    check_steps(json.loads((CONF / "emr/step.json").read_text()))
+def test_the_manuals_aws_commands(tmp_path):
+    commands = re.findall(r"(?m)^aws .*", (ROOT / "docs/deployment.md").read_text())
+    shutil.copytree(CONF / "emr", tmp_path / "conf/emr")
+    shutil.copytree(ROOT / "jobs", tmp_path / "dist/jobs")
+    with mock_aws() as endpoint:
+        s3, emr, serverless = (client(name, endpoint) for name in ("s3", "emr", "emr-serverless"))
+        s3.create_bucket(Bucket="mine")
+        machines = {"MasterInstanceType": "m5.xlarge", "KeepJobFlowAliveWhenNoSteps": True}
+        cluster = emr.run_job_flow(
+            Name="mine",
+            ReleaseLabel="emr-7.13.0",
+            Instances=machines,
+            JobFlowRole="a",
+            ServiceRole="b",
+        )["JobFlowId"]
+        application = serverless.create_application(releaseLabel="emr-7.13.0", type="SPARK")
+        names = {"YOUR-BUCKET": "mine", "j-YOUR-CLUSTER": cluster}
+        names["YOURAPPLICATION"] = application["applicationId"]
+
+        def filled(text):
+            return re.sub("|".join(names), lambda found: names[found[0]], text)
+
+        for path in (tmp_path / "conf/emr").iterdir():
+            path.write_text(filled(path.read_text()))
+        for command in commands:
+            done = run(*filled(command).split(), "--endpoint-url", endpoint, cwd=tmp_path)
+            assert done.returncode == 0, done.stderr
+
+        (step,) = emr.list_steps(ClusterId=cluster)["Steps"]
+        check_steps(
+            [{"Name": "", "HadoopJarStep": {k: step["Config"][k] for k in ("Jar", "Args")}}]
+        )
+        assert len(serverless.list_job_runs(applicationId=names["YOURAPPLICATION"])["jobRuns"]) == 1
+        assert "s3://mine/motif/jobs/run_profile.py" in step["Config"]["Args"]
+        s3.head_object(Bucket="mine", Key="motif/jobs/run_profile.py")
     check_serverless(json.loads((CONF / "emr/serverless.json").read_text()))
 
 

@@ -1,13 +1,11 @@
 """Executors with hardly more memory than Spark accepts, and otherwise its default settings."""
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.parquet as pq
 import pytest
 
 import motif_lib as ml
 from benchmarks.inputs import rmat
-from tests.support import assert_same_tables, setting, start_spark
+from tests.support import assert_same_tables, setting, start_spark, write_parquet
 
 
 @pytest.fixture(scope="module")
@@ -18,20 +16,15 @@ def spark(tmp_path_factory, jars):
     session.stop()
 
 
-def stored(edges, folder):
-    pq.write_table(pa.table(dict(zip(["src", "dst"], edges.T))), folder / "edges.parquet")
-    return str(folder / "edges.parquet")
-
-
 def test_six_million_sparse_edges(spark, tmp_path):
-    path = stored(rmat(21, 6_000_000, 0.45, 0.22), tmp_path)
+    path = write_parquet(tmp_path / "edges.parquet", rmat(21, 6_000_000, 0.45, 0.22))
     assert_same_tables(ml.profile(path, engine="graphframes"), ml.profile(path, engine="local"))
 
 
 def test_two_hubs_that_outgrow_a_task_with_one_shuffle_partition(spark, tmp_path):
     leaves = 2_200_000
     edges = np.column_stack([np.arange(2 * leaves) % 2, np.arange(2 * leaves) // 2 + 2])
-    path = stored(np.vstack([edges, [[0, 1]]]), tmp_path)
+    path = write_parquet(tmp_path / "edges.parquet", np.vstack([edges, [[0, 1]]]))
     with setting(spark, "spark.sql.shuffle.partitions", "1"):
         counts = ml.profile(path, engine="graphframes").counts
     assert (counts["triangle"], counts["diamond"]) == (leaves, leaves * (leaves - 1) // 2)

@@ -12,7 +12,6 @@ import orbit_count
 import pytest
 
 import motif_lib as ml
-from motif_lib.writing import storage
 from tests.support import ROOT, SPECIAL, assert_same_tables, random_edges, run, write_edges
 
 OLD, NEW = SPECIAL["clique"], SPECIAL["dense with text ids"]
@@ -73,7 +72,7 @@ def test_what_is_not_ours_is_never_deleted(stranger, out):
 KILLED = """
 import os, signal, sys
 import motif_lib as ml
-from motif_lib.writing.storage import LocalStorage
+from motif_lib.storage.local import LocalStorage
 
 write = LocalStorage.write
 
@@ -101,23 +100,10 @@ def test_a_killed_run_leaves_the_old_result(victim, out, tmp_path):
     assert sorted(os.listdir(tmp_path)) == ["edges.txt", "out"]
 
 
-@pytest.mark.parametrize("renames", range(5))
-def test_without_an_atomic_swap_a_failure_leaves_no_false_result(renames, out, monkeypatch):
-    old, rename, left = ml.profile(OLD, output=out, **TABLES), os.rename, iter(range(renames))
-
-    def failing(*paths):
-        if next(left, None) is None:
-            raise OSError("the store went away")
-        rename(*paths)
-
-    monkeypatch.setattr(storage, "_exchange", lambda *_: False)
-    with monkeypatch.context() as patch, pytest.raises(ml.MotifError, match="went away"):
-        patch.setattr(os, "rename", failing)
-        ml.profile(NEW, output=out, overwrite=True, **TABLES)
-    if (out / "summary.json").exists():
-        assert_same_tables(ml.load_result(out), old)
-    new = ml.profile(NEW, output=out, overwrite=True, **TABLES)
-    assert_same_tables(ml.load_result(out), new)
+def test_a_location_that_only_sparks_writer_can_reach(remote, hadoop_is_barred, monkeypatch):
+    monkeypatch.setenv("DATABRICKS_RUNTIME_VERSION", "17.3")
+    with pytest.raises(ml.MotifError, match=r"403 Forbidden.*use a volume, or `output_table`"):
+        ml.profile("no such input", output=f"{remote}/out")
 
 
 def test_a_newer_or_damaged_result_is_refused(out):

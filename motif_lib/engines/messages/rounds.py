@@ -21,16 +21,17 @@ from motif_lib.engines.messages.packing import (
 )
 from motif_lib.errors import MotifError
 from motif_lib.spark.arrow import Batches, collect, map_partitions
+from motif_lib.spark.cluster import total_cores
 from motif_lib.spark.hashing import unhash
 from motif_lib.spark.memory import TaskMemory, task_memory
-from motif_lib.spark.session import setting, step, total_cores
+from motif_lib.spark.session import setting, step
 from motif_lib.spark.stores import Store
+from motif_lib.spark.workers import WORKERS_TOO_SMALL
 
 log = logging.getLogger(__name__)
 
 Output = TypeVar("Output")
 Mail = DataFrame  # messages on their way, as packing.FRAGMENTS
-_IDLE_WORKER_BYTES = 200 << 20
 _INBOXES_PER_TASK = 4
 
 
@@ -40,7 +41,7 @@ def arcs_per_task(memory: TaskMemory) -> int:
     A task takes up to 64 bytes an arc. Where nothing limits Python, it gets a quarter of the heap's
     size, since that is our only guide to the machine.
     """
-    room = memory.heap // 4 if memory.python is None else memory.python - _IDLE_WORKER_BYTES
+    room = memory.heap // 4 if memory.python is None else memory.python
     return min(max(room // 64, 2**19), 2**24)
 
 
@@ -50,6 +51,8 @@ class Rounds:
         self.spark = store.scope.spark
         self.cores = total_cores(self.spark)
         memory = task_memory(self.spark)
+        if memory.python == 0:
+            raise MotifError(WORKERS_TOO_SMALL)
         self.arcs_per_task = arcs_per_task(memory)
         # The JVM holds several copies of a row, or of a batch of rows for Python, at once.
         self._row_bytes = min(memory.heap // 128, 16 << 20)

@@ -30,6 +30,8 @@ from motif_lib.table import Table
 
 # Below this many steps, a second task costs more than it saves.
 SMALL_WORK = 200_000
+# The least steps that are worth asking a cluster for another core.
+_LEAST_SHARE = 10**7
 
 
 class RawCounts(NamedTuple):
@@ -54,7 +56,7 @@ def raw_counts(csr: Csr, wanted: Passes, runner: Runner) -> RawCounts:
     # On a sparsified graph even these passes count, so they run side by side.
     estimators = [triangle_costs, *([cycle_costs] if wanted.cycles else [])]
     threads = Threads(1 if csr.m < SMALL_WORK else runner.workers)
-    triangle_shares, *more = threads.map("", _shares, [csr, runner.workers], estimators)
+    triangle_shares, *more = threads.map("", _shares, [csr, runner], estimators)
     cycle_shares = more[0] if more else []
     # One round for both: on Spark, a round costs more than a small graph's counting.
     pairs = list(zip_longest(triangle_shares, cycle_shares, fillvalue=np.zeros((1, 2), np.int64)))
@@ -89,13 +91,16 @@ def raw_counts(csr: Csr, wanted: Passes, runner: Runner) -> RawCounts:
     return RawCounts(totals, vertex, edge)
 
 
-def _shares(csr: Csr, workers: int, estimate: Callable[[Csr], np.ndarray]) -> list[np.ndarray]:
+def _shares(csr: Csr, runner: Runner, estimate: Callable[[Csr], np.ndarray]) -> list[np.ndarray]:
     costs = estimate(csr)
     work = int(costs.sum())
     if work < SMALL_WORK:
         return balanced_shares(costs, 1)
     # Each task fills arrays as large as the graph, so it must have far more to do than that.
-    turns = min(max(work // (100 * workers * (csr.m + csr.n)), 1), 16)
+    size = csr.m + csr.n
+    # A cluster grows only while tasks wait, so plan for as many workers as the work is worth.
+    workers = max(runner.workers, min(runner.most_workers, work // max(10 * size, _LEAST_SHARE)))
+    turns = min(max(work // (100 * workers * size), 1), 16)
     return balanced_shares(costs, workers * turns)
 
 

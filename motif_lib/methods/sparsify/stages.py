@@ -20,6 +20,7 @@ from motif_lib.methods.sparsify.correction import (
     estimated_schema,
 )
 from motif_lib.spark.arrow import arrow_schema, map_batches
+from motif_lib.spark.names import quoted
 from motif_lib.spark.session import step
 
 
@@ -41,7 +42,7 @@ def correct_count_rows(
     counts: DataFrame, keep: Fraction, induced: bool, by: Sequence[str]
 ) -> DataFrame:
     """Each profile is gathered into one row, since Spark's decimals are too narrow for this."""
-    keys = [counts[f"`{name.replace('`', '``')}`"] for name in by]
+    keys = [counts[quoted(name)] for name in by]
     entry = F.struct("motif", F.col("count").cast("string").alias("count"))
     profiles = counts.groupBy(*keys).agg(F.collect_list(entry).alias("profile"))
     fields = [("motif", pa.string()), ("size", pa.int32()), ("count", pa.float64())]

@@ -1,21 +1,19 @@
-"""Files as Spark sees them: which of them its executors can read, and how to look at one."""
+"""Which files Spark's executors read, and which the driver must."""
 
 import os
-import tempfile
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
-from urllib.parse import unquote
+from typing import NamedTuple
 
-from pyspark.errors import AnalysisException
-from pyspark.sql import DataFrame, SparkSession
-from pyspark.sql import functions as F
+from pyspark.sql import SparkSession
 
-from motif_lib.errors import MotifError
-from motif_lib.paths import is_volume, spark_uri
-from motif_lib.reading.files import is_data_file
-from motif_lib.reading.text.lines import compression_of, wide_encoding_of
+from motif_lib.paths import is_volume
+from motif_lib.reading.files import COLUMNAR_FORMATS, Part, is_data_file, not_found, plan_parts
+from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.spark.remote import find_remote
+from motif_lib.reading.text.lines import compression_of, open_bytes, wide_encoding_of
 from motif_lib.spark.session import master_of
-
-_HEAD_LINES = 2000
 
 
 def executors_see(spark: SparkSession, source: str) -> bool:
@@ -36,36 +34,55 @@ def splits_into_lines(path: str, start: bytes) -> bool:
     return visible and compression_of(start) == claimed and not wide_encoding_of(start)
 
 
-def _binary(spark: SparkSession, path: str) -> DataFrame:
-    return spark.read.format("binaryFile").option("recursiveFileLookup", "true").load(path)
+class Plan(NamedTuple):
+    on_spark: list[Part]
+    on_driver: list[Part]  # with the paths of local files
+    tail: Callable[[str, int], bytes]  # the last bytes of a file
+    fetch: Callable[[Sequence[Part]], list[Part]]  # brings further parts to the driver
 
 
-def remote_files(spark: SparkSession, source: str) -> list[str]:
-    """The files of a path, a folder or a glob; none if nothing is there."""
-    try:
-        return sorted(map(unquote, _binary(spark, source).inputFiles()))
-    except AnalysisException as error:
-        if "PATH_NOT_FOUND" in str(error):
-            return []
-        raise
+def plan_local(files: Sequence[str], options: ReadOptions) -> Plan:
+    plan = Plan([], [], _local_tail, list)
+    for part in plan_parts(files, options):
+        (plan.on_spark if _spark_reads(part) else plan.on_driver).append(part)
+    return plan
 
 
-def fetch_head(spark: SparkSession, path: str, folder: str) -> str:
-    """A local file that holds the first lines, as Spark's text source sees them."""
-    lines = spark.read.text(spark_uri(path)).select(F.col("value").cast("binary")).head(_HEAD_LINES)
-    return _save(b"".join(line[0] + b"\n" for line in lines), folder)
+def _local_tail(path: str, size: int) -> bytes:
+    with open(path, "rb") as file:
+        file.seek(max(os.path.getsize(path) - size, 0))
+        return file.read()
 
 
-def fetch_whole(spark: SparkSession, path: str, folder: str) -> str:
-    """A local copy, for the formats that only the driver can parse."""
-    file = _binary(spark, spark_uri(path))
-    if not file.where(F.col("length") >= 2**31 - 16).select("length").isEmpty():
-        raise MotifError(f"{path} is over 2 GiB, in a form that Spark cannot split: convert it")
-    return _save(b"".join(row[0] for row in file.select("content").collect()), folder)
+def _spark_reads(part: Part) -> bool:
+    if part.format in COLUMNAR_FORMATS:
+        return splits_into_lines(part.path, b"")
+    if not part.is_splittable:
+        return False
+    with open(part.path, "rb") as file, open_bytes(part.path, part.name) as content:
+        start, wide = file.read(1024), wide_encoding_of(content.read(1024))
+    return not wide and splits_into_lines(part.path, start)
 
 
-def _save(content: bytes, folder: str) -> str:
-    handle, path = tempfile.mkstemp(dir=folder)
-    os.close(handle)
-    Path(path).write_bytes(content)
-    return path
+def plan_remote(spark: SparkSession, source: str, options: ReadOptions, scratch: str) -> Plan:
+    files, remote = find_remote(spark, source, scratch)
+    if not files:
+        raise not_found(source)
+
+    def fetch(parts: Sequence[Part]) -> list[Part]:
+        copies = remote.copies([part.path for part in parts])
+        return [replace(part, path=copy) for part, copy in zip(parts, copies)]
+
+    for kind in COLUMNAR_FORMATS:
+        if options.format == kind or all(file.endswith(f".{kind}") for file in files):
+            return Plan([Part(file, file, kind) for file in files], [], remote.tail, fetch)
+
+    heads = dict(zip(files, remote.heads(files)))
+    # Spark unpacks what it can, so what is still packed is for the driver.
+    packed = [f for f in files if not splits_into_lines("head", Path(heads[f]).read_bytes()[:1024])]
+    whole = dict(zip(packed, remote.copies(packed)))
+    parts = plan_parts(files, options, (heads | whole).__getitem__)
+    on_spark = [part for part in parts if part.is_splittable and part.path not in whole]
+    on_driver = [replace(part, path=whole[part.path]) for part in parts if part.path in whole]
+    on_driver += fetch([p for p in parts if not p.is_splittable and p.path not in whole])
+    return Plan(on_spark, on_driver, remote.tail, fetch)

@@ -39,10 +39,13 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
     if first and data[0] in first.skip:
         return first
 
+    if first and not options.header and _are_integers(data, first.delimiter, exactly_two=False):
+        return first
+
     # Most files are just pairs of numbers, and there may be thousands of them.
     if not first and replace(options, vertices=None, skip_bad_rows=False) == ReadOptions():
         for mark in DELIMITERS:
-            if re.fullmatch(rf"(?:\d+{re.escape(mark)}\d+\n)+", "\n".join([*data, ""])):
+            if _are_integers(data, mark, exactly_two=True):
                 return Layout(mark, has_rows=True)
 
     delimiter = options.delimiter or _find_delimiter(data, name, options, first)
@@ -78,6 +81,11 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
         check_unambiguous(layout, body, lines[:SAMPLE_LINES], name, options)
         warn_of_lookalikes(layout, body, name)
     return layout
+
+
+def _are_integers(lines: list[str], delimiter: str, *, exactly_two: bool) -> bool:
+    row = rf"\d+(?:{re.escape(delimiter)}\d+){'' if exactly_two else '+'}"
+    return re.fullmatch(rf"(?:{row}\n)+", "\n".join([*lines, ""])) is not None
 
 
 def _leaves_a_quote_open(line: str) -> bool:

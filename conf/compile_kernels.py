@@ -1,0 +1,69 @@
+"""Run every command once, so that `make dist` can pack the kernels that they compile.
+
+Numba compiles a kernel for the types that it is called with, so this takes each path through the
+library, on one machine and on Spark, with integer and with text ids.
+"""
+
+import logging
+import os
+import subprocess
+import sys
+import tempfile
+from itertools import product
+from pathlib import Path
+
+import networkx as nx
+
+import motif_lib as ml
+from motif_lib.engines.messages import rounds
+from motif_lib.kernels.precompiled import BUILD_ENVIRONMENT, STORE_VARIABLE
+
+TABLES = {"per_vertex": True, "per_edge": True}
+
+
+def on_one_machine(path: Path) -> None:
+    graph = ml.load_graph(path)
+    for size, tables, keep in product((3, 4), ({}, {"per_vertex": True}), (1, 0.5)):
+        ml.profile(graph, size=size, keep=keep, engine="local", **tables)
+    ml.profile(graph, engine="local", **TABLES)
+    ml.info(path, metrics=True, engine="local")
+    ml.significance(graph, rewirings=2, engine="local")
+    ml.sketch(graph, pattern="wedge", engine="local")
+    for size in (4, 5):
+        ml.sample(graph, size=size, samples=100, engine="local")
+        ml.compare([graph, nx.path_graph(9)], size=size, engine="local")
+
+
+def on_spark(path: Path) -> None:
+    ml.profile(path, engine="broadcast", **TABLES)
+    for table in ml.profile(path, engine="graphframes", **TABLES).tables.values():
+        table.to_arrow()
+
+
+def main(folder: Path) -> None:
+    logging.getLogger("motif_lib").setLevel(logging.ERROR)
+    graph, numbers, names = nx.les_miserables_graph(), folder / "numbers", folder / "names"
+    nx.write_edgelist(nx.convert_node_labels_to_integers(graph), numbers, data=False)
+    nx.write_edgelist(graph, names, data=False)
+    nx.write_adjlist(graph, folder / "names.adjlist")
+    for path in (numbers, names):
+        on_one_machine(path)
+    ml.load_graph(folder / "names.adjlist")
+    ml.fit(graph, engine="local")
+    # So many vertices that counts can pass 64 bits.
+    ml.profile(numbers, vertices=range(2_200_000), per_vertex=True, engine="local")
+    on_spark(numbers)
+    # Tasks so small that the hubs outgrow them.
+    rounds.arcs_per_task = lambda _: 40
+    on_spark(names)
+
+
+if __name__ == "__main__":
+    if STORE_VARIABLE not in os.environ:
+        # Numba has read its settings by now, so start again with them.
+        with tempfile.TemporaryDirectory() as cache:
+            settings = BUILD_ENVIRONMENT | {STORE_VARIABLE: "1", "NUMBA_CACHE_DIR": cache}
+            command = [sys.executable, __file__]
+            sys.exit(subprocess.call(command, env=os.environ | settings))
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))

@@ -1,0 +1,72 @@
+"""The executors and cores that a session has, and those that it can get."""
+
+import re
+
+from motif_lib.hints import SparkSession
+from motif_lib.spark.session import context_of, setting
+
+_MOST_CORES = 1000
+_DYNAMIC = "spark.dynamicAllocation"
+
+
+def bytes_setting(spark: SparkSession, key: str, default: str, unit: str = "m") -> int:
+    """``unit`` is what a bare number means: m for MiB, or a space for bytes."""
+    found = re.fullmatch(r"(\d+)\s*([kmgtp]?)(i?b)?", setting(spark, key, default).strip().lower())
+    if found is None:
+        return 0
+    return int(found[1]) << 10 * " kmgtp".index(found[2] or (" " if found[3] else unit))
+
+
+def master_setting(spark: SparkSession) -> str:
+    return setting(spark, "spark.master", "")
+
+
+def is_one_process(spark: SparkSession) -> bool:
+    return re.fullmatch(r"local(\[.*)?", master_setting(spark)) is not None
+
+
+def in_containers(spark: SparkSession) -> bool:
+    return master_setting(spark).startswith(("yarn", "k8s"))
+
+
+def executor_cores(spark: SparkSession) -> int:
+    context = context_of(spark)
+    if threads := re.match(r"local\[(\d+)", master_setting(spark)):
+        return int(threads[1])
+    if is_one_process(spark):
+        return total_cores(spark)
+    if cores := setting(spark, "spark.executor.cores", ""):
+        return int(cores)
+    if cluster := re.match(r"local-cluster\[\s*\d+\s*,\s*(\d+)", master_setting(spark)):
+        return int(cluster[1])
+    if in_containers(spark):
+        return 1
+    if context is None:
+        return 4
+    # A standalone executor takes every core of its machine. The driver is in this list too.
+    executors = len(context._jsc.sc().statusTracker().getExecutorInfos()) - 1
+    return -(-total_cores(spark) // executors) if executors > 0 else 4
+
+
+def is_serverless(spark: SparkSession) -> bool:
+    """Serverless compute hides its settings."""
+    return not master_setting(spark)
+
+
+def total_cores(spark: SparkSession) -> int:
+    if (context := context_of(spark)) is not None:
+        return max(context.defaultParallelism, 1)
+    partitions = setting(spark, "spark.sql.shuffle.partitions", "")
+    return min(int(partitions), 16) if partitions.isdigit() else 16
+
+
+def most_cores(spark: SparkSession) -> int:
+    """With the executors that have yet to start. Spark adds them only while tasks are waiting."""
+    if is_one_process(spark):
+        return total_cores(spark)
+    counts = ["spark.executor.instances", "spark.databricks.clusterUsageTags.clusterMaxWorkers"]
+    executors = max(int(setting(spark, key, "0")) for key in counts)
+    if is_serverless(spark) or setting(spark, f"{_DYNAMIC}.enabled", "").lower() == "true":
+        executors = int(setting(spark, f"{_DYNAMIC}.maxExecutors", str(_MOST_CORES)))
+    most = min(executors * executor_cores(spark), _MOST_CORES)
+    return max(min(most, int(setting(spark, "spark.cores.max", str(most)))), total_cores(spark))

@@ -1,0 +1,70 @@
+"""What to say when Spark fails for lack of memory."""
+
+import re
+
+from motif_lib.errors import MotifError
+from motif_lib.hints import SparkSession
+from motif_lib.spark.session import context_of, is_spark_error
+
+_HEAP = "Raise spark.executor.memory (spark.driver.memory on a local master)"
+_OUTSIDE = (
+    "Raise spark.executor.memoryOverhead, and spark.executor.pyspark.memory if it is set (Spark "
+    "divides that among the cores)"
+)
+# The first that matches explains the others: a JVM that is out of memory also stops answering.
+_SIGNS = {
+    r"OutOfMemoryError|exited with code 52|exit (code|status):? 52|JVM OOM": (
+        f"Spark ran out of heap memory. {_HEAP}"
+    ),
+    r"(?<!OutOf)MemoryError|bad_alloc|UDF_PYSPARK_\w+\.(OOM|MEMORY_LIMIT)": (
+        f"a Python worker ran out of memory. {_OUTSIDE}"
+    ),
+    r"libllvmlite|failed to map segment|can't start new thread|Cannot allocate memory": (
+        f"a Python worker ran out of address space. {_OUTSIDE}"
+    ),
+    r"exceeding (physical )?memory limits|OOMKilled": (
+        f"an executor was killed for the memory that it used outside its heap. {_OUTSIDE}"
+    ),
+    r"Python worker exited unexpectedly|exited with code 137|exit (code|status):? 137": (
+        f"a Spark process was killed, most likely for lack of memory. {_OUTSIDE}"
+    ),
+    r"RejectedExecutionException|SparkContext (was|has been) shut ?down|Py4JNetworkError"
+    r"|Answer from Java side is empty": (
+        f"Spark stopped in mid-run. Unless someone stopped it, it ran out of memory. {_HEAP}"
+    ),
+}
+
+
+def out_of_memory(error: BaseException, spark: SparkSession, since: float) -> MotifError | None:
+    """The error to show instead of one from Spark, if that was for lack of memory."""
+    links = [error]
+    while (cause := links[-1].__cause__ or links[-1].__context__) and cause not in links:
+        links.append(cause)
+    if not any(map(is_spark_error, links)):
+        return None
+    evidence = "\n".join([*map(_text_of, links), *_lost_executors(spark, since)])
+    for sign, advice in _SIGNS.items():
+        if found := re.search(f"(?:{sign}).{{0,80}}", evidence):
+            fewer = "or run fewer tasks at once with spark.executor.cores"
+            return MotifError(f"{advice}, {fewer}. Spark said: {found[0].strip()}")
+    return None
+
+
+def _text_of(error: BaseException) -> str:
+    try:
+        return f"{type(error).__name__}: {error}"
+    except Exception:  # Py4J asks the JVM for an error's text, and the JVM may be gone
+        return "Py4JNetworkError"
+
+
+def _lost_executors(spark: SparkSession, since: float) -> list[str]:
+    """Why they were lost. The job itself may fail of something later, such as a missing file."""
+    if (context := context_of(spark)) is None:
+        return []
+    try:
+        listed = context._jsc.sc().statusStore().executorList(False)
+        lost = [each for each in map(listed.apply, range(listed.size())) if not each.isActive()]
+        recent = [each for each in lost if each.removeTime().get().getTime() >= 1000 * since]
+        return [each.removeReason().get() for each in recent]
+    except Exception as error:
+        return [_text_of(error)]

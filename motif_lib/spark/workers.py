@@ -1,0 +1,64 @@
+"""What a session's Python workers can hold, which their settings alone do not tell."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pyarrow as pa
+from pyspark.sql import SparkSession
+
+from motif_lib.kernels.pivots import add_at
+from motif_lib.spark.arrow import Batches, map_partitions
+from motif_lib.spark.cluster import bytes_setting, is_serverless
+from motif_lib.spark.session import is_spark_error, step
+
+# What a worker has resident once it has loaded the kernels.
+IDLE_BYTES = 200 << 20
+WORKERS_TOO_SMALL = (
+    "spark.executor.pyspark.memory leaves a Python worker too little address space to load the "
+    "kernels. Spark divides it among the executor's cores: give it 2g for each, or unset it"
+)
+_SERVERLESS_BYTES = 10**9
+_LEAST_ROOM = 64 << 20
+_measured: WeakKeyDictionary[SparkSession, int | None] = WeakKeyDictionary()
+
+
+def worker_room(spark: SparkSession) -> int | None:
+    """The bytes left for data in one worker, where each has a limit; 0 if it can do no work."""
+    if is_serverless(spark):
+        return _SERVERLESS_BYTES - IDLE_BYTES
+    if not bytes_setting(spark, "spark.executor.pyspark.memory", "0"):
+        return None
+    if spark not in _measured:
+        _measured[spark] = _measure(spark)
+    return _measured[spark]
+
+
+def _measure(spark: SparkSession) -> int | None:
+    """Spark divides that setting among the cores, and enforces it on address space.
+
+    Libraries reserve far more of that than they use, and how much depends on their versions.
+    """
+    schema = pa.schema([("room", pa.int64())])
+    try:
+        with step(spark, "measure a Python worker's memory"):
+            ((room,),) = map_partitions(spark.range(0, 1, 1, 1), _report_room, schema).collect()
+    except Exception as error:
+        if is_spark_error(error) and "ModuleNotFoundError" not in str(error):
+            return 0
+        raise
+    return room if room is None or room >= _LEAST_ROOM else 0
+
+
+def _report_room(batches: Batches) -> Iterator[pa.Table]:
+    import resource  # absent on Windows
+
+    # Load what a task loads: Arrow's allocator and Numba's compiler.
+    pa.Table.from_batches(list(batches))[0].cast(pa.float64())
+    add_at(np.zeros(1, np.int64), np.zeros(1, np.uint32), np.zeros(1, np.int64))
+    limit, sizes = resource.getrlimit(resource.RLIMIT_AS)[0], Path("/proc/self/statm")
+    room = None
+    if limit != resource.RLIM_INFINITY and sizes.exists():
+        room = limit - int(sizes.read_text().split()[0]) * resource.getpagesize()
+    yield pa.table({"room": pa.array([room], pa.int64())})

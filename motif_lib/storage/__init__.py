@@ -1,0 +1,1 @@
+"""The few file operations that we need, on local disk and on Hadoop file systems."""

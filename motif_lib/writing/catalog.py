@@ -1,0 +1,173 @@
+"""A result as one catalog table, with a view for each of its parts.
+
+No catalog replaces several tables in one step, so the summary and the rows of all the result's
+tables share one. Delta Lake replaces that atomically. Without Delta, the name is itself a view,
+which is pointed at a new Parquet table once that is complete.
+"""
+
+import json
+import re
+import uuid
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import reduce
+from typing import Any
+
+from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import functions as F
+
+from motif_lib.errors import MotifError, Warnings
+from motif_lib.spark.names import quoted, table_parts
+from motif_lib.spark.session import is_spark_error, on_databricks, root_cause, setting, step
+from motif_lib.spelling import option
+from motif_lib.table import Table
+
+# All that any command writes.
+_PARTS = ("summary", "counts", "vertices", "edges", "sketch", "graphs", "distances", "models")
+_OWNER = "motif_lib.result"
+
+
+class CatalogTable:
+    """Checked when it is made, so that a long computation does not end at a bad name."""
+
+    def __init__(self, spark: SparkSession, name: str, overwrite: bool, warnings: Warnings) -> None:
+        self._spark, self._name, self._overwrite = spark, name, overwrite
+        if (parts := table_parts(name)) is None:
+            raise MotifError(
+                f"{option('output_table')} takes a name such as catalog.schema.table, with "
+                f"backticks around a part that has other characters than a word's; not {name!r}"
+            )
+        *self._schema, self._leaf = parts
+        with self._explained():
+            self._is_delta = self._probe(self._existing_kind())
+        catalog = parts[0] if len(parts) == 3 else spark.catalog.currentCatalog()
+        in_memory = setting(spark, "spark.sql.catalogImplementation", "") == "in-memory"
+        if in_memory and catalog == "spark_catalog" and not on_databricks():
+            warnings.add(
+                f"this session has no metastore, so the name {name} will end with it. "
+                "Set spark.sql.catalogImplementation=hive to keep it"
+            )
+
+    def _sql_name(self, suffix: str = "") -> str:
+        return quoted(*self._schema, f"{self._leaf}_{suffix}" if suffix else self._leaf)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            with step(self._spark, f"write {self._name}"):
+                yield
+        except Exception as error:
+            if not is_spark_error(error):
+                raise
+            raise MotifError(f"cannot write to {self._name}: {root_cause(error)}") from error
+
+    def _existing_kind(self) -> str | None:
+        """Of the result that is there. Refuses if anything that must stay is in the way."""
+        catalog, name = self._spark.catalog, self._sql_name()
+        for each in filter(catalog.tableExists, [name, *map(self._sql_name, _PARTS)]):
+            if _OWNER not in dict(self._spark.sql(f"show tblproperties {each}").collect()):
+                raise MotifError(
+                    f"{each} is not part of a motif result, and will not be replaced. "
+                    f"Choose another {option('output_table')}"
+                )
+        if not catalog.tableExists(name):
+            return None
+        if not self._overwrite:
+            raise MotifError(
+                f"{self._name} already holds a result: pass {option('overwrite', True)} to "
+                "replace it"
+            )
+        return catalog.getTable(name).tableType
+
+    def _probe(self, existing: str | None) -> bool:
+        """Write a small table beside it, and tell whether that could be a Delta table."""
+        rows = self._spark.range(0, 1, 1, 1).selectExpr("'probe' as part", "id")
+        if existing != "VIEW":
+            try:
+                self._try(lambda name: _replace_delta(rows, name))
+                return True
+            except Exception:
+                if existing is not None:
+                    raise
+        self._try(lambda name: _create_parquet(rows, name))
+        return False
+
+    def _try(self, create: Callable[[str], None]) -> None:
+        name = self._new_data_name()
+        try:
+            create(name)
+        finally:
+            with suppress(Exception):
+                self._spark.sql(f"drop table if exists {name}")
+
+    def _new_data_name(self) -> str:
+        return self._sql_name(f"motif_{uuid.uuid4().hex}")
+
+    def write(self, summary: Mapping[str, Any], tables: Mapping[str, Table]) -> None:
+        text = json.dumps({k: v for k, v in summary.items() if k != "files"}, allow_nan=False)
+        frames = {"summary": self._spark.createDataFrame([(text,)], "summary string").coalesce(1)}
+        frames |= {part: table.to_spark(self._spark) for part, table in tables.items()}
+        rows = reduce(
+            lambda first, second: first.unionByName(second, allowMissingColumns=True),
+            (_as_part(part, frame) for part, frame in frames.items()),
+        )
+        name, data = self._sql_name(), self._new_data_name()
+        with self._explained():
+            self._existing_kind()
+            if self._is_delta:
+                _replace_delta(rows, name)
+            else:
+                _create_parquet(rows, data)
+                self._point(name, f"select * from {data}")
+            for part in _PARTS:
+                if part in frames:
+                    query = f"select r.{part}.* from {name} r where part = '{part}'"
+                    self._point(self._sql_name(part), query)
+                else:
+                    self._spark.sql(f"drop view if exists {self._sql_name(part)}")
+            self._drop_data(but=data)
+
+    def _point(self, view: str, query: str) -> None:
+        """Altering is one step and keeps the grants, where replacing would drop the view first."""
+        if self._spark.catalog.tableExists(view):
+            self._spark.sql(f"alter view {view} as {query}")
+        else:
+            self._spark.sql(f"create view {view} tblproperties ('{_OWNER}' = 'true') as {query}")
+
+    def _drop_data(self, but: str) -> None:
+        """The old result's rows, and what killed runs left."""
+        where = f" in {quoted(*self._schema)}" if self._schema else ""
+        for row in self._spark.sql(f"show tables{where}").collect():
+            found = re.fullmatch(rf"(?i){re.escape(self._leaf)}_(motif_[0-9a-f]{{32}})", row[1])
+            if found and self._sql_name(found[1]) != but:
+                self._spark.sql(f"drop table if exists {self._sql_name(found[1])}")
+
+
+def _as_part(part: str, frame: DataFrame) -> DataFrame:
+    position = F.monotonically_increasing_id().alias("position")
+    return frame.select(F.lit(part).alias("part"), position, F.struct("*").alias(part))
+
+
+def _replace_delta(rows: DataFrame, name: str) -> None:
+    writer = rows.writeTo(name).using("delta").partitionedBy(F.col("part"))
+    writer.tableProperty(_OWNER, "true").createOrReplace()
+
+
+def _create_parquet(rows: DataFrame, name: str) -> None:
+    rows.write.format("parquet").partitionBy("part").saveAsTable(name)
+
+
+def read_table(spark: SparkSession, name: str) -> tuple[bytes | str, Callable[[str], Table]]:
+    """The summary's text, and a function that gives each table."""
+    rows = spark.table(quoted(*table_parts(name) or [])).alias("r")
+    if not {"part", "position", "summary"} <= set(rows.columns):
+        raise MotifError(f"the table {name} is not a motif result")
+
+    def table_of(part: str) -> Table:
+        mine = rows.where(F.col("part") == part)
+        # Tables of vertices and edges are large, and are sorted by id when they are collected.
+        in_order = mine if part in ("vertices", "edges") else mine.orderBy("position")
+        return Table(in_order.select(f"{quoted('r', part)}.*"))
+
+    ((text,),) = rows.where("part = 'summary'").select("r.summary.summary").collect()
+    return text, table_of

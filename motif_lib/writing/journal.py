@@ -1,0 +1,128 @@
+"""Publish a result file by file, as on an object store, so that a kill at any point loses nothing.
+
+The result is staged in a hidden folder inside its destination. Then a record is written that lists
+its files, and from that moment it is the result: each file is found in the staging folder or, if
+it has left, in its final place. The old result is removed, the new files are moved in with
+``summary.json`` last, and the record goes. A retry needs no repair step: it writes a later record.
+"""
+
+import json
+import re
+import uuid
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
+from posixpath import basename, dirname
+from typing import NamedTuple
+
+from motif_lib.storage.base import Storage
+
+SUMMARY = "summary.json"
+_STAGING = re.compile(r"_motif-staging-[0-9a-f]{32}")
+_RECORD = re.compile(r"_motif-record-(\d+)-[0-9a-f]{32}\.json")
+# Removed first from a staging folder, so that a run can tell that its folder was not cleared.
+_INTACT = "_intact"
+
+
+class Record(NamedTuple):
+    staging: str
+    files: list[str]  # of the new result, relative to its folder
+    replaced: list[str]  # the names that the old result had in the folder
+
+
+def is_journal(name: str) -> bool:
+    return bool(_STAGING.fullmatch(name) or _RECORD.fullmatch(name))
+
+
+def _record_names(names: Iterable[str]) -> list[tuple[int, str]]:
+    return sorted((int(found[1]), found[0]) for found in map(_RECORD.fullmatch, names) if found)
+
+
+def last_record(storage: Storage, path: str, names: Iterable[str]) -> Record | None:
+    for _, name in reversed(_record_names(names)):
+        # One that was cut short had no effect yet.
+        with suppress(ValueError, TypeError):
+            return Record(**json.loads(storage.read(f"{path}/{name}")))
+    return None
+
+
+class Published:
+    """Where the files of the result in a folder are, whether or not they have all arrived."""
+
+    def __init__(self, storage: Storage, path: str) -> None:
+        self._path, self._names = path, cache(storage.names_if_any)
+        self._record = last_record(storage, path, self._names(path))
+
+    def summary(self) -> str | None:
+        is_there = self._record is not None or SUMMARY in self._names(self._path)
+        return self._locate(SUMMARY) if is_there else None
+
+    def parts(self, table: str) -> list[str]:
+        if self._record is None:
+            files = [f"{table}/{name}" for name in self._names(f"{self._path}/{table}")]
+        else:
+            files = [file for file in self._record.files if dirname(file) == table]
+        return [self._locate(file) for file in sorted(files) if basename(file).startswith("part-")]
+
+    def _locate(self, file: str) -> str:
+        if self._record is not None:
+            staged = f"{self._path}/{self._record.staging}/{file}"
+            if basename(staged) in self._names(dirname(staged)):
+                return staged
+        return f"{self._path}/{file}"
+
+
+class Journal:
+    def __init__(self, storage: Storage, path: str) -> None:
+        self._storage, self._path = storage, path
+        self._existed = storage.exists(path)
+
+    def check(self) -> None:
+        """Try each operation that publishing needs."""
+        staged = self.stage()
+        try:
+            self._storage.write(f"{staged}/old/part", b"")
+            self._storage.rename(f"{staged}/old", f"{staged}/new")
+        except BaseException:
+            with suppress(Exception):
+                self.discard(staged)
+            raise
+        self.discard(staged)
+
+    def stage(self) -> str:
+        staged = f"{self._path}/_motif-staging-{uuid.uuid4().hex}"
+        self._storage.write(f"{staged}/{_INTACT}", b"")
+        return staged
+
+    def discard(self, staged: str) -> None:
+        self._storage.remove(staged)
+        if not self._existed and not self._storage.names_if_any(self._path):
+            self._storage.remove(self._path)
+
+    def publish(self, staged: str, present: list[str]) -> None:
+        """``present`` names what the folder holds, all of which is ours to remove."""
+        storage, path = self._storage, self._path
+        entries = [name for name in storage.names_if_any(staged) if name[0] not in "._"]
+        entries.sort(key=lambda name: name == SUMMARY)
+        files = []
+        for entry in entries:
+            parts = storage.names(f"{staged}/{entry}")
+            files += [entry] if parts is None else [f"{entry}/{part}" for part in parts]
+        if not storage.exists(f"{staged}/{_INTACT}"):
+            raise OSError("another run wrote to it at the same time")
+
+        records = _record_names(present)
+        old = sorted((n for n in present if not is_journal(n)), key=lambda name: name != SUMMARY)
+        earlier = last_record(storage, path, present)
+        record = Record(basename(staged), files, [*old, *(earlier.replaced if earlier else [])])
+        name = f"_motif-record-{records[-1][0] + 1 if records else 1}-{uuid.uuid4().hex}.json"
+        storage.write(f"{path}/{name}", json.dumps(record._asdict()).encode())
+
+        for each in [*old, *(each for _, each in records)]:
+            storage.remove(f"{path}/{each}")
+        for entry in entries:
+            storage.rename(f"{staged}/{entry}", f"{path}/{entry}")
+        storage.remove(f"{path}/{name}")
+        for folder in {basename(staged), *filter(_STAGING.fullmatch, present)}:
+            storage.remove(f"{path}/{folder}/{_INTACT}")
+            storage.remove(f"{path}/{folder}")

@@ -1,0 +1,53 @@
+"""Say before the work when a path is on a disk that will not outlast the job."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from motif_lib.errors import MotifError, Warnings
+from motif_lib.paths import is_remote, local_path
+from motif_lib.spark.session import (
+    active_session,
+    context_of,
+    get_session,
+    on_databricks,
+    setting,
+    under_spark_submit,
+)
+from motif_lib.spelling import option, uses_flags
+
+_LASTING_ON_DATABRICKS = ("/Volumes/", "/dbfs/", "/Workspace/")
+_NETWORK_TYPES = re.compile(r"nfs|cifs|smb|lustre|ceph|gpfs|gluster|beegfs|fuse|9p")
+
+
+def check_lasting(keyword: str, path: str, warnings: Warnings) -> None:
+    """Any scheme, ``file:`` too, shows that the user knows where the path is."""
+    if is_remote(path) or path.startswith("file:") or _is_on_the_network(local_path(path)):
+        return
+    where, full = f"{option(keyword)} {path} is on the driver's own disk", local_path(path)
+    remedy = f"Name shared storage, or write file:{full} if that disk is meant"
+    if on_databricks():
+        if not full.startswith(_LASTING_ON_DATABRICKS):
+            warnings.add(f"{where}, which is lost with the cluster. {remedy}")
+        return
+    spark = get_session() if under_spark_submit() else active_session()
+    if spark is None or (context := context_of(spark)) is None:
+        return
+    if setting(spark, "spark.submit.deployMode", "client") == "cluster":
+        message = f"{where}, which in cluster mode is lost when the job ends. {remedy}"
+        # A program may still copy it away, and on Kubernetes the path may be a mounted volume.
+        if uses_flags() and setting(spark, "spark.master", "") == "yarn":
+            raise MotifError(message)
+        warnings.add(message)
+        return
+    default = context._jsc.hadoopConfiguration().get("fs.defaultFS", "file:")
+    if not (default := setting(spark, "fs.defaultFS", default)).startswith("file:"):
+        warnings.add(f"{where}, not on Spark's default file system, {default}. {remedy}")
+
+
+def _is_on_the_network(path: str) -> bool:
+    with suppress(OSError, ValueError):
+        mounts = [line.split()[1:3] for line in Path("/proc/mounts").read_text().splitlines()]
+        around = [(len(point), kind) for point, kind in mounts if Path(path).is_relative_to(point)]
+        return max(around)[0] > 1 and _NETWORK_TYPES.match(max(around)[1]) is not None
+    return False
