@@ -81,7 +81,7 @@ class CatalogTable:
 
     def _probe(self, existing: str | None) -> bool:
         """Write a small table beside it, and tell whether that could be a Delta table."""
-        rows = self._spark.range(0, 1, 1, 1).selectExpr("'probe' as part", "id")
+        rows = self._spark.range(0, 1, 1, 1).selectExpr("id", "'probe' as part")
         if existing != "VIEW":
             try:
                 self._try(lambda name: _replace_delta(rows, name))
@@ -111,6 +111,8 @@ class CatalogTable:
             lambda first, second: first.unionByName(second, allowMissingColumns=True),
             (_as_part(part, frame) for part, frame in frames.items()),
         )
+        # A catalog expects the partition column last, and Delta does not move it there.
+        rows = rows.select("position", *frames, "part")
         name, data = self._sql_name(), self._new_data_name()
         with self._explained():
             self._existing_kind()
