@@ -20,6 +20,11 @@ def local_path(path: str) -> str:
     return os.path.abspath(os.path.expanduser(path))
 
 
+def without_scheme(path: str) -> str:
+    """And without its bucket or host."""
+    return re.sub(r"^[\w+.-]+:(//[^/]*)?", "", path)
+
+
 def is_volume(path: str) -> bool:
     """On Databricks, a volume is mounted on the driver under both its spellings."""
     return re.match("(dbfs:/*)?/Volumes/", path) is not None and on_databricks()

@@ -7,8 +7,17 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from motif_lib.analysis import vectors
-from motif_lib.analysis.vectors import Batch, MotifCounter, MotifVector, batch_of, grouped_batches
+from motif_lib.analysis.vectors import (
+    Batch,
+    MotifCounter,
+    MotifVector,
+    batch_of,
+    collection_batches,
+    grouped_batches,
+)
 from motif_lib.engines.engine import Engine
 from motif_lib.engines.runner import Workload
 from motif_lib.errors import MotifError
@@ -25,6 +34,7 @@ def count_sources(
 ) -> tuple[list[MotifVector], dict[str, str]]:
     """In the order of ``sources``; and for each that could not be read, why."""
     counted, skipped, batches, waiting, rows = [], {}, [], {}, 0
+    names: list[str] = []
     for name, source in sources.items():
         try:
             found = _read_or_sample(engine, name, source, counter)
@@ -33,10 +43,17 @@ def count_sources(
             continue
         if isinstance(found, MotifVector):
             counted.append(found)
+            names.append(name)
             continue
         if found.bad_rows:
             engine.warnings.add(f"bad rows skipped in {name}: {found.bad_rows:,}")
+        if found.graph_of is not None and len(np.unique(found.graph_of)) > 1:
+            members = list(collection_batches(name, found, found.graph_of))
+            batches += members
+            names += (member for batch in members for member in batch.names)
+            continue
         waiting[name] = found
+        names.append(name)
         rows += len(found)
         if rows >= vectors.BATCH_ROWS:
             batches.append(batch_of(list(waiting), list(waiting.values())))
@@ -44,7 +61,7 @@ def count_sources(
     if waiting:
         batches.append(batch_of(list(waiting), list(waiting.values())))
     by_name = {each.graph: each for each in counted + _count_batches(engine, batches, counter)}
-    return [by_name[name] for name in sources if name in by_name], skipped
+    return [by_name[name] for name in names], skipped
 
 
 def _read_or_sample(

@@ -78,6 +78,14 @@ def grouped_batches(chunks: Iterable[EdgeList]) -> Iterator[Batch]:
             yield Batch(labels, group[mine].astype(np.int64) - first, src[mine], dst[mine])
 
 
+def collection_batches(name: str, union: EdgeList, graph_of: np.ndarray) -> Iterator[Batch]:
+    """A collection's graphs, each named by its number there."""
+    src, dst = union.src + union.vertices, union.dst + union.vertices
+    group = integers(graph_of[number_ids([src, dst])[1][0]])
+    for batch in grouped_batches([EdgeList(src, dst, group=[group])]):
+        yield batch._replace(names=[f"{name}:{number}" for number in batch.names])
+
+
 @dataclass(frozen=True)
 class MotifCounter:
     """Counts a graph's connected motifs: exactly where that is cheap, and else by sampling."""

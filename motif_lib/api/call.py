@@ -9,7 +9,7 @@ from motif_lib.api.options import READING, RUNNING, WRITING, given_options
 from motif_lib.engines.choose import choose_engine
 from motif_lib.engines.engine import Engine
 from motif_lib.errors import MotifError, Warnings
-from motif_lib.graph.memory import EdgeList
+from motif_lib.graph.memory import EdgeList, Graph
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.reader import needs_spark, stream_edges
 from motif_lib.result import base
@@ -26,6 +26,7 @@ _APPLIES_TO = {
     "delimiter": "an edge list or an adjacency list",
     "header": "an edge list or a workbook",
     "comments": "an edge list, an adjacency list or a workbook",
+    "bipartite": "a table of edges or a matrix",
     "sheet": "an Excel workbook",
     "read_options": "a Spark data source",
 }
@@ -96,7 +97,9 @@ def start(
     def group(keywords: Sequence[str]) -> dict[str, Any]:
         return {keyword: given[keyword] for keyword in keywords if keyword in given}
 
-    reading = ReadOptions(**group(READING), group_by=group_by)
+    reading = ReadOptions(**group(READING), group_by=group_by, warnings=warnings)
+    for doubt in (doubt for each in sources if isinstance(each, Graph) for doubt in each.doubts):
+        reading.doubt(doubt)
     with choose_engine([*sources, reading.vertices], reading, warnings, **group(RUNNING)) as engine:
         if given.keys() & {"output", "output_table", "report"}:
             engine.connect()

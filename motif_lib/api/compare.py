@@ -1,8 +1,6 @@
 """``compare``."""
 
-import os
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import pyarrow as pa
@@ -12,6 +10,7 @@ from motif_lib.analysis.collection import count_sources, count_table
 from motif_lib.analysis.vectors import MotifCounter, MotifVector, frequencies
 from motif_lib.api.call import Call, start
 from motif_lib.api.docs import documented
+from motif_lib.api.graphs import listed_sources, named_sources
 from motif_lib.api.options import READING, RUNNING, WRITING, Options, choose_seed
 from motif_lib.api.samplers import DEFAULT_SAMPLES
 from motif_lib.catalog.motifs import connected_motifs
@@ -19,9 +18,6 @@ from motif_lib.errors import MotifError, check_choice, check_integer, import_ext
 from motif_lib.hints import Unpack
 from motif_lib.methods.sampling.budget import MAX_SAMPLES
 from motif_lib.methods.sampling.samplers import DEFAULT_METHODS
-from motif_lib.paths import is_remote
-from motif_lib.reading.files import local_files
-from motif_lib.reading.reader import is_path
 from motif_lib.result.analysis import CompareResult
 from motif_lib.spelling import option
 from motif_lib.table import Table
@@ -46,7 +42,7 @@ def compare(
 
     Args:
         graphs: A list of graphs, each in a form that ``profile`` takes; a mapping from names to
-            graphs; or a folder or a glob with a graph in each file.
+            graphs; a folder or a glob of graphs; or a graph6 file or a TU or OGB collection.
         size: The vertices in a motif: 4 or 5.
         clusters: How many k-means should find. By default, half the graphs and at most 5.
         group_by: ``graphs`` is one table of edges, and this column names each row's graph.
@@ -75,13 +71,15 @@ def compare(
         raise MotifError(f"{option('vertices')} is for one graph, so compare cannot use it")
     import_extra("sklearn", "analysis")
     counter = MotifCounter(int(size), int(samples), choose_seed(seed))
-    sources = _name_sources(graphs) if group_by is None else {"": _only(graphs)}
+    given = listed_sources(graphs, is_one_table=group_by is not None)
+    sources = list(given.values()) if isinstance(given, Mapping) else given
 
-    with start("compare", options, *sources.values(), whole_graphs=True, group_by=group_by) as call:
+    with start("compare", options, *sources, whole_graphs=True, group_by=group_by) as call:
         if group_by is None:
-            counted, skipped = count_sources(call.engine, sources, counter)
+            named = named_sources(given, call.engine.list_files)
+            counted, skipped = count_sources(call.engine, named, counter)
         else:
-            counted, skipped = count_table(call.engine, sources[""], counter), {}
+            counted, skipped = count_table(call.engine, sources[0], counter), {}
         empty = f"it has no connected subgraph of {size} vertices"
         skipped |= {each.graph: empty for each in counted if sum(each.counts) <= 0}
         counted = [each for each in counted if each.graph not in skipped]
@@ -91,34 +89,6 @@ def compare(
         if not counted:
             raise MotifError("no graph is left to compare" + (f": {told}" if skipped else ""))
         return call.deliver(_clustered(call, counted, skipped, counter, clusters))
-
-
-def _only(graphs: Any) -> Any:
-    if not isinstance(graphs, list) or not graphs or not is_path(graphs[0]):
-        return graphs
-    if len(graphs) > 1:
-        raise MotifError(
-            f"{option('group_by')} takes one table: name its folder, or quote the glob"
-        )
-    return graphs[0]
-
-
-def _name_sources(graphs: Any) -> dict[str, Any]:
-    if isinstance(graphs, Mapping):
-        if len(set(map(str, graphs))) < len(graphs):
-            raise MotifError("two graphs' names have the same text")
-        return {str(name): source for name, source in graphs.items()}
-    if not is_path(graphs) and (hasattr(graphs, "columns") or not isinstance(graphs, Iterable)):
-        raise MotifError(f"compare takes several graphs, or one table with {option('group_by')}")
-    listed = [graphs] if is_path(graphs) else list(graphs)
-    if len(listed) == 1 and is_path(listed[0]) and not is_remote(os.fspath(listed[0])):
-        listed = local_files(os.fspath(listed[0])) or listed
-    full = [os.fspath(source) if is_path(source) else str(i) for i, source in enumerate(listed)]
-    short = [os.path.basename(name.rstrip("/")) for name in full]
-    names = short if len(set(short)) == len(short) else full
-    if repeated := [name for name, times in Counter(names).items() if times > 1]:
-        raise MotifError(f"{repeated[0]} is listed twice")
-    return dict(zip(names, listed))
 
 
 def _clustered(

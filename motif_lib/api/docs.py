@@ -12,8 +12,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SHARED = {
     "edges": "The graph: a path (a file, a folder, a glob or a table's name), a Spark or pandas "
-    "DataFrame, an Arrow table, a GraphFrame, an (m, 2) array or a list of pairs, a SciPy sparse "
-    "matrix, a NetworkX graph, or what ``load_graph`` or ``generate`` returned.",
+    "DataFrame, an Arrow table, a GraphFrame, pairs, an (m, 2) or (2, m) array, an adjacency "
+    "matrix, a NetworkX or igraph graph, or what ``load_graph`` or ``generate`` returned.",
     "confidence": "The chance, between 0 and 1, that an interval or a bound holds.",
     "seed": "Gives the same answer again. Without it one is drawn, and the result records it.",
     "method": "``pooled`` (the default at size 4), ``three-path``, ``centered``, ``moss4`` or "
@@ -33,6 +33,8 @@ _SHARED = {
     "header": "Whether the first row names the columns. By default it is detected.",
     "comments": "The characters that start a comment line; by default # and %.",
     "skip_bad_rows": "Go on past rows that are not edges, and count them, instead of stopping.",
+    "bipartite": "The two ends are different kinds of vertex with ids of their own, such as users "
+    "and items. Their ids then start with ``left:`` and ``right:``.",
     "sheet": "Which sheet of an Excel workbook to read.",
     "read_options": "Options for the Spark data source that ``format`` names.",
     "output": "A folder to write ``summary.json`` and the Parquet tables to.",

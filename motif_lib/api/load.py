@@ -1,6 +1,7 @@
 """``load_graph`` and ``load_result``."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 from motif_lib.api.call import start
@@ -39,7 +40,7 @@ def load_graph(edges: Any, **options: Unpack[Options]) -> Graph:
     with start("load_graph", {"engine": "local", **options}, edges, ignored=ignored) as call:
         graph = call.engine.collect(call.engine.read(edges))
         call.warn_of_unused_options()
-        return graph
+        return replace(graph, doubts=tuple(call.engine.reading.doubts))
 
 
 def load_result(folder: str | os.PathLike[str]) -> Result:

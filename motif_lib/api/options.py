@@ -23,6 +23,7 @@ class Reading(TypedDict, total=False):
     header: bool | None
     comments: str | None
     skip_bad_rows: bool
+    bipartite: bool | None
     sheet: str | None
     read_options: Mapping[str, str] | None
 

@@ -52,7 +52,8 @@ def sparsify(
     from motif_lib.reading.spark.tables import id_columns
 
     sparsifier = Sparsifier(as_fraction(keep), choose_seed(seed))
-    numbered, ends, _ = id_columns(edges, "the DataFrame", ReadOptions(src=src, dst=dst))
+    options = ReadOptions(src=src, dst=dst, bipartite=False)
+    numbered, ends, _ = id_columns(edges, "the DataFrame", options)
     # A row that lacks an end stays, for the reader to report.
     broken = ends[0].isNull() | ends[1].isNull()
     return numbered.where(broken | is_kept(*ends, sparsifier)).toDF(*edges.columns)

@@ -54,6 +54,7 @@ def _reading(parser: Parser) -> None:
     add("--delimiter", help="one character, or space, tab, comma, semicolon or pipe")
     add("--header", action=Switch, help="whether a header comes first")
     add("--comments", metavar="CHARS", help="what starts a comment line (default: #%%)")
+    add("--bipartite", action=Switch, help="keep the two ends' ids apart, as for users and items")
     add("--skip-bad-rows", action=Switch, help="go on past bad rows, and count them")
 
 

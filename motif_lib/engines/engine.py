@@ -18,6 +18,7 @@ from motif_lib.engines.runner import Runner, Workload
 from motif_lib.errors import Warnings
 from motif_lib.graph.memory import EdgeList, Graph, GraphStats
 from motif_lib.hints import SparkSession
+from motif_lib.reading.files import local_files
 from motif_lib.reading.options import ReadOptions
 from motif_lib.table import Table
 
@@ -44,6 +45,10 @@ class Engine(ExitStack):
     @property
     @abstractmethod
     def runner(self) -> Runner: ...
+
+    def list_files(self, path: str) -> list[str]:
+        """The data files of a folder or a glob."""
+        return local_files(path)
 
     @abstractmethod
     def read(self, source: Any) -> Unplaced: ...

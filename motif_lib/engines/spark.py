@@ -1,6 +1,7 @@
 """The Spark engines. Which of the two counts a graph is decided when the graph is placed."""
 
 import os
+import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
@@ -23,10 +24,11 @@ from motif_lib.engines.threads import Threads
 from motif_lib.errors import Warnings
 from motif_lib.graph.frames import EdgeFrame, collect_edges, collect_graph
 from motif_lib.graph.memory import EdgeList, Graph, GraphStats, check_fits
-from motif_lib.paths import spark_location
+from motif_lib.paths import is_remote, spark_location
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.reader import needs_spark, stream_edges
 from motif_lib.reading.spark.reader import as_frame, open_rows, open_source
+from motif_lib.reading.spark.remote import find_remote
 from motif_lib.spark.arrow import map_batches
 from motif_lib.spark.failures import out_of_memory
 from motif_lib.spark.scope import Scope
@@ -85,6 +87,11 @@ class SparkEngine(Engine):
         runner = SparkTasks(self.scope.spark, self.warnings)
         self.callback(runner.close)
         return runner
+
+    def list_files(self, path: str) -> list[str]:
+        if not is_remote(path):
+            return super().list_files(path)
+        return find_remote(self.scope.spark, path, tempfile.gettempdir())[0]
 
     def read(self, source: Any) -> Unplaced:
         return open_source(source, self.reading, self.scope)

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from motif_lib.errors import MotifError
+from motif_lib.kernels.fields import parse_integers
 from motif_lib.kernels.hashing import hash_integers, hash_strings
 from motif_lib.spelling import option
 
@@ -58,6 +59,19 @@ def as_ids(values: pa.Array, where: str) -> pa.Array:
     if pa.types.is_string(kind) or kind == getattr(pa, "string_view", pa.string)():
         return values.cast(TEXT)
     raise MotifError(wrong_id_type(where, kind))
+
+
+def as_typed_ids(text: pa.Array) -> pa.Array:
+    """Integers where that loses nothing, by the edge-list reader's rule."""
+    text = text.cast(TEXT)
+    if len(text) == 0:
+        return pa.array([], INTEGER)
+    bounds, data = text_buffers(text)
+    # The extra byte keeps the test for a minus sign within bounds on an empty last id.
+    data = np.append(data, np.uint8(0))
+    values = np.empty(len(text), np.int64)
+    spans = np.column_stack([bounds[:-1], bounds[1:]])
+    return integers(values) if parse_integers(data, spans, values) else text
 
 
 def inexact_id(where: str, value: object) -> str:

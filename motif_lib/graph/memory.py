@@ -42,6 +42,7 @@ class EdgeList:
     vertices: list[pa.Array] = field(default_factory=list)
     bad_rows: int = 0
     group: list[pa.Array] = field(default_factory=list)  # each row's graph, under `group_by`
+    graph_of: np.ndarray | None = None  # in a collection, the graph of each of `vertices`
 
     @staticmethod
     def from_columns(columns: Sequence[pa.Array], bad_rows: int = 0) -> "EdgeList":
@@ -61,6 +62,7 @@ class EdgeList:
             edges.vertices += chunk.vertices
             edges.group += chunk.group
             edges.bad_rows += chunk.bad_rows
+            edges.graph_of = chunk.graph_of
             rows += len(chunk)
             check_fits(rows)
         return edges
@@ -74,6 +76,8 @@ class Graph:
     rank: np.ndarray  # the vertex of `csr` for each of `ids`
     csr: Csr
     stats: GraphStats
+    graph_of: np.ndarray | None = None  # in a collection, the graph of each of `ids`
+    doubts: tuple[str, ...] = ()  # about how it was read, for every result that it leads to
 
     def __repr__(self) -> str:
         return f"Graph({self.stats.vertices:,} vertices, {self.stats.edges:,} edges)"
@@ -87,7 +91,9 @@ class Graph:
 
     def edge_list(self) -> EdgeList:
         src, dst = self.edge_positions()
-        return EdgeList([self.ids.take(src)], [self.ids.take(dst)], [self.ids])
+        return EdgeList(
+            [self.ids.take(src)], [self.ids.take(dst)], [self.ids], graph_of=self.graph_of
+        )
 
 
 def simple_graph(edges: EdgeList) -> Graph:
@@ -99,7 +105,8 @@ def simple_graph(edges: EdgeList) -> Graph:
     src, dst, loops = distinct_edges(len(ids), src, dst)
     csr, rank = ranked_csr(len(ids), src, dst)
     stats = GraphStats(len(ids), csr.m, loops, rows - loops - csr.m, edges.bad_rows)
-    return Graph(ids, rank, csr, stats)
+    is_collection = edges.graph_of is not None and len(edges.graph_of) == len(ids)
+    return Graph(ids, rank, csr, stats, edges.graph_of if is_collection else None)
 
 
 def check_fits(rows: int, vertices: int = 0) -> None:

@@ -4,7 +4,17 @@ from motif_lib.errors import MotifError
 from motif_lib.spelling import option
 
 
-def bad_row_error(where: str, fault: str) -> MotifError:
-    return MotifError(
-        f"{where}: {fault}. Mend it, or pass {option('skip_bad_rows', True)} to go on without it"
-    )
+def are_few(bad: int, good: int) -> bool:
+    """Many bad rows mean that the file is misread, and skipping them would give a wrong count."""
+    return good > 0 and bad <= max(1, good // 10)
+
+
+def bad_row_error(where: str, fault: str, may_skip: bool) -> MotifError:
+    if may_skip:
+        advice = f"Mend it, or pass {option('skip_bad_rows', True)} to go on without it"
+    else:
+        advice = (
+            f"This may not be a list of edges. Mend it, or say how to read it with "
+            f"{option('format')}, {option('delimiter')}, or {option('src')} and {option('dst')}"
+        )
+    return MotifError(f"{where}: {fault}. {advice}")

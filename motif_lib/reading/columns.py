@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from motif_lib.errors import MotifError
+from motif_lib.reading.bipartite import doubt_id_spaces
 from motif_lib.reading.options import ReadOptions
 from motif_lib.spelling import option
 
@@ -82,6 +83,10 @@ def is_attribute(name: str) -> bool:
     return bool(name) and _ATTRIBUTE.fullmatch(_plain(name)) is not None
 
 
+def _is_label(name: str) -> bool:
+    return is_attribute(name) or _plain(name) in ("name", "title", "class", "group", "target")
+
+
 def find_column(wanted: str | int, names: Sequence[str], keyword: str, where: str) -> int:
     """A column by its name, in any case, or else by its position from 0."""
     text = str(wanted)
@@ -123,6 +128,20 @@ def pick_columns(
     if options.vertex_list:
         column = id_column(names) or 0
         return column, column
+    src, dst = _ends(names, options, where, words)
+    if usual_pair([names[src], names[dst]], surely_names=True) is None:
+        doubt_id_spaces(names[src], names[dst], where, options)
+        if options.src is None and (id_column([names[src]]), _is_label(names[dst])) == (0, True):
+            options.doubt(
+                f"{where}: {names[src]!r} and {names[dst]!r} are read as the ends of an edge, "
+                "but this looks like a list of vertices"
+            )
+    return src, dst
+
+
+def _ends(
+    names: Sequence[str], options: ReadOptions, where: str, words: Sequence[int]
+) -> tuple[int, int]:
     if options.src is not None and options.dst is not None:
         options.used.update(["src", "dst"])
         src = find_column(options.src, names, "src", where)

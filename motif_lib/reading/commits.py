@@ -15,6 +15,7 @@ from posixpath import basename, dirname
 from urllib.parse import unquote
 
 from motif_lib.errors import MotifError
+from motif_lib.paths import without_scheme
 from motif_lib.spelling import option
 from motif_lib.storage.base import Folders
 
@@ -38,7 +39,7 @@ def committed_files(
 
     ``list_sink`` names a streaming sink's parts, for a ``storage`` that cannot read its log.
     """
-    root = re.sub(r"^[\w+.-]+:(//[^/]*)?", "", root).rstrip("/")
+    root = without_scheme(root).rstrip("/")
     if not is_glob and len(files) == 1 and files[0].endswith(root) and root:
         return list(files)  # named by the user, and so wanted
     by_folder = defaultdict(set)

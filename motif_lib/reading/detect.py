@@ -4,8 +4,17 @@ import re
 import zipfile
 
 from motif_lib.errors import MotifError
+from motif_lib.reading.foreign import PICKLE, refuse_foreign_bytes, refuse_foreign_text
 from motif_lib.reading.options import ReadOptions
-from motif_lib.reading.text.lines import compression_of, head_of, only_member, open_bytes
+from motif_lib.reading.text.grid import find_grid
+from motif_lib.reading.text.jsonlines import is_json_lines
+from motif_lib.reading.text.lines import (
+    compression_of,
+    data_members,
+    head_of,
+    only_member,
+    open_bytes,
+)
 
 _LINE_BYTES = dict.fromkeys(b"\t\r\n")
 _SPACE = r"[ \t]"
@@ -15,17 +24,14 @@ _BY_CONTENT = {
     "leda": r"(?:#.*\n|\s)*LEDA\.GRAPH",
     "pajek": r"(?i)(?:.*\n){0,200}?[ \t]*\*vertices[ \t]+\d",
     "dimacs": rf"(?:c.*\n|\s)*p{_SPACE}+[a-z]+{_SPACE}+\d+{_SPACE}+\d+{_SPACE}*\n",
-    "graphml": r"\s*<(?:\?xml|graphml|!--|!DOCTYPE)",
+    "graphml": r"\s*<(?:\?xml|graphml|gexf|graph\s|html|!--|!(?i:doctype))",
     "gml": r"(?:#.*\n|\s|(?:Creator|Version|comment)\s.*\n)*graph\s*\[",
-    "jsonl": r'\s*(?:\{\s*"|\[\s*[\[{]|\[.*,.*\]\s*\n)',
+    "json": r'\s*(?:\{\s*"|\[\s*\]\s*$|\[\s*[\[{]|\[.*,.*\]\s*\n)',
 }
 _BY_EXTENSION = {
     **{name: name for name in ("gml", "graphml", "sif", "adjlist", "metis", "jsonl", "parquet")},
     **{"graph": "metis", "ndjson": "jsonl", "gw": "leda", "col": "dimacs", "clq": "dimacs"},
-}
-_UNSUPPORTED = {
-    b"\xd0\xcf\x11\xe0": "an old Excel workbook: save it as xlsx or CSV",
-    b"\x28\xb5\x2f\xfd": "packed with Zstandard: unpack it first",
+    **{"g6": "graph6", "s6": "graph6", "graph6": "graph6", "sparse6": "graph6"},
 }
 
 
@@ -36,14 +42,33 @@ def _extension(path: str, name: str) -> str:
     return re.sub(r"\.(gz|bz2|xz|zip)$", "", name.lower()).rpartition(".")[2]
 
 
-def _is_workbook(path: str) -> bool:
+def _zip_format(path: str, name: str) -> str | None:
+    """``None`` unless it is an archive of something other than one packed file."""
     try:
         with open(path, "rb") as file:
             if compression_of(file.read(16)) != "zip":
-                return False
-            return "xl/workbook.xml" in zipfile.ZipFile(file).namelist()
+                return None
+            members = data_members(zipfile.ZipFile(file))
     except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
-        return False  # `open_bytes` will say what is wrong
+        return None  # `open_bytes` will say what is wrong
+    if any(member.endswith("/data.pkl") for member in members):
+        raise MotifError(f"{name} was saved by PyTorch as {PICKLE}")
+    if "xl/workbook.xml" in members:
+        return "xlsx"
+    if members and all(member.endswith(".npy") for member in members):
+        return "npz"
+    return "archive" if len(members) > 1 else None
+
+
+def _is_graph6(head: str) -> bool:
+    """A line's first letter gives its graph's size, and that fixes the line's length."""
+    line = head.partition("\n")[0]
+    if line.startswith((">>graph6<<", ">>sparse6<<")):
+        return True
+    if not re.fullmatch(r"(?::?[?-~]+\n)+\n*", head):
+        return False
+    n = ord(line[0]) - 63
+    return line[0] in ":~" or len(line) == 1 + (n * (n - 1) // 2 + 5) // 6
 
 
 def _may_start_with_its_size(head: str) -> bool:
@@ -58,15 +83,16 @@ def _may_start_with_its_size(head: str) -> bool:
 
 
 def detect_format(path: str, name: str, options: ReadOptions) -> str:
-    if _is_workbook(path):
-        return "xlsx"
+    """``csv`` and ``json`` each name several formats, and the content tells which."""
+    if kind := _zip_format(path, name):
+        return kind
+    if options.format is not None:
+        return _narrowed(options.format, head_of(path, name), options)
     with open_bytes(path, name) as stream:
         start = stream.read(512)
-    for magic, what in _UNSUPPORTED.items():
-        if start.startswith(magic):
-            raise MotifError(f"{name} is {what}")
-    if start[257:262] == b"ustar":
-        raise MotifError(f"{name} is a tar archive: unpack it and name the file to read")
+    refuse_foreign_bytes(start, name)
+    if start.startswith(b"\x93NUMPY"):
+        return "npy"
     if start[:4] == b"PAR1" and start[4:5] < b" ":
         return "parquet"
     if (
@@ -78,12 +104,26 @@ def detect_format(path: str, name: str, options: ReadOptions) -> str:
     head = head_of(path, name)
     for kind, pattern in _BY_CONTENT.items():
         if re.match(pattern, head):
-            return kind
+            return _narrowed(kind, head, options)
     extension = _extension(path, name)
+    if not options.names_columns:
+        if extension not in ("sif", "adjlist") and _is_graph6(head):
+            return "graph6"
+        refuse_foreign_text(head, extension, name)
     if extension == "mtx" and re.match(r"(?:%.*\n|\n)*(\d+)[ \t]+\1[ \t]+\d+[ \t]*\n", head):
         return "mtx"
     if extension in _BY_EXTENSION:
         return _BY_EXTENSION[extension]
     told = options.header is False or options.src is not None or options.vertex_list
     empty_orca = extension == "in" and re.fullmatch(r"\d+[ \t]+0\s*", head)
-    return "orca" if not told and (empty_orca or _may_start_with_its_size(head)) else "edgelist"
+    if not told and (empty_orca or _may_start_with_its_size(head)):
+        return "orca"
+    return _narrowed("csv", head, options)
+
+
+def _narrowed(kind: str, head: str, options: ReadOptions) -> str:
+    if kind == "json":
+        return "jsonl" if is_json_lines(head) else "json"
+    if kind in ("csv", "tsv"):
+        return "matrix" if find_grid(head, options) else "edgelist"
+    return kind

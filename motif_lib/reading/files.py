@@ -1,31 +1,34 @@
-"""Find a source's files, and decide for each how it is read."""
+"""Find a source's files, and read each with the reader of its format."""
 
 import glob
 import importlib
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+import shutil
+import tempfile
+import zipfile
+from collections.abc import Iterator, Sequence
+
+import pyarrow as pa
 
 from motif_lib.errors import MotifError
 from motif_lib.graph.memory import EdgeList
-from motif_lib.paths import before_glob, is_remote, local_path
+from motif_lib.paths import before_glob, local_path
+from motif_lib.reading.bipartite import kept_apart
 from motif_lib.reading.commits import committed_files
-from motif_lib.reading.detect import detect_format
+from motif_lib.reading.folders import find_collection, find_tables
 from motif_lib.reading.options import ReadOptions
-from motif_lib.reading.tables import columnar_edges
-from motif_lib.reading.text.edgelist import Parsed, checked_chunks, parse_blocks
-from motif_lib.reading.text.jsonlines import Keys, find_keys, parse_json_blocks
-from motif_lib.reading.text.layout import find_layout
-from motif_lib.reading.text.lines import head_of, line_blocks
-from motif_lib.reading.text.rows import Layout
+from motif_lib.reading.parts import BROAD_FORMATS, COLUMNAR_FORMATS, LINE_FORMATS, Part, plan_parts
+from motif_lib.reading.tables import columnar_edges, unlisted
+from motif_lib.reading.text.edgelist import checked_chunks
+from motif_lib.reading.text.lines import data_members, line_blocks, several_members, unpacking
 from motif_lib.spelling import option
 from motif_lib.storage.local import LocalStorage
 
-# Any line of these can be parsed without the others, so Spark's executors can read them.
-LINE_FORMATS = ("edgelist", "jsonl")
-COLUMNAR_FORMATS = ("parquet", "orc")
 # The reader of each other format in `motif_lib.reading.formats`, imported when it is needed.
 _READERS = {
+    "matrix": "arrays.text_matrix",
+    "npy": "arrays.npy",
+    "npz": "arrays.npz",
     "mtx": "counted.matrix_market",
     "konect": "counted.konect",
     "dimacs": "counted.dimacs",
@@ -36,41 +39,25 @@ _READERS = {
     "pajek": "sections.pajek",
     "leda": "sections.leda",
     "gml": "documents.gml",
-    "graphml": "documents.graphml",
+    "graphml": "documents.xml_graph",
+    "gexf": "documents.xml_graph",
     "xlsx": "documents.xlsx",
+    "json": "json_graphs.json_graph",
+    "graph6": "collections.graph6",
 }
-_ALIASES = {"csv": "edgelist", "tsv": "edgelist", "json": "jsonl"}
+# These are known by the files around them, and so cannot be asked for.
+_IN_FOLDERS = {"tu": "collections.tu", "ogb": "collections.ogb", "size": "collections.ogb_size"}
 # The options that each format's reader takes. Any file takes ``format`` and ``skip_bad_rows``.
 _OPTIONS = {
     **dict.fromkeys(("jsonl", *COLUMNAR_FORMATS), ("src", "dst")),
     "edgelist": ("src", "dst", "header", "comments", "delimiter"),
     "xlsx": ("src", "dst", "header", "comments", "sheet"),
+    "matrix": ("header", "comments", "delimiter"),
     "adjlist": ("comments", "delimiter"),
     "orca": ("header",),
 }
-FORMATS = (*LINE_FORMATS, *COLUMNAR_FORMATS, *_READERS, *_ALIASES)
-
-
-@dataclass(frozen=True)
-class Part:
-    """One file, and how to read it."""
-
-    path: str
-    name: str
-    format: str
-    layout: Layout | Keys | None = None
-
-    @property
-    def is_splittable(self) -> bool:
-        """Whether Spark's executors can each parse a piece of it."""
-        if isinstance(self.layout, Layout):
-            return not self.layout.has_long_quotes
-        return self.format in (*LINE_FORMATS, *COLUMNAR_FORMATS)
-
-    def parse(self, blocks: Iterable[bytes]) -> Iterator[Parsed]:
-        if isinstance(self.layout, Layout):
-            return parse_blocks(blocks, self.layout)
-        return parse_json_blocks(blocks, self.layout or ())
+FORMATS = tuple(dict.fromkeys([*LINE_FORMATS, *COLUMNAR_FORMATS, *_READERS, *BROAD_FORMATS]))
+SAMPLE_EDGES = 1000
 
 
 def is_data_file(name: str) -> bool:
@@ -110,51 +97,67 @@ def not_found(source: str) -> MotifError:
     return MotifError(f"{source} {what}. Check the path")
 
 
-def plan_parts(
-    files: Sequence[str], options: ReadOptions, peek: Callable[[str], str] = str
-) -> list[Part]:
-    """``peek`` gives a local file that starts like the named one."""
-    parts: list[Part] = []
-    first: Layout | None = None
-    for file in files:
-        path, name = peek(file), file if is_remote(file) else _short(file)
-        kind = _ALIASES.get(options.format or "", options.format) or detect_format(
-            path, name, options
-        )
-        if kind == "orca" and len(files) > 1 and options.format is None:
-            kind = "edgelist"  # among many parts, one would look so by chance
-        if options.group_by is not None and kind not in (*LINE_FORMATS, *COLUMNAR_FORMATS, "xlsx"):
-            raise MotifError(
-                f"{option('group_by')} needs a table with columns, and {name} is {kind}"
-            )
-        layout: Layout | Keys | None = None
-        if kind == "jsonl":
-            layout = find_keys(head_of(path, name), name, options)
-        elif kind == "edgelist":
-            layout = find_layout(head_of(path, name), name, options, first)
-            first = first or (layout if layout.has_rows else None)
-        parts.append(Part(file, name, kind, layout))
-    return parts
-
-
-def _short(path: str) -> str:
-    relative = os.path.relpath(path)
-    return path if relative.startswith("..") else relative
-
-
 def note_options(kind: str, options: ReadOptions) -> None:
     options.used.update(["format", *_OPTIONS.get(kind, ())])
 
 
-def part_edges(part: Part, options: ReadOptions) -> Iterator[EdgeList]:
-    note_options(part.format, options)
-    if part.format in COLUMNAR_FORMATS:
-        return columnar_edges(part.path, part.name, part.format, options)
-    if part.format in LINE_FORMATS:
-        parsed = part.parse(line_blocks(part.path, part.name))
-        return checked_chunks(parsed, part.name, options.skip_bad_rows)
-    from motif_lib.reading.formats.base import File
+def parts_edges(parts: Sequence[Part], options: ReadOptions) -> Iterator[EdgeList]:
+    """Any parts that list vertices come first."""
+    listed: list[pa.Array] = []
+    for part in parts:
+        if part.lists_vertices:
+            rows = EdgeList.of(_part_edges(part, options.for_vertices()))
+            listed += rows.src + rows.vertices
+            yield EdgeList(vertices=rows.src + rows.vertices)
+            continue
+        for rows in _part_edges(part, options):
+            if listed and len(rows):
+                first = [[end[0][:SAMPLE_EDGES]] for end in (rows.src, rows.dst)]
+                check_listed(EdgeList(first[0], first[1]), listed, parts[0].name)
+                listed = []
+            yield rows
 
-    module, reader = _READERS[part.format].split(".")
-    read = getattr(importlib.import_module(f"motif_lib.reading.formats.{module}"), reader)
-    return iter([read(File(part.path, part.name, options))])
+
+def check_listed(first_edges: EdgeList, listed: Sequence[pa.Array], name: str) -> None:
+    """If a table of vertices named them otherwise than the edges do, each would count twice."""
+    if len(missing := unlisted(first_edges, listed)) > len(first_edges):
+        raise MotifError(
+            f"{name} seems to list the vertices, but lacks most ids of the edges, such as "
+            f"{missing[0]!r}. Name the file of edges alone, and pass any list of its ids as "
+            f"{option('vertices')}"
+        )
+
+
+def _part_edges(part: Part, options: ReadOptions) -> Iterator[EdgeList]:
+    note_options(part.format, options)
+    if part.format == "archive":
+        return _archive_edges(part, options)
+    if part.format in COLUMNAR_FORMATS:
+        chunks = columnar_edges(part.path, part.name, part.format, options)
+    elif part.format in LINE_FORMATS:
+        chunks = checked_chunks(part.parse(line_blocks(part.path, part.name)), part.name, options)
+    else:
+        from motif_lib.reading.formats.base import File
+
+        module, reader = (_READERS | _IN_FOLDERS)[part.format].split(".")
+        read = getattr(importlib.import_module(f"motif_lib.reading.formats.{module}"), reader)
+        return iter([read(File(part.path, part.name, options, part.companions))])
+    return (kept_apart(rows, options) for rows in chunks)
+
+
+def _archive_edges(part: Part, options: ReadOptions) -> Iterator[EdgeList]:
+    """A zip of several files is read as a folder, if they are known to make up one source."""
+    with tempfile.TemporaryDirectory(prefix="motif-") as folder:
+        with unpacking(part.name), zipfile.ZipFile(part.path) as archive:
+            if sum(each.file_size for each in archive.infolist()) > shutil.disk_usage(folder).free:
+                raise MotifError(f"there is no room to unpack {part.name}")
+            archive.extractall(folder, data_members(archive))
+            files = local_files(folder)
+            if not files or not (
+                find_collection(files) or find_tables(files, str, options).vertices
+            ):
+                raise several_members(archive, part.name)
+        parts = plan_parts(files, options, label=lambda file: file.replace(folder, part.name, 1))
+        if any(each.format == "archive" for each in parts):
+            raise MotifError(f"{part.name} holds further archives: unpack it")
+        yield from parts_edges(parts, options)

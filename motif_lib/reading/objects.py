@@ -1,10 +1,12 @@
 """Edges from objects in memory. A library is looked at only if the caller has imported it."""
 
+import io
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import chain
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -12,8 +14,17 @@ import pyarrow as pa
 
 from motif_lib.errors import MotifError
 from motif_lib.graph.ids import TEXT, as_ids, integers
-from motif_lib.graph.memory import EdgeList, Graph, check_fits
-from motif_lib.reading.columns import pick_columns
+from motif_lib.graph.memory import EdgeList, Graph
+from motif_lib.reading.bipartite import kept_apart
+from motif_lib.reading.columns import pick_columns, usual_pair
+from motif_lib.reading.ends import doubt_ends
+from motif_lib.reading.matrices import (
+    Cells,
+    is_matrix,
+    labelled_alike,
+    matrix_edges,
+    sparse_edges,
+)
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.tables import column_edges, table_edges
 from motif_lib.spelling import option
@@ -57,21 +68,64 @@ def object_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
     elif isinstance(source, pa.Table):
         yield from table_edges(source, "the table", options)
     elif is_instance(source, "pandas", "DataFrame"):
-        unnamed = list(source.columns) == list(range(source.shape[1]))
-        names = ["" if unnamed else str(name) for name in source.columns]
-        picked = [source.iloc[:, i] for i in pick_columns(names, options, "the DataFrame")]
-        yield from column_edges([[id_array(column) for column in picked]], "the DataFrame", options)
+        yield from _frame_edges(source, options)
     elif is_instance(source, "scipy.sparse", "spmatrix", "sparray"):
-        yield matrix_edges(source)
+        yield sparse_edges(source, "the sparse matrix", options)
     elif is_instance(source, "networkx", "Graph"):
         yield networkx_edges(source)
-    elif isinstance(source, (np.ndarray, list, tuple, set, range)) or hasattr(source, "__array__"):
-        yield from _array_edges(source, options)
+    elif is_instance(source, "igraph", "Graph"):
+        yield _igraph_edges(source, options)
+    elif type(source).__module__ == "networkx.classes.reportviews" and _views_edges(source):
+        pairs = [edge[:2] for edge in source]  # a key or the attributes may follow
+        yield _labelled_edges(list(dict.fromkeys(chain.from_iterable(pairs))), pairs)
+    elif hasattr(source, "__array__") or (
+        isinstance(source, Iterable) and not isinstance(source, (Mapping, bytes, io.IOBase))
+    ):
+        yield from array_edges(source, "the array", options)
     else:
         raise MotifError(
             f"cannot read a graph from {type(source).__name__}. Pass a path, a Spark or pandas "
-            "DataFrame, a GraphFrame, an (m, 2) array, a SciPy sparse matrix or a NetworkX graph"
+            "DataFrame, a GraphFrame, pairs, a matrix, or a NetworkX or igraph graph"
         )
+
+
+def _views_edges(view: object) -> bool:
+    if "Degree" in type(view).__name__:
+        raise MotifError("these pairs are vertices and their degrees: pass the graph itself")
+    return "Edge" in type(view).__name__
+
+
+def _frame_edges(frame: Any, options: ReadOptions) -> Iterator[EdgeList]:
+    name = "the DataFrame"
+    if not options.names_columns and (matrix := _frame_matrix(frame)):
+        yield matrix_edges(matrix[0], name, options, *matrix[1:])
+        return
+    unnamed = list(frame.columns) == list(range(frame.shape[1]))
+    names = ["" if unnamed else str(column) for column in frame.columns]
+    picked = [frame.iloc[:, i] for i in pick_columns(names, options, name)]
+    if unnamed and len(names) > 2 and not options.names_columns:
+        doubt_ends(frame.head(1000).astype(str).to_numpy().tolist(), name, options)
+    for rows in column_edges([list(map(id_array, picked))], name, options):
+        yield kept_apart(rows, options)
+
+
+def _frame_matrix(frame: Any) -> tuple[Cells, list[str], list[str]] | None:
+    """Its cells and labels, if it is a matrix. The rows' labels may be its first column."""
+    from pandas.api.types import is_numeric_dtype
+
+    if frame.shape[1] == len(frame) + 1 > 2 and frame.iloc[:, 0].is_unique:
+        labels, rest = frame.iloc[:, 0], frame.iloc[:, 1:]
+        if labelled_alike(list(map(str, labels)), list(map(str, rest.columns))):
+            frame = rest.set_axis(labels)
+    if frame.shape[1] < 3 < len(frame) or not all(map(is_numeric_dtype, frame.dtypes)):
+        return None
+    top, columns = frame.head(max(frame.shape[1], 100)), list(map(str, frame.columns))
+    if not labelled_alike(list(map(str, top.index)), columns) and (
+        usual_pair(columns, surely_names=False)
+        or not is_matrix(top.to_numpy(float, na_value=np.nan), len(top) == len(frame))
+    ):
+        return None
+    return Cells.of(frame.to_numpy(float, na_value=np.nan)), list(map(str, frame.index)), columns
 
 
 def id_array(values: Any) -> pa.Array:
@@ -93,44 +147,67 @@ def _id_text(value: object) -> str | None:
     return str(value)
 
 
-def _array_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
-    listed = isinstance(source, (list, tuple, set))
-    array = np.array(list(source), dtype=object) if listed else np.asarray(source)
+def array_edges(source: Any, name: str, options: ReadOptions) -> Iterator[EdgeList]:
+    """Pairs, an index of two rows, or a matrix."""
+    is_typed = hasattr(source, "__array__")
+    array = np.asarray(source) if is_typed else np.array(list(source), dtype=object)
     if options.vertex_list and array.ndim == 1:
         array = array[:, None]
     elif array.size == 0 and array.ndim == 1:
         return
-    elif array.ndim != 2 or (
-        array.shape[1] != 2 + (options.group_by is not None) and options.src is None
-    ):
+    elif array.ndim == 2 and array.shape[1] != 2 and not options.names_columns:
+        if len(array) == 2 and (is_typed or array.shape[1] > 3):
+            if array.shape[1] == 3:
+                options.doubt(f"{name} is read as three edges, with their ends in its two rows")
+            array = array.T
+        elif (values := _numbers(array)) is not None and is_matrix(values):
+            yield matrix_edges(Cells.of(values), name, options)
+            return
+    is_table = array.ndim == 2 and (options.src is not None or options.vertex_list)
+    if not is_table and array.shape[1:] != (2 + (options.group_by is not None),):
         raise MotifError(
-            f"an array of edges has shape (m, 2), not {array.shape}. Pick two columns with "
-            f"{option('src')} and {option('dst')}, transpose it,"
-            " or wrap an adjacency matrix in scipy.sparse.coo_matrix"
+            f"{name} has the shape {array.shape}, and is neither (m, 2) or (2, m) edges nor "
+            f"plainly a matrix. Pick two columns with {option('src')} and {option('dst')}, or "
+            "wrap a matrix in scipy.sparse.coo_matrix"
         )
-    picked = pick_columns([""] * array.shape[1], options, "the array")
-    yield from column_edges([[id_array(array[:, i]) for i in picked]], "the array", options)
+    picked = pick_columns([""] * array.shape[1], options, name)
+    for rows in column_edges([[id_array(array[:, i]) for i in picked]], name, options):
+        yield kept_apart(rows, options)
 
 
-def matrix_edges(matrix: Any) -> EdgeList:
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise MotifError(f"an adjacency matrix must be square, not of shape {matrix.shape}")
-    check_fits(matrix.nnz, matrix.shape[0])
-    rows, columns = matrix.nonzero()
-    return EdgeList([integers(rows)], [integers(columns)], [integers(np.arange(matrix.shape[0]))])
+def _numbers(array: np.ndarray) -> np.ndarray | None:
+    if array.dtype.kind == "O" and all(isinstance(cell, Real) for cell in array[:100].flat):
+        with suppress(TypeError, ValueError, OverflowError):
+            return array.astype(float)
+    return array if array.dtype.kind in "biuf" else None
+
+
+def _igraph_edges(graph: Any, options: ReadOptions) -> EdgeList:
+    ids = integers(np.arange(graph.vcount()))
+    if "name" in graph.vs.attributes():
+        names = graph.vs["name"]
+        if None not in names and len(set(map(str, names)) - {""}) == len(names):
+            ids = as_ids(id_array(_plain_nodes(names)), "the graph's names")
+        else:
+            options.doubt("the graph's names are repeated or missing, so its ids are its numbers")
+    ends = np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int64)
+    return EdgeList([ids.take(integers(ends[::2]))], [ids.take(integers(ends[1::2]))], [ids])
 
 
 def networkx_edges(graph: Any) -> EdgeList:
-    nodes = list(graph)
+    return _labelled_edges(list(graph), graph.edges())
+
+
+def _labelled_edges(nodes: list[Any], pairs: Iterable[Sequence[Any]]) -> EdgeList:
     if set(map(type, nodes)) <= {int} and max(map(abs, nodes), default=0) < 2**63:
         # The common case, several times faster, which counts when there are thousands of graphs.
-        ends = np.fromiter(chain.from_iterable(graph.edges()), np.int64)
+        ends = np.fromiter(chain.from_iterable(pairs), np.int64)
         return EdgeList([integers(ends[::2])], [integers(ends[1::2])], [integers(np.array(nodes))])
     ids = as_ids(id_array(_plain_nodes(nodes)), "the graph's nodes")
     if ids.null_count or (ids.type == TEXT and len(ids.unique()) < len(ids)):
         raise MotifError("two nodes have the same text, such as 1 and '1', or one is NaN: relabel")
     place = dict(zip(nodes, range(len(nodes))))
-    ends = np.fromiter(map(place.__getitem__, chain.from_iterable(graph.edges())), np.int64)
+    ends = np.fromiter(map(place.__getitem__, chain.from_iterable(pairs)), np.int64)
     return EdgeList([ids.take(ends[::2])], [ids.take(ends[1::2])], [ids])
 
 

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from motif_lib.errors import MotifError
+from motif_lib.errors import MotifError, Warnings
 from motif_lib.spelling import option
 
 _DELIMITER_NAMES = {"space": " ", "tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";"}
+_MOST_DOUBTS = 20
 
 
 @dataclass(frozen=True)
@@ -22,11 +23,14 @@ class ReadOptions:
     skip_bad_rows: bool = False
     sheet: str | None = None
     read_options: Mapping[str, str] | None = None
+    bipartite: bool | None = None
     group_by: str | int | None = None
     # A vertex list is read as an edge list whose two ends are its id column.
     vertex_list: bool = False
     # The readers note here which of the options above applied to what they read.
     used: set[str] = field(default_factory=set, compare=False)
+    warnings: Warnings = field(default_factory=Warnings, compare=False)
+    doubts: list[str] = field(default_factory=list, compare=False)  # the readers' part of those
 
     def __post_init__(self) -> None:
         if (self.src is None) != (self.dst is None):
@@ -41,3 +45,21 @@ class ReadOptions:
             object.__setattr__(self, "delimiter", delimiter)
         if self.comments is not None and not self.comments.isascii():
             raise MotifError(f"{option('comments')} takes ASCII characters, not {self.comments!r}")
+
+    @property
+    def names_columns(self) -> bool:
+        """Whether the source is known to be a table, so that its kind need not be guessed."""
+        return self.src is not None or self.group_by is not None or self.vertex_list
+
+    def doubt(self, message: str) -> None:
+        """Reading goes on, but may give another graph than the user meant."""
+        if len(self.doubts) >= _MOST_DOUBTS:
+            message = "there are more such doubts, which are not listed"
+        if message not in self.doubts:
+            self.doubts.append(message)
+            self.warnings.add(message)
+
+    def for_vertices(self) -> "ReadOptions":
+        return ReadOptions(
+            vertex_list=True, comments=self.comments, warnings=self.warnings, doubts=self.doubts
+        )

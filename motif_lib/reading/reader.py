@@ -12,9 +12,11 @@ from typing import Any
 from motif_lib.errors import MotifError
 from motif_lib.graph.memory import EdgeList, Graph, simple_graph
 from motif_lib.paths import is_remote
-from motif_lib.reading.files import FORMATS, local_files, not_found, part_edges, plan_parts
+from motif_lib.reading.files import FORMATS, local_files, not_found, parts_edges
+from motif_lib.reading.folders import with_companions
 from motif_lib.reading.objects import object_edges
 from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.parts import plan_parts
 from motif_lib.spelling import option
 
 
@@ -47,7 +49,7 @@ def needs_spark(source: object, options: ReadOptions) -> bool:
 
 def vertex_options(options: ReadOptions) -> ReadOptions:
     options.used.update(["vertices", *(["comments"] if is_path(options.vertices) else [])])
-    return ReadOptions(vertex_list=True, comments=options.comments)
+    return options.for_vertices()
 
 
 def stream_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
@@ -55,7 +57,7 @@ def stream_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
     if not is_path(source):
         yield from object_edges(source, options)
         return
-    files = local_files(os.fspath(source))
+    files = with_companions(local_files(os.fspath(source)), local_files)
     if not files:
         raise not_found(os.fspath(source))
     with ExitStack() as stack:
@@ -70,8 +72,7 @@ def stream_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
             ]
         else:
             parts = plan_parts(files, options)
-        for part in parts:
-            yield from part_edges(part, options)
+        yield from parts_edges(parts, options)
 
 
 def read_edges(source: Any, options: ReadOptions) -> EdgeList:

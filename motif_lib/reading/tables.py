@@ -1,13 +1,15 @@
 """Edges from typed columns: Arrow tables, and the files that Arrow reads."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 
 import pyarrow as pa
 
 from motif_lib.errors import MotifError
-from motif_lib.graph.ids import TEXT, as_ids
+from motif_lib.graph.ids import TEXT, as_ids, common_type
 from motif_lib.graph.memory import EdgeList
-from motif_lib.reading.bad_rows import bad_row_error
+from motif_lib.reading.bad_rows import are_few, bad_row_error
+from motif_lib.reading.bipartite import kept_apart
 from motif_lib.reading.columns import pick_columns
 from motif_lib.reading.options import ReadOptions
 
@@ -30,7 +32,8 @@ def column_edges(
                 whole = pc.and_(whole, present.fill_null(False))
             if whole.false_count and not options.skip_bad_rows:
                 row = first_row + pc.index(whole, False).as_py()
-                raise bad_row_error(f"{name}, row {row}", "an endpoint is missing")
+                may_skip = are_few(whole.false_count, first_row - 1 + whole.true_count)
+                raise bad_row_error(f"{name}, row {row}", "an endpoint is missing", may_skip)
             columns = [column.filter(whole) for column in columns]
         yield EdgeList.from_columns(columns, rows - len(columns[0]))
         first_row += rows
@@ -38,7 +41,29 @@ def column_edges(
 
 def table_edges(table: pa.Table, name: str, options: ReadOptions) -> Iterator[EdgeList]:
     picked = table.select(pick_columns(table.column_names, options, name))
-    return column_edges((batch.columns for batch in picked.to_batches()), name, options)
+    for rows in column_edges((batch.columns for batch in picked.to_batches()), name, options):
+        yield kept_apart(rows, options)
+
+
+def unlisted(edges: EdgeList, listed: Sequence[pa.Array]) -> list[object]:
+    """The ends that are not among ``listed``, as often as they occur."""
+    import pyarrow.compute as pc
+
+    kind = common_type([*edges.src, *edges.dst, *listed])
+    ends, known = (
+        pa.chunked_array([chunk.cast(kind) for chunk in chunks if len(chunk)], kind)
+        for chunks in (edges.src + edges.dst, listed)
+    )
+    return ends.filter(pc.invert(pc.is_in(ends, known.combine_chunks()))).to_pylist()
+
+
+def column_names(path: str, kind: str) -> list[str] | None:
+    """``None`` if the file is damaged, or only its start is at hand."""
+    import pyarrow.dataset as ds
+
+    with suppress(pa.ArrowException, OSError, UnicodeError):
+        return ds.dataset([path], format=kind).schema.names
+    return None
 
 
 def columnar_edges(path: str, name: str, kind: str, options: ReadOptions) -> Iterator[EdgeList]:

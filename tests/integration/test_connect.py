@@ -203,6 +203,7 @@ def test_the_jobs(job, address, tmp_path):
         "--json",
         env={"SPARK_REMOTE": address},
     )
+    assert done.returncode == 0, done.stderr[-3000:]
     summary = json.loads(done.stdout)
     expected = (
         brute.profile(EDGES)[0]

@@ -32,6 +32,8 @@ def test_workers_whose_share_cannot_even_load_the_kernels(tmp_path):
     assert json.loads(done.stdout)["engine"] == "local"
     assert "divides it among the executor's cores" in json.loads(done.stdout)["warnings"][0]
 
+    # Text is parsed by the workers, so there is nothing to fall back to.
+    cluster[1]["spark.executor.pyspark.memory"] = "1g"
     done = on_cluster(*cluster, "profile", write_edges(tmp_path / "edges.txt", SPECIAL["sparse"]))
     assert done.returncode == 2
     assert re.search(r"motif: error: .*pyspark.memory.*divides that among the cores", done.stderr)

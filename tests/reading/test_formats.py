@@ -1,6 +1,7 @@
 """Graph file formats and typed tables."""
 
 import gzip
+import json
 
 import networkx as nx
 import openpyxl
@@ -70,6 +71,18 @@ SAMPLES = {
         '{"w": 1, "source": 1, "target": 2}\n\n{"target": 3, "source": 2}\n',
         graph_of(PATH),
     ),
+    "records.json": ('[{"w": 9, "to": 2, "from": 1},\n{"from": 2, "to": 3}]', graph_of(PATH)),
+    "pairs.json": ('{"edges": [[1, 2], [2, 3]]}', graph_of(PATH)),
+    "d3.json": (
+        '{"nodes": [{"name": "p"}, {"name": "q"}, {"name": "r"}],'
+        '"links": [{"source": 0, "target": 1}]}',
+        graph_of([(0, 1)], 2),
+    ),
+    "elements.json": (
+        '[{"data": {"id": "e"}}, {"data": {"id": "c"}}, {"data": {"id": "d"}},'
+        '{"data": {"id": "cd", "source": "c", "target": "d"}}]',
+        graph_of([("c", "d")], "e"),
+    ),
     "long.jsonl": (
         '{"src": 18446744073709551617, "dst": 1}\n{"src": 1, "dst": "2020-01-01"}\n',
         graph_of([("18446744073709551617", "1"), ("1", "2020-01-01")]),
@@ -98,12 +111,23 @@ def test_published_files(row, engine):
     assert (graph["vertices"], graph["edges"]) == (int(row["vertices"]), int(row["edges"]))
 
 
-@pytest.mark.parametrize("kind", ["gml", "graphml", "pajek", "adjlist"])
+@pytest.mark.parametrize("kind", ["gml", "graphml", "pajek", "adjlist", "gexf"])
 def test_what_networkx_writes(kind, tmp_path):
     graph = nx.les_miserables_graph()
     graph.add_node("Zoë")
     getattr(nx, f"write_{kind}")(graph, tmp_path / f"graph.{kind}")
     assert read_back(tmp_path / f"graph.{kind}") == graph_of(graph.edges, "Zoë")
+
+
+@pytest.mark.parametrize("indent", [None, 1])
+@pytest.mark.parametrize("encode", [nx.node_link_data, nx.cytoscape_data])
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+def test_json_that_networkx_writes(encode, indent, tmp_path):
+    graph = nx.les_miserables_graph()
+    graph.add_node("Zoë")
+    (tmp_path / "graph").write_text(json.dumps(encode(graph), indent=indent))
+    assert read_back(tmp_path / "graph") == graph_of(graph.edges, "Zoë")
+    assert read_back(tmp_path / "graph", format="json") == graph_of(graph.edges, "Zoë")
 
 
 @pytest.mark.parametrize(
@@ -141,7 +165,8 @@ def test_a_contradiction_is_named_or_skipped(name, old, new, message, tmp_path):
         ("<graphml><graph/><graph/></graphml>", "2 graphs"),
         ("<graphml><graph><node", "cut short"),
         ("graph [ node [ id 1 ]", "cut short"),
-        ('{\n"nodes": []\n}', "not JSON Lines"),
+        ('{\n"nodes": []\n}', "JSON, but not node-link"),
+        ('{"nodes": [], "links": [{"source": 1', "cut short"),
     ],
 )
 def test_refusals(content, message, tmp_path):

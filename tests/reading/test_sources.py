@@ -72,7 +72,7 @@ def test_spark_dataframes(spark, kind):
 @pytest.mark.parametrize(
     ("source", "message"),
     [
-        (np.zeros((2, 5), int), "shape"),
+        (np.arange(15).reshape(3, 5), "shape"),
         (np.array([[0.5, 1]]), "floating-point id 0.5"),
         (np.array([[2.0**53, 1]]), "lost digits"),
         (pd.DataFrame({"src": [1, 2], "dst": [2, None]}), "row 2: an endpoint is missing"),

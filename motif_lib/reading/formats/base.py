@@ -1,6 +1,5 @@
 """What the format readers share: lines as Arrow arrays, declared vertices, and bad rows."""
 
-import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,17 +9,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from motif_lib.errors import MotifError
-from motif_lib.graph.ids import INTEGER, TEXT, integers, text_buffers, view
+from motif_lib.graph.ids import INTEGER, TEXT, as_typed_ids, integers, view
 from motif_lib.graph.memory import MAX_VERTICES, EdgeList, check_fits
-from motif_lib.kernels.fields import parse_integers
-from motif_lib.reading.bad_rows import bad_row_error
+from motif_lib.reading.bad_rows import are_few, bad_row_error
 from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.tables import unlisted
 from motif_lib.reading.text.edgelist import checked_chunks, parse_blocks
 from motif_lib.reading.text.lines import line_blocks
 from motif_lib.reading.text.rows import Layout
 from motif_lib.spelling import option
-
-log = logging.getLogger(__name__)
 
 
 class Lines(NamedTuple):
@@ -58,19 +55,6 @@ class Words(NamedTuple):
         return self.text.take(index - self.place[index]), self.text.take(index)
 
 
-def as_typed_ids(text: pa.Array) -> pa.Array:
-    """Integers where that loses nothing, by the edge-list reader's rule."""
-    text = text.cast(TEXT)
-    if len(text) == 0:
-        return pa.array([], INTEGER)
-    bounds, data = text_buffers(text)
-    # The extra byte keeps the test for a minus sign within bounds on an empty last id.
-    data = np.append(data, np.uint8(0))
-    values = np.empty(len(text), np.int64)
-    spans = np.column_stack([bounds[:-1], bounds[1:]])
-    return integers(values) if parse_integers(data, spans, values) else text
-
-
 def vertex_numbers(ids: pa.Array) -> np.ndarray:
     """As numbers, with -1 for what is not one."""
     if ids.type == INTEGER:
@@ -80,11 +64,21 @@ def vertex_numbers(ids: pa.Array) -> np.ndarray:
     )
 
 
+def edge_numbers(edges: EdgeList, skip: int = 0) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Both ends as vertex numbers, and each edge's place in the file."""
+    src, dst = (
+        np.concatenate([np.empty(0, np.int64), *map(vertex_numbers, chunks)])[skip:]
+        for chunks in (edges.src, edges.dst)
+    )
+    return src, dst, np.arange(1, len(src) + 1)
+
+
 @dataclass
 class File:
     path: str
     name: str
     options: ReadOptions
+    companions: tuple[str, ...] = ()  # the further files of a collection
     bad_rows: int = 0
 
     def blocks(self) -> Iterator[bytes]:
@@ -92,7 +86,7 @@ class File:
 
     def rows(self, layout: Layout, blocks: Iterable[bytes] | None = None) -> EdgeList:
         parsed = parse_blocks(blocks or self.blocks(), layout)
-        edges = EdgeList.of(checked_chunks(parsed, self.name, self.options.skip_bad_rows))
+        edges = EdgeList.of(checked_chunks(parsed, self.name, self.options))
         self.bad_rows += edges.bad_rows
         return edges
 
@@ -114,7 +108,8 @@ class File:
 
     def reject(self, bad: np.ndarray, places: np.ndarray, fault: str, unit: str = "line") -> None:
         if bad.any() and not self.options.skip_bad_rows:
-            raise bad_row_error(f"{self.name}, {unit} {places[bad][0]}", fault)
+            may_skip = are_few(int(bad.sum()), len(bad))
+            raise bad_row_error(f"{self.name}, {unit} {places[bad][0]}", fault, may_skip)
         self.bad_rows += int(bad.sum())
 
     def check_size(self, declared: int, found: int, what: str, line: int) -> None:
@@ -125,8 +120,15 @@ class File:
             raise MotifError(
                 f"{fault}. It may be cut short; {option('skip_bad_rows', True)} reads what is there"
             )
-        log.warning("%s", fault)
+        self.options.doubt(fault)
         self.bad_rows += max(declared - found, 0)
+
+    def doubt_undeclared(self, edges: EdgeList) -> None:
+        if edges.vertices and len(edges.vertices[0]) and (ids := unlisted(edges, edges.vertices)):
+            self.options.doubt(
+                f"{self.name}: some edges have an end that is not among its nodes, such as "
+                f"{ids[0]!r}. Each is read as a further vertex"
+            )
 
     def declared(self, count: int, first: int = 1) -> pa.Array:
         if count > MAX_VERTICES:

@@ -6,13 +6,12 @@ import re
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from motif_lib.errors import MotifError
-from motif_lib.graph.ids import TEXT
 from motif_lib.graph.memory import EdgeList
-from motif_lib.reading.formats.base import File, vertex_numbers
-from motif_lib.reading.objects import matrix_edges
+from motif_lib.reading.bipartite import on_side
+from motif_lib.reading.formats.base import File, edge_numbers
+from motif_lib.reading.matrices import Cells, matrix_edges
 from motif_lib.reading.text.lines import head_of
 from motif_lib.reading.text.rows import Layout
 from motif_lib.spelling import option
@@ -20,15 +19,6 @@ from motif_lib.spelling import option
 log = logging.getLogger(__name__)
 _NOT_EDGES = "bcdfghijklmnopqrstuvwxyz"  # DIMACS starts an edge with e, or an arc with a
 _BLANKS = r"[ \t]+"
-
-
-def _numbers(edges: EdgeList, skip: int = 0) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Both ends as vertex numbers, and each edge's place in the file."""
-    src, dst = (
-        np.concatenate([np.empty(0, np.int64), *map(vertex_numbers, chunks)])[skip:]
-        for chunks in (edges.src, edges.dst)
-    )
-    return src, dst, np.arange(1, len(src) + 1)
 
 
 def _find(pattern: str, head: str) -> tuple[list[int], int] | None:
@@ -57,17 +47,31 @@ def matrix_market(file: File) -> EdgeList:
     if size is None:
         raise file.error("Matrix Market needs a line of rows, columns and entries")
     (rows, columns, entries), line = size
-    if rows != columns:
-        raise file.error(f"a matrix of {rows} by {columns} is not an adjacency matrix", line)
+    if rows != columns and not file.options.bipartite:
+        raise MotifError(
+            f"{file.name}, line {line}: a matrix of {rows} by {columns} is not an adjacency "
+            f"matrix. Pass {option('bipartite', True)} if its two sides are different vertices"
+        )
     vertices = file.declared(rows)
-    src, dst, places = _numbers(file.rows(Layout(comments="%")), skip)
+    src, dst, places = edge_numbers(file.rows(Layout(comments="%")), skip)
     file.check_size(entries, len(src) + file.bad_rows, "entries", line)
+    if file.options.bipartite and re.match(r"(?i).*\bgeneral|[^%]", head):
+        return _two_sides(file, src, dst, rows, columns, "entry")
     return file.numbered_edges(src, dst, places, vertices, unit="entry")
+
+
+def _two_sides(
+    file: File, src: np.ndarray, dst: np.ndarray, left: int, right: int, unit: str
+) -> EdgeList:
+    """Each side is numbered from 1."""
+    file.options.used.add("bipartite")
+    sides = pa.concat_arrays([on_side(0, file.declared(left)), on_side(1, file.declared(right))])
+    src, dst = np.where(src <= left, src, -1), np.where(dst > 0, dst + left, -1)
+    return file.numbered_edges(src, dst, np.arange(1, len(src) + 1), sides, unit=unit)
 
 
 def _dense_matrix(file: File, head: str) -> EdgeList:
     import scipy.io
-    import scipy.sparse
 
     content, size = b"".join(file.blocks()), _find(_sizes(2), head)
     if (
@@ -78,11 +82,11 @@ def _dense_matrix(file: File, head: str) -> EdgeList:
     ):
         raise file.error("a dense matrix needs a line of its rows and columns, equal and true")
     try:
-        edges = matrix_edges(scipy.sparse.coo_matrix(scipy.io.mmread(io.BytesIO(content))))
+        cells = Cells.of(np.asarray(scipy.io.mmread(io.BytesIO(content))))
     except (ValueError, IndexError, OverflowError) as error:
         raise file.error(f"not a valid dense matrix ({error})") from error
-    src, dst, places = _numbers(edges)
-    return file.numbered_edges(src + 1, dst + 1, places, file.declared(size[0][0]))
+    labels = list(map(str, range(1, size[0][0] + 1)))
+    return matrix_edges(cells, file.name, file.options, labels, labels)
 
 
 def konect(file: File) -> EdgeList:
@@ -94,18 +98,13 @@ def konect(file: File) -> EdgeList:
     edges = file.rows(Layout("," if commas else " ", comments="%"))
     if size is None and not bipartite:
         return edges
-    src, dst, places = _numbers(edges)
+    src, dst, places = edge_numbers(edges)
     left, right = size[0][1:] if size else (int(src.max(initial=0)), int(dst.max(initial=0)))
     if size:
         file.check_size(size[0][0], len(src) + file.bad_rows, "edges", size[1])
     if not bipartite:
         return file.numbered_edges(src, dst, places, file.declared(max(left, right)), unit="edge")
-    sides = [
-        pc.binary_join_element_wise(side, file.declared(count).cast(pa.string()), ":").cast(TEXT)
-        for side, count in (("left", left), ("right", right))
-    ]
-    src, dst = np.where(src <= left, src, -1), np.where(dst > 0, dst + left, -1)
-    listed = file.numbered_edges(src, dst, places, pa.concat_arrays(sides), unit="edge")
+    listed = _two_sides(file, src, dst, left, right, "edge")
     return listed if size else EdgeList(listed.src, listed.dst, [], listed.bad_rows)
 
 
@@ -116,7 +115,7 @@ def dimacs(file: File) -> EdgeList:
         raise file.error("DIMACS needs a line such as 'p edge VERTICES EDGES'")
     (n, m), line = size
     vertices, lettered = file.declared(n), re.search(r"(?m)^[ \t]*[ea][ \t]", head)
-    src, dst, places = _numbers(
+    src, dst, places = edge_numbers(
         file.rows(Layout(columns=(1, 2) if lettered else (0, 1), comments=_NOT_EDGES))
     )
     rows = len(src) + file.bad_rows
@@ -130,13 +129,13 @@ def dimacs(file: File) -> EdgeList:
 
 def orca(file: File) -> EdgeList:
     """A line ``n m``, then m edges. Unless told so, only the whole file can confirm that."""
-    edges = file.rows(Layout())
-    src, dst, _ = _numbers(edges)
+    edges = file.rows(Layout(tagged_width=2 * (file.options.comments is None)))
+    src, dst, _ = edge_numbers(edges)
     sure = file.options.format == "orca" or file.options.header or file.name.endswith(".in")
     if len(src) == 0 or min(src[0], dst[0]) < 0:
         raise file.error("ORCA's format starts with the numbers of vertices and of edges")
     n, m = int(src[0]), int(dst[0])
-    src, dst, places = _numbers(edges, skip=1)
+    src, dst, places = edge_numbers(edges, skip=1)
     ids = [int(f(end)) for end in (src, dst) if len(end) for f in (np.min, np.max)] or [0]
     first = int(min(ids) >= 1 and max(ids) == n)
     in_range, rows = min(ids) >= 0 and max(ids) < n + first, len(src) + file.bad_rows
@@ -150,11 +149,16 @@ def orca(file: File) -> EdgeList:
             )
         # In a short list, a first edge passes for a size too easily.
         if not cut_short and not (in_range and rows == m and (not first or rows >= 20)):
+            if in_range and rows >= 5 and (m > n or rows == m) and n - max(ids) <= 1:
+                file.options.doubt(
+                    f"{file.name}: the first line, '{n} {m}', is read as an edge. If it is the "
+                    f"graph's size, pass {option('header', True)}"
+                )
             return edges
-        tell = log.warning if rows < 20 else log.info
+        tell = file.options.doubt if rows < 20 else log.info
         tell(
-            "%s: '%d %d' is taken as the graph's size; if an edge, pass %s",
-            *(file.name, n, m, option("header", False)),
+            f"{file.name}: '{n} {m}' is taken as the graph's size. If it is an edge, "
+            f"pass {option('header', False)}"
         )
     file.check_size(m, rows, "edges", 1)
     return file.numbered_edges(src, dst, places, file.declared(n, first), first, "edge")

@@ -1,4 +1,4 @@
-"""Formats that have a parser of their own: GML, GraphML and xlsx."""
+"""Formats that have a parser of their own: GML, GraphML, GEXF and xlsx."""
 
 import csv
 import io
@@ -12,10 +12,13 @@ import numpy as np
 import pyarrow as pa
 
 from motif_lib.errors import MotifError
-from motif_lib.graph.ids import TEXT
+from motif_lib.graph.ids import TEXT, as_typed_ids
 from motif_lib.graph.memory import EdgeList
-from motif_lib.reading.formats.base import File, as_typed_ids
+from motif_lib.reading.bipartite import kept_apart
+from motif_lib.reading.foreign import XGMML
+from motif_lib.reading.formats.base import File
 from motif_lib.reading.objects import networkx_edges
+from motif_lib.reading.text.grid import find_grid, grid_edges
 from motif_lib.reading.text.layout import find_layout
 from motif_lib.reading.text.lines import HEAD_BYTES
 from motif_lib.spelling import option
@@ -44,8 +47,11 @@ def gml(file: File) -> EdgeList:
     return EdgeList([src], [dst], [ids])
 
 
-def graphml(file: File) -> EdgeList:
-    """By the XML parser alone: NetworkX stops at attributes that we would never read."""
+def xml_graph(file: File) -> EdgeList:
+    """GraphML and GEXF, which write nodes and edges alike.
+
+    By the XML parser alone: NetworkX stops at attributes that we would never read.
+    """
     nodes: list[str] = []
     edges: list[tuple[str, str, int]] = []
     graphs = 0
@@ -53,7 +59,10 @@ def graphml(file: File) -> EdgeList:
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal graphs
-        tag = tag.removeprefix("graphml:")
+        tag = tag.removeprefix("graphml:").removeprefix("gexf:")
+        if not open_tags and tag not in ("graphml", "gexf"):
+            what = XGMML if tag == "graph" else f"a document of <{tag}>, not GraphML or GEXF"
+            raise MotifError(f"{file.name} seems to be {what}")
         if tag == "node" and attributes.get("id"):
             nodes.append(attributes["id"])
         elif tag == "edge":
@@ -82,7 +91,8 @@ def graphml(file: File) -> EdgeList:
     bad = (src == "") | (dst == "")
     file.reject(bad, lines, "an endpoint is missing")
     a, b, ids = (as_typed_ids(pa.array(ids, TEXT)) for ids in (src[~bad], dst[~bad], nodes))
-    return EdgeList([a], [b], [ids], file.bad_rows)
+    file.doubt_undeclared(graph := EdgeList([a], [b], [ids], file.bad_rows))
+    return graph
 
 
 def _cell_text(value: Any) -> str:
@@ -125,10 +135,12 @@ def xlsx(file: File) -> EdgeList:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(row[margin:] for row in rows)
     content, options = text.getvalue(), replace(file.options, delimiter=",")
-    layout = find_layout(content[: content.find("\n", HEAD_BYTES) + 1 or None], file.name, options)
-    edges = file.rows(layout, [content.encode()])
+    head = content[: content.find("\n", HEAD_BYTES) + 1 or None]
+    if grid := find_grid(head, options):
+        return grid_edges([content.encode()], grid, file.name, options)
+    edges = file.rows(find_layout(head, file.name, options), [content.encode()])
     if any(ids.type == TEXT and _LOST_DIGITS in ids.to_pylist() for ids in edges.src + edges.dst):
         raise MotifError(
             f"{file.name} has ids of over 15 digits, which Excel rounds: store them as text"
         )
-    return edges
+    return kept_apart(edges, options)

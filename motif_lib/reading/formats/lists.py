@@ -5,8 +5,10 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
+from motif_lib.errors import MotifError
+from motif_lib.graph.ids import as_typed_ids
 from motif_lib.graph.memory import EdgeList
-from motif_lib.reading.formats.base import File, Words, as_typed_ids, vertex_numbers
+from motif_lib.reading.formats.base import File, Words, vertex_numbers
 
 
 def _edges(file: File, words: Words, first_neighbour: int) -> EdgeList:
@@ -26,7 +28,13 @@ def adjacency_list(file: File) -> EdgeList:
     separator = r"[ \t]+" if delimiter == " " else re.escape(delimiter)
     if marked and not file.options.delimiter and not lines.matching(r"[^\d\s,;:]").any():
         separator = r"[ \t,;]+"
-    return _edges(file, lines._replace(text=text).words(separator), 1)
+    words = lines._replace(text=text).words(separator)
+    if len(cut := np.flatnonzero(pc.match_substring_regex(words.text, r"^[(\[][^)\]]*$"))):
+        raise MotifError(
+            f"{file.name}, line {lines.numbers[words.line[cut[0]]]}: its ids seem to be tuples "
+            "such as (0, 1), which the fields cut in two. Save the graph as GraphML"
+        )
+    return _edges(file, words, 1)
 
 
 def sif(file: File) -> EdgeList:

@@ -12,8 +12,8 @@ from pyspark.sql import types as T
 from motif_lib.errors import MotifError
 from motif_lib.paths import spark_uri
 from motif_lib.reading.columns import pick_columns
-from motif_lib.reading.files import Part
 from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.parts import Part
 from motif_lib.spark.names import quoted
 
 Tail = Callable[[str, int], bytes]  # the last bytes of a file

@@ -9,8 +9,10 @@ from typing import NamedTuple
 from pyspark.sql import SparkSession
 
 from motif_lib.paths import is_volume
-from motif_lib.reading.files import COLUMNAR_FORMATS, Part, is_data_file, not_found, plan_parts
+from motif_lib.reading.files import is_data_file, not_found
+from motif_lib.reading.folders import find_tables, with_companions
 from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.parts import COLUMNAR_FORMATS, Part, plan_parts
 from motif_lib.reading.spark.remote import find_remote
 from motif_lib.reading.text.lines import compression_of, open_bytes, wide_encoding_of
 from motif_lib.spark.session import master_of
@@ -55,10 +57,10 @@ def _local_tail(path: str, size: int) -> bytes:
 
 
 def _spark_reads(part: Part) -> bool:
-    if part.format in COLUMNAR_FORMATS:
-        return splits_into_lines(part.path, b"")
     if not part.is_splittable:
         return False
+    if part.format in COLUMNAR_FORMATS:
+        return splits_into_lines(part.path, b"")
     with open(part.path, "rb") as file, open_bytes(part.path, part.name) as content:
         start, wide = file.read(1024), wide_encoding_of(content.read(1024))
     return not wide and splits_into_lines(part.path, start)
@@ -68,14 +70,20 @@ def plan_remote(spark: SparkSession, source: str, options: ReadOptions, scratch:
     files, remote = find_remote(spark, source, scratch)
     if not files:
         raise not_found(source)
+    files = with_companions(files, lambda path: find_remote(spark, path, scratch)[0])
 
     def fetch(parts: Sequence[Part]) -> list[Part]:
         copies = remote.copies([part.path for part in parts])
-        return [replace(part, path=copy) for part, copy in zip(parts, copies)]
+        return [
+            replace(part, path=copy, companions=tuple(remote.copies(part.companions)))
+            for part, copy in zip(parts, copies)
+        ]
 
     for kind in COLUMNAR_FORMATS:
         if options.format == kind or all(file.endswith(f".{kind}") for file in files):
-            return Plan([Part(file, file, kind) for file in files], [], remote.tail, fetch)
+            tables = find_tables(files, lambda _: os.devnull, options)
+            listing = fetch([Part(f, f, kind, lists_vertices=True) for f in tables.vertices])
+            return Plan([Part(f, f, kind) for f in tables.edges], listing, remote.tail, fetch)
 
     heads = dict(zip(files, remote.heads(files)))
     # Spark unpacks what it can, so what is still packed is for the driver.
@@ -83,6 +91,8 @@ def plan_remote(spark: SparkSession, source: str, options: ReadOptions, scratch:
     whole = dict(zip(packed, remote.copies(packed)))
     parts = plan_parts(files, options, (heads | whole).__getitem__)
     on_spark = [part for part in parts if part.is_splittable and part.path not in whole]
-    on_driver = [replace(part, path=whole[part.path]) for part in parts if part.path in whole]
-    on_driver += fetch([p for p in parts if not p.is_splittable and p.path not in whole])
+    here = [part for part in parts if part.path in whole and not part.companions]
+    on_driver = [replace(part, path=whole[part.path]) for part in here]
+    on_driver += fetch([p for p in parts if not p.is_splittable and p not in here])
+    on_driver.sort(key=lambda part: not part.lists_vertices)
     return Plan(on_spark, on_driver, remote.tail, fetch)

@@ -11,17 +11,20 @@ from typing import Any
 from pyspark.sql import DataFrame, SparkSession
 
 from motif_lib.errors import MotifError
-from motif_lib.graph.frames import EdgeFrame, concatenate, declare, distribute_edges
+from motif_lib.graph.frames import EdgeFrame, concatenate, declare, distribute_edges, edge_list_of
 from motif_lib.graph.memory import EdgeList, Graph, simple_graph
 from motif_lib.paths import is_remote, local_path, spark_uri
 from motif_lib.reading.files import (
     FORMATS,
-    LINE_FORMATS,
+    SAMPLE_EDGES,
+    check_listed,
     local_files,
     note_options,
-    part_edges,
+    parts_edges,
 )
+from motif_lib.reading.folders import with_companions
 from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.parts import LINE_FORMATS
 from motif_lib.reading.reader import (
     edges_of,
     is_path,
@@ -33,6 +36,7 @@ from motif_lib.reading.spark.columnar import columnar_frame
 from motif_lib.reading.spark.files import Plan, executors_see, plan_local, plan_remote
 from motif_lib.reading.spark.tables import frame_edges
 from motif_lib.reading.spark.text import text_edges
+from motif_lib.spark.arrow import collect
 from motif_lib.spark.names import names_a_table
 from motif_lib.spark.scope import Scope
 from motif_lib.spark.session import is_spark_error, root_cause, step
@@ -86,7 +90,7 @@ def open_rows(source: Any, options: ReadOptions, scope: Scope) -> EdgeList | Edg
         return EdgeList.of(stream_edges(source, options))
     with _reading(scope.spark, source), tempfile.TemporaryDirectory(prefix="motif-") as scratch:
         if files:
-            plan = plan_local(files, options)
+            plan = plan_local(with_companions(files, local_files), options)
         else:
             plan = plan_remote(scope.spark, source, options, scratch)
         frames, local = _read_parts(plan, options, scope)
@@ -128,4 +132,8 @@ def _read_parts(plan: Plan, options: ReadOptions, scope: Scope) -> tuple[list[Ed
             frames.append(frame_edges(table, group[0].name, options, scope))
         else:
             on_driver += plan.fetch(group)
-    return frames, EdgeList.of(chunk for part in on_driver for chunk in part_edges(part, options))
+    local = EdgeList.of(parts_edges(on_driver, options))
+    if frames and on_driver and on_driver[0].lists_vertices:
+        first_edges = edge_list_of(collect(frames[0].edges.limit(SAMPLE_EDGES)))
+        check_listed(first_edges, local.vertices, on_driver[0].name)
+    return frames, local

@@ -1,5 +1,7 @@
 """Edges from a Spark DataFrame's typed columns, by the same rules as ``tables.py``."""
 
+from dataclasses import replace
+
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
@@ -7,7 +9,8 @@ from pyspark.sql import types as T
 from motif_lib.errors import MotifError
 from motif_lib.graph.frames import EdgeFrame, measure_rows
 from motif_lib.graph.ids import inexact_id, wrong_id_type
-from motif_lib.reading.bad_rows import bad_row_error
+from motif_lib.reading.bad_rows import are_few, bad_row_error
+from motif_lib.reading.bipartite import SIDES
 from motif_lib.reading.columns import pick_columns
 from motif_lib.reading.options import ReadOptions
 from motif_lib.spark.scope import Scope
@@ -73,5 +76,17 @@ def frame_edges(frame: DataFrame, name: str, options: ReadOptions, scope: Scope)
         raise bad_row_error(
             name,
             f"an endpoint is missing in {edges.bad_rows:,} of its rows, such as {tuple(bad or ())}",
+            are_few(edges.bad_rows, edges.rows),
         )
-    return edges
+    return frame_kept_apart(edges, options)
+
+
+def frame_kept_apart(frame: EdgeFrame, options: ReadOptions) -> EdgeFrame:
+    """The twin of ``bipartite.kept_apart``."""
+    options.used.add("bipartite")
+    if not options.bipartite:
+        return frame
+    frame = frame.with_text_ids()
+    ends = {end: F.concat(F.lit(side), end) for end, side in zip(("src", "dst"), SIDES)}
+    id_bytes = frame.id_bytes + len(SIDES[1])
+    return replace(frame, edges=frame.edges.withColumns(ends), id_bytes=id_bytes, loops=0)

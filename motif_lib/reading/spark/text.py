@@ -1,6 +1,7 @@
 """Text on Spark: Spark finds the lines, and its tasks run the local reader's parser."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import pyarrow as pa
@@ -8,23 +9,25 @@ import pyarrow.compute as pc
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from motif_lib.errors import MotifError
 from motif_lib.graph.frames import EdgeFrame, rows_of
 from motif_lib.graph.ids import INTEGER, TEXT, common_type, text_buffers
 from motif_lib.paths import spark_uri
-from motif_lib.reading.files import Part
 from motif_lib.reading.options import ReadOptions
-from motif_lib.reading.text.edgelist import BadRow
+from motif_lib.reading.parts import Part
+from motif_lib.reading.spark.tables import frame_kept_apart
+from motif_lib.reading.text.edgelist import BadRow, doubt_tagged
 from motif_lib.reading.text.lines import as_utf8
 from motif_lib.spark.arrow import Batches, as_lists, map_partitions, rebatch
 from motif_lib.spark.scope import Scope
 
 # Whether the ids are integers is known only after the last line, so a block fills either pair.
 _IDS = {"src": INTEGER, "dst": INTEGER, "src_text": pa.string(), "dst_text": pa.string()}
+_COUNTS = ("numbers", "texts", "text_bytes", "loops", "bad_rows", "tagged")
 _SCHEMA = pa.schema(
     [
         *((name, pa.list_(kind)) for name, kind in {**_IDS, "group": pa.string()}.items()),
-        *((name, INTEGER) for name in ("numbers", "texts", "text_bytes", "loops", "bad_rows")),
+        *((name, INTEGER) for name in _COUNTS),
+        ("first_tagged", pa.string()),
         ("bad", pa.list_(pa.string())),  # the first bad row's text, and its fault
     ]
 )
@@ -42,7 +45,7 @@ def _parse(batches: Batches, part: Part) -> Iterator[pa.Table]:
                 bounds, data = text_buffers(lines)
                 yield as_utf8(data[bounds[0] : bounds[-1]].tobytes(), part.name)
 
-    for (src, dst, *groups), bad_rows, bad in part.parse(blocks()):
+    for (src, dst, *groups), bad_rows, bad, tagged in part.parse(blocks()):
         is_text = common_type([src, dst]) == TEXT
         ids = {"src": src, "dst": dst}
         if is_text:
@@ -55,6 +58,8 @@ def _parse(batches: Batches, part: Part) -> Iterator[pa.Table]:
             "text_bytes": sum(column.nbytes for column in ids.values()) * is_text,
             "loops": pc.sum(pc.equal(*ids.values())).as_py() or 0,
             "bad_rows": bad_rows,
+            "tagged": len(tagged),
+            "first_tagged": tagged[0].decode() if tagged else None,
             "bad": bad and [bad.text, bad.fault],
         }
         yield _rows(
@@ -72,12 +77,16 @@ def text_edges(parts: Sequence[Part], options: ReadOptions, scope: Scope) -> Edg
     """``parts`` share one layout."""
     lines = _lines(scope.spark, parts).select(F.concat("value", F.lit(b"\n")))
     rows = scope.cache(map_partitions(lines, partial(_parse, part=parts[0]), _SCHEMA))
-    sums = [f"coalesce(sum({name}), 0)" for name in _SCHEMA.names[-6:-1]]
-    numbers, texts, text_bytes, loops, bad_rows, bad = rows.selectExpr(
-        *sums, "first(bad, true)"
+    sums = [f"coalesce(sum({name}), 0)" for name in _COUNTS]
+    numbers, texts, text_bytes, loops, bad_rows, tagged, example, bad = rows.selectExpr(
+        *sums, "first(first_tagged, true)", "first(bad, true)"
     ).collect()[0]
     if bad and not options.skip_bad_rows:
-        raise _locate(scope.spark, parts, BadRow(0, *bad))
+        name, row = _locate(scope.spark, parts, BadRow(0, *bad))
+        raise row.error(name, bad_rows, numbers + texts, options)
+    if tagged:
+        more = f" and {len(parts) - 1:,} more" if len(parts) > 1 else ""
+        doubt_tagged(tagged, example, parts[0].name + more, options)
 
     ends = ["src", "dst"]
     if texts:
@@ -85,12 +94,11 @@ def text_edges(parts: Sequence[Part], options: ReadOptions, scope: Scope) -> Edg
     group = [] if options.group_by is None else ["group"]
     lists = rows.where("loops is null").selectExpr(*ends, *group)
     id_bytes = text_bytes / texts / 2 if texts else 8
-    return EdgeFrame(
-        rows_of(lists), None, numbers + texts, 0, id_bytes, loops, bad_rows, lists=lists
-    )
+    frame = EdgeFrame(rows_of(lists), None, numbers + texts, 0, id_bytes, loops, bad_rows)
+    return frame_kept_apart(replace(frame, lists=lists), options)
 
 
-def _locate(spark: SparkSession, parts: Sequence[Part], bad: BadRow) -> MotifError:
+def _locate(spark: SparkSession, parts: Sequence[Part], bad: BadRow) -> tuple[str, BadRow]:
     """A task cannot know its lines' numbers, so look for the bad line again."""
     is_bad = F.col("value").isin(bad.text.encode(), bad.text.encode("cp1252", "replace"))
     while len(parts) > 1:
@@ -100,4 +108,4 @@ def _locate(spark: SparkSession, parts: Sequence[Part], bad: BadRow) -> MotifErr
     lines = _lines(spark, parts).withColumn("at", F.monotonically_increasing_id())
     first = lines.agg(F.min(F.when(is_bad, F.col("at")))).collect()[0][0]
     line = lines.where(F.col("at") <= F.lit(first)).count()
-    return bad._replace(line=line).error(parts[0].name)
+    return parts[0].name, bad._replace(line=line)

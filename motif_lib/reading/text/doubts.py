@@ -1,9 +1,10 @@
 """What an edge list's first rows leave in doubt. Reading on silently could miscount."""
 
-import logging
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Sequence
+from itertools import permutations
 
 from motif_lib.errors import MotifError
 from motif_lib.kernels.fields import FORMULA_ERRORS
@@ -11,10 +12,12 @@ from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.text.rows import NUMBER, Layout, Row, split_line
 from motif_lib.spelling import option
 
-log = logging.getLogger(__name__)
+_WHOLE = re.compile("[0-9]{1,18}")
 
 
-def doubt_first_row(first: Row, body: list[Row], seen: Counter[str], name: str) -> None:
+def doubt_first_row(
+    first: Row, body: list[Row], seen: Counter[str], name: str, options: ReadOptions
+) -> None:
     """Neither id of the first row comes up again: odd for an edge, where other ids do."""
     attached = sum(any(seen[field] > 1 for field in row.fields[:2]) for row in body)
     known_forms = {re.sub(r"\d+", "0", field) for row in body for field in row.fields[:2]}
@@ -22,12 +25,51 @@ def doubt_first_row(first: Row, body: list[Row], seen: Counter[str], name: str) 
         return
     if len(body) >= 20 and attached >= 0.98 * len(body):
         raise header_or_edge(first, name)
-    log.warning(
-        "%s: %r is read as an edge; if it is a header, pass %s",
-        name,
-        first.line[:80],
-        option("header", True),
+    options.doubt(
+        f"{name}: {first.line[:80]!r} is read as an edge. If it is a header, pass "
+        f"{option('header', True)}"
     )
+
+
+def doubt_numbers_on_top(
+    rows: Sequence[Sequence[str]], is_whole: bool, name: str, options: ReadOptions
+) -> None:
+    """A first row of whole numbers may be the graph's size, or pandas' names for columns."""
+    if options.header is not None or len(rows) < 3 or not all(map(_WHOLE.fullmatch, rows[0])):
+        return
+    top, line = list(map(int, rows[0])), " ".join(rows[0])
+    ends = {field for row in rows[1:] for field in row[:2]}
+    ids = list(map(int, filter(_WHOLE.fullmatch, ends)))
+    is_short = all(len(row) > len(top) for row in rows[1:])
+    if is_short and len(top) == 1:
+        raise MotifError(
+            f"{name}: the first line, {line!r}, seems to be the graph's size and not an edge. "
+            f"Pass {option('header', True)} to skip it, and any vertices without edges as "
+            f"{option('vertices')}"
+        )
+    if top == list(range(len(top))):
+        weights = (field for row in rows[1:] for field in row[2:3])
+        is_odd = min(ids, default=4) > 3 or (len(top) > 2 and all("." in w for w in weights))
+        what = "a header that pandas wrote"
+    else:
+        is_odd, what = _is_size(top, ids, len(rows) - 1, is_whole), "the graph's size"
+    if is_odd:
+        options.doubt(
+            f"{name}: the first line, {line!r}, is read as an edge. If it is {what}, pass "
+            f"{option('header', True)}; if not, {option('header', False)}"
+        )
+
+
+def _is_size(top: list[int], ids: list[int], rows: int, is_whole: bool) -> bool:
+    if len(top) < 2 or not ids:
+        return False
+    if not is_whole:
+        low, high = sorted(top[:2])
+        return rows >= 100 and low >= max(ids) and (high == low or high >= 1.1 * low)
+    vertices, edges = {max(ids), max(ids) + 1, len(ids)}, {rows, 2 * rows, rows / 2}
+    is_beyond = max(top[:2]) > max(ids) or top[0] == top[1]
+    pairs = permutations(top[:3], 2)
+    return rows >= 5 and is_beyond and any(n in vertices and m in edges for n, m in pairs)
 
 
 def header_or_edge(row: Row, name: str) -> MotifError:
@@ -63,6 +105,8 @@ def check_unambiguous(
                     f"starts a comment. Pass {option('comments', '')} to read such lines as "
                     f"edges, or {option('comments', mark)} to skip them"
                 )
+    if options.format != "edgelist" and options.src is None and not layout.ends:
+        _refuse_other_shapes(body, name)
     if layout.delimiter == " " and not (options.format or options.src is not None):
         plain = [row for row in body if "{" not in row.line and len(row.fields) > 1]
         widths = {len(row.fields) for row in plain}
@@ -76,7 +120,34 @@ def check_unambiguous(
             )
 
 
-def warn_of_lookalikes(layout: Layout, body: list[Row], name: str) -> None:
+def _refuse_other_shapes(body: list[Row], name: str) -> None:
+    rows = [[field for field in row.fields if field] for row in body]
+    widths, what = set(map(len, rows)), None
+    ends, more = ({f for row in rows for f in row[part]} for part in (slice(2), slice(2, None)))
+    if widths == {1}:
+        what = f"has one column, and an edge needs two. Name any {option('delimiter')}"
+    elif len(rows) == 2 and min(widths) > 5 and all(map(NUMBER.fullmatch, ends | more)):
+        what = "has two long rows, perhaps one for each end: save it transposed"
+    elif len(rows) > 1 and all(re.fullmatch(r"[(\[][^)\]]*", "".join(row[:1])) for row in rows):
+        what = (
+            "has brackets that the fields cut in two, as in (0, 1). If these are ids, quote them "
+            "or save the graph as GraphML; if each is an edge, remove the brackets"
+        )
+    elif (
+        len(widths) > 2
+        and len({row[0] for row in rows}) == len(rows) > 2
+        and len(more & ends) >= max(len(more) / 2, len(ends) / 2)
+    ):
+        what = (
+            "seems to list a vertex and its neighbours on each line. Pass "
+            f"{option('format', 'adjlist')}, or {option('format', 'edgelist')} if the first "
+            "two fields are an edge"
+        )
+    if what:
+        raise MotifError(f"{name} {what}")
+
+
+def doubt_lookalikes(layout: Layout, body: list[Row], name: str, options: ReadOptions) -> None:
     """Such as 2 and 2.0, which pandas writes for a column that once had a gap."""
     seen: dict[str, str] = {}
     for text in (
@@ -84,5 +155,5 @@ def warn_of_lookalikes(layout: Layout, body: list[Row], name: str) -> None:
     ):
         plain = re.sub(r"(?<=\d)\.0$", "", unicodedata.normalize("NFKC", text).strip().casefold())
         if seen.setdefault(plain, text) != text:
-            log.warning("%s: %r and %r are read as different vertices", name, seen[plain], text)
+            options.doubt(f"{name}: {seen[plain]!r} and {text!r} are read as different vertices")
             return

@@ -1,6 +1,7 @@
 """Parse delimited text by a known layout. The local reader and Spark's tasks both run this."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,8 @@ from motif_lib.errors import MotifError
 from motif_lib.graph.ids import TEXT, integers
 from motif_lib.graph.memory import EdgeList
 from motif_lib.kernels import fields
-from motif_lib.reading.bad_rows import bad_row_error
+from motif_lib.reading.bad_rows import are_few, bad_row_error
+from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.text.rows import MAX_ROW_BYTES, Layout
 from motif_lib.spelling import option
 
@@ -29,14 +31,17 @@ class BadRow(NamedTuple):
     text: str
     fault: str
 
-    def error(self, name: str) -> MotifError:
-        return bad_row_error(f"{name}, line {self.line}", f"{self.fault} in {self.text[:80]!r}")
+    def error(self, name: str, bad: int, good: int, options: ReadOptions) -> MotifError:
+        fault = f"{self.fault} in {self.text[:80]!r}"
+        doubts = [doubt for doubt in options.doubts if doubt.startswith(f"{name}:")]
+        return bad_row_error(f"{name}, line {self.line}", fault, are_few(bad, good) and not doubts)
 
 
 class Parsed(NamedTuple):
     columns: list[pa.Array]
     bad_rows: int
     first_bad: BadRow | None
+    tagged: Sequence[bytes] = ()  # the comments that have the shape of a row
 
 
 def _describe(fault: int) -> str:
@@ -70,6 +75,26 @@ def _ids_at(text: np.ndarray, spans: np.ndarray) -> pa.Array:
     )
 
 
+def _tagged(block: bytes, layout: Layout) -> list[bytes]:
+    """Such as ``#ai,ann``, where an id may start with the mark of a comment."""
+    if not layout.tagged_width or (b"#" not in block and b"%" not in block):
+        return []
+    mark = re.escape(layout.delimiter)
+    field, gap = (r"\S", r"[ \t]+") if layout.delimiter == " " else (rf"[^{mark}\n]", mark)
+    more = rf"(?:{gap}{field}+){{{layout.tagged_width - 1}}}"
+    found = re.findall(rf"\n([#%](?![\s#%]){field}+{more}) *(?=\n)".encode(), b"\n" + block)
+    remarks, errors = {*map(str.encode, layout.remarks)}, (*map(str.encode, fields.FORMULA_ERRORS),)
+    return [line for line in found if line not in remarks and not line.startswith(errors)]
+
+
+def doubt_tagged(count: int, example: str, name: str, options: ReadOptions) -> None:
+    options.doubt(
+        f"{name}: lines skipped as comments, although they have the shape of an edge: {count:,}, "
+        f"such as {example[:80]!r}. Pass {option('comments', '')} to read them, or "
+        f"{option('comments', example[0])} if they are comments"
+    )
+
+
 def parse_blocks(blocks: Iterable[bytes], layout: Layout) -> Iterator[Parsed]:
     """``blocks`` hold whole lines of UTF-8. A quoted field may run from one into the next."""
     rules = _rules(layout)
@@ -89,7 +114,8 @@ def parse_blocks(blocks: Iterable[bytes], layout: Layout) -> Iterator[Parsed]:
             row = block[start : block.index(b"\n", start)].decode()
             first_bad = BadRow(lines_before + line + 1, row, _describe(fault))
         rest, lines_before = block[used:], lines_before + lines
-        return Parsed([_ids_at(text, spans[:good]) for spans in out.spans], bad, first_bad)
+        columns = [_ids_at(text, spans[:good]) for spans in out.spans]
+        return Parsed(columns, bad, first_bad, _tagged(block[:used], layout))
 
     for block in blocks:
         yield parse(rest + block, final=len(rest) > MAX_ROW_BYTES)
@@ -97,8 +123,17 @@ def parse_blocks(blocks: Iterable[bytes], layout: Layout) -> Iterator[Parsed]:
         yield parse(rest, final=True)
 
 
-def checked_chunks(parsed: Iterable[Parsed], name: str, skip_bad_rows: bool) -> Iterator[EdgeList]:
-    for columns, bad_rows, first_bad in parsed:
-        if first_bad and not skip_bad_rows:
-            raise first_bad.error(name)
+def checked_chunks(parsed: Iterable[Parsed], name: str, options: ReadOptions) -> Iterator[EdgeList]:
+    good, tagged_rows, example = 0, 0, b""
+    rest = iter(parsed)
+    for columns, bad_rows, first_bad, tagged in rest:
+        good += len(columns[0])
+        if first_bad and not options.skip_bad_rows:
+            if following := next(rest, None):  # an open quote holds back the rows after it
+                good, bad_rows = good + len(following.columns[0]), bad_rows + following.bad_rows
+            raise first_bad.error(name, bad_rows, good, options)
+        if tagged:
+            tagged_rows, example = tagged_rows + len(tagged), example or tagged[0]
         yield EdgeList.from_columns(columns, bad_rows)
+    if tagged_rows:
+        doubt_tagged(tagged_rows, example.decode(), name, options)

@@ -11,12 +11,15 @@ import numpy as np
 
 from motif_lib.errors import MotifError
 from motif_lib.graph.ids import as_ids
-from motif_lib.reading.columns import pick_columns
+from motif_lib.reading.columns import pick_columns, usual_pair
+from motif_lib.reading.ends import doubt_ends
 from motif_lib.reading.objects import id_array
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.text.edgelist import BadRow, Parsed
 
 Keys = tuple[str | int, ...]
+# Under which a whole document keeps its graph.
+VERTEX_KEYS, EDGE_KEYS = ("nodes", "vertices"), ("links", "edges")
 
 
 def _load(line: bytes | str) -> Any:
@@ -26,13 +29,28 @@ def _load(line: bytes | str) -> Any:
         return None
 
 
+def _first(head: str) -> Any:
+    return _load(head.strip().partition("\n")[0] or "[0, 1]")
+
+
+def is_json_lines(head: str) -> bool:
+    """Whether its first line is one edge, and not a whole document or the start of one."""
+    if not isinstance(first := _first(head), dict):
+        return isinstance(first, list) and not any(isinstance(x, (list, dict)) for x in first)
+    plain = [key for key, value in first.items() if not isinstance(value, (list, dict))]
+    holds_a_graph = (first.keys() - plain) & {*VERTEX_KEYS, *EDGE_KEYS, "elements", "graph"}
+    return bool(usual_pair(plain, surely_names=True) or (plain and not holds_a_graph))
+
+
 def find_keys(head: str, name: str, options: ReadOptions) -> Keys:
     """The ends' keys, or their positions where each line is an array."""
-    first = _load(head.strip().partition("\n")[0] or "[0, 1]")
-    nested = isinstance(first, list) and any(isinstance(item, (list, dict)) for item in first)
-    if not isinstance(first, (dict, list)) or nested:
+    if not is_json_lines(head):
         raise MotifError(f"{name} is not JSON Lines, which has one edge's object on each line")
+    first = _first(head)
     if isinstance(first, list):
+        rows = filter(lambda row: isinstance(row, list), map(_load, head.split("\n")[:1000]))
+        if not options.names_columns:
+            doubt_ends([list(map(str, row)) for row in rows], name, options)
         return pick_columns([""] * len(first), options, name)
     return tuple(list(first)[i] for i in pick_columns(list(first), options, name))
 

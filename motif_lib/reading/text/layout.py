@@ -3,27 +3,38 @@
 import logging
 import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from motif_lib.errors import MotifError
 from motif_lib.reading.columns import id_column, is_attribute, pick_columns, usual_pair
+from motif_lib.reading.ends import doubt_ends
+from motif_lib.reading.matrices import counts_up
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.text.doubts import (
     check_unambiguous,
     doubt_first_row,
+    doubt_lookalikes,
+    doubt_numbers_on_top,
     header_or_edge,
     least_fields,
-    warn_of_lookalikes,
 )
-from motif_lib.reading.text.rows import MAX_ROW_BYTES, NUMBER, Layout, Row, split_line
+from motif_lib.reading.text.lines import is_whole
+from motif_lib.reading.text.rows import (
+    DELIMITERS,
+    MAX_ROW_BYTES,
+    MAX_TITLE_LINES,
+    NUMBER,
+    Layout,
+    Row,
+    split_line,
+)
 from motif_lib.spelling import option
 
 log = logging.getLogger(__name__)
 
-DELIMITERS = "\t,;| "
 SAMPLE_LINES = 1000
-MAX_TITLE_LINES = 10
+_LATER_LINES = 100  # of a folder's further parts, which may be thousands
 _INTEGER = re.compile(r"[-+]?\d+")
 
 
@@ -36,38 +47,45 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
     data = [line for line in lines if line.lstrip(" \t")[0] not in comments][:SAMPLE_LINES]
     if not data:
         return first or Layout(comments=comments)
+    remarks = lines[: lines.index(data[0])]
     if first and data[0] in first.skip:
         return first
 
-    if first and not options.header and _are_integers(data, first.delimiter, exactly_two=False):
-        return first
-
     # Most files are just pairs of numbers, and there may be thousands of them.
-    if not first and replace(options, vertices=None, skip_bad_rows=False) == ReadOptions():
-        for mark in DELIMITERS:
-            if _are_integers(data, mark, exactly_two=True):
-                return Layout(mark, has_rows=True)
+    if first and first.width == 2 and not options.header and _are_pairs(data, first.delimiter):
+        return first
+    unasked = replace(options, vertices=None, skip_bad_rows=False, bipartite=None) == ReadOptions()
+    whole = is_whole(head) and len(data) < SAMPLE_LINES
+    if not first and unasked and (mark := next((d for d in DELIMITERS if _are_pairs(data, d)), "")):
+        doubt_numbers_on_top([line.split(mark) for line in data], whole, name, options)
+        return Layout(mark, has_rows=True, tagged_width=2, remarks=_wordy(remarks), width=2)
 
+    data = data[: _LATER_LINES if first else None]
     delimiter = options.delimiter or _find_delimiter(data, name, options, first)
     rows = [Row(line, split_line(line, delimiter, comments)) for line in data]
     rows = [row for row in rows if any(row.fields)]
     if not rows:
         return first or Layout(delimiter, comments=comments)
     above, names = _find_header(rows, name, options, guess=first is None)
-    if first and names is None:
-        return replace(first, delimiter=delimiter)
-
     body = rows[above:]
     width = max(len(row.fields) for row in body or rows)
+    if first and names is None:
+        if not first.ends and len(body) >= 20:
+            _doubt_positions(first, body, name, options)
+        skip = (*first.skip, *(row.line for row in rows[:above]))
+        return replace(first, delimiter=delimiter, skip=skip, width=width, ends=())
+
     if names is not None and body and all(len(row.fields) == len(names) + 1 for row in body):
-        names = ["", *names] if _counts_up([row.fields[0] for row in body]) else names
-    known = names or _commented_header(lines[: lines.index(data[0])], delimiter, width, options)
+        # R writes row numbers under no name.
+        names = ["", *names] if counts_up([row.fields[0] for row in body]) else names
+    known = names or _commented_header(remarks, delimiter, width, options)
     words = [
         i
         for i in range(width)
         if not any(NUMBER.fullmatch(f) for row in body for f in row.fields[i : i + 1])
     ]
     columns = pick_columns(known or [""] * max(width, 2), options, name, words)
+    headings = [line for line in remarks if split_line(line.lstrip("#% \t"), delimiter) == known]
     layout = Layout(
         delimiter,
         columns,
@@ -76,25 +94,40 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
         least_fields=least_fields(body, names, options) if delimiter == " " else 0,
         has_rows=True,
         has_long_quotes=delimiter != " " and any(map(_leaves_a_quote_open, data)),
+        tagged_width=width if options.comments is None else 0,
+        remarks=tuple(headings) if set(columns) & set(words) else _wordy(remarks),
+        width=width,
+        ends=tuple(known[i] for i in columns[:2]) if known else (),
     )
     if not options.vertex_list:
+        if not above:
+            doubt_numbers_on_top([row.fields for row in rows], whole, name, options)
         check_unambiguous(layout, body, lines[:SAMPLE_LINES], name, options)
-        warn_of_lookalikes(layout, body, name)
+        doubt_lookalikes(layout, body, name, options)
+        _doubt_positions(layout, body, name, options)
     return layout
 
 
-def _are_integers(lines: list[str], delimiter: str, *, exactly_two: bool) -> bool:
-    row = rf"\d+(?:{re.escape(delimiter)}\d+){'' if exactly_two else '+'}"
+def _doubt_positions(layout: Layout, body: list[Row], name: str, options: ReadOptions) -> None:
+    is_known = options.names_columns or usual_pair(layout.ends, surely_names=True)
+    if not is_known and options.format != "edgelist" and layout.columns == (0, 1):
+        # NetworkX writes an edge's attributes as a dict.
+        fields = (list(takewhile(lambda field: "{" not in field, row.fields)) for row in body)
+        doubt_ends(list(fields), name, options)
+
+
+def _wordy(remarks: list[str]) -> tuple[str, ...]:
+    """Above numeric ids, a comment that ends in a word is no edge."""
+    return tuple(line.strip() for line in remarks if not re.search(r"[\s,;|][-+.\d]+\s*$", line))
+
+
+def _are_pairs(lines: list[str], delimiter: str) -> bool:
+    row = rf"\d+{re.escape(delimiter)}\d+"
     return re.fullmatch(rf"(?:{row}\n)+", "\n".join([*lines, ""])) is not None
 
 
 def _leaves_a_quote_open(line: str) -> bool:
     return line.count('"') % 2 == 1 and re.search(r'(^|[,;|\t] *)"([^"]|"")*$', line) is not None
-
-
-def _counts_up(values: Sequence[str]) -> bool:
-    """R writes row numbers under no name."""
-    return list(values) == [str(i + 1) for i in range(len(values))]
 
 
 def _find_delimiter(data: list[str], name: str, options: ReadOptions, first: Layout | None) -> str:
@@ -181,7 +214,8 @@ def _find_header(
         titles += 1
     first, body = rows[titles], rows[titles + 1 :]
     if options.header:
-        return titles + 1, first.fields
+        has_no_names = all(map(NUMBER.fullmatch, first.fields))
+        return titles + 1, None if has_no_names and options.src is None else first.fields
     if first.fields[:3] == ["", "0", "1"]:  # pandas, with its index and default names
         return titles + 1, ["", "src", "dst", *first.fields[3:]]
 
@@ -212,7 +246,7 @@ def _find_header(
         if _names_unlike_ids(first, body):
             return titles + 1, first.fields
         if guess:
-            doubt_first_row(first, body, seen, name)
+            doubt_first_row(first, body, seen, name, options)
     return titles, None
 
 

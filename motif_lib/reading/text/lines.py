@@ -49,42 +49,55 @@ def wide_encoding_of(start: bytes) -> str | None:
     return None
 
 
+def is_note(path: str) -> bool:
+    return path.rpartition("/")[2].lower().startswith((".", "readme", "license"))
+
+
+def data_members(archive: zipfile.ZipFile) -> list[str]:
+    files = (member for member in archive.namelist() if not member.endswith("/"))
+    return [file for file in files if not file.startswith("__MACOSX/") and not is_note(file)]
+
+
+def several_members(archive: zipfile.ZipFile, name: str) -> MotifError:
+    members = data_members(archive)
+    return MotifError(
+        f"{name} holds {len(members)} files ({', '.join(members[:5])}), not one: "
+        "unpack it and name the one to read"
+    )
+
+
 def only_member(archive: zipfile.ZipFile, name: str) -> str:
-    members = [
-        member
-        for member in archive.namelist()
-        if not member.endswith("/")
-        and not member.startswith("__MACOSX/")
-        and not member.rpartition("/")[2].lower().startswith((".", "readme", "license"))
-    ]
-    if len(members) != 1:
-        raise MotifError(
-            f"{name} holds {len(members)} files ({', '.join(members[:5])}), not one: "
-            "unpack it and name the one to read"
-        )
+    if len(members := data_members(archive)) != 1:
+        raise several_members(archive, name)
     return members[0]
 
 
 @contextmanager
-def open_bytes(path: str, name: str) -> Iterator[IO[bytes]]:
-    """The content, unpacked. Damage found while it is read becomes a ``MotifError``."""
+def unpacking(name: str) -> Iterator[None]:
+    """Damage found inside becomes a ``MotifError``."""
     try:
-        with ExitStack() as stack:
-            raw = stack.enter_context(open(path, "rb"))
-            kind = compression_of(raw.peek(16))
-            stream: Any = raw
-            if kind == "zip":
-                archive = stack.enter_context(zipfile.ZipFile(raw))
-                stream = archive.open(only_member(archive, name))
-            elif kind:
-                unpackers: dict[str, Any] = {"gzip": gzip, "bzip2": bz2, "xz": lzma}
-                stream = unpackers[kind].open(raw)
-            yield stack.enter_context(stream)
+        yield
     except (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile) as error:
         raise MotifError(f"{name} is truncated or damaged ({error}): fetch it again") from error
     except (OSError, RuntimeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise MotifError(f"cannot read {name}: {reason}") from error
+
+
+@contextmanager
+def open_bytes(path: str, name: str) -> Iterator[IO[bytes]]:
+    """The content, unpacked."""
+    with unpacking(name), ExitStack() as stack:
+        raw = stack.enter_context(open(path, "rb"))
+        kind = compression_of(raw.peek(16))
+        stream: Any = raw
+        if kind == "zip":
+            archive = stack.enter_context(zipfile.ZipFile(raw))
+            stream = archive.open(only_member(archive, name))
+        elif kind:
+            unpackers: dict[str, Any] = {"gzip": gzip, "bzip2": bz2, "xz": lzma}
+            stream = unpackers[kind].open(raw)
+        yield stack.enter_context(stream)
 
 
 def as_utf8(block: bytes, name: str) -> bytes:
@@ -149,3 +162,8 @@ def head_of(path: str, name: str) -> str:
         if len(head) > 64 * HEAD_BYTES or (len(head) > HEAD_BYTES // 2 and last[:1] not in b"#%\n"):
             break
     return head.decode()
+
+
+def is_whole(head: str) -> bool:
+    """Whether a head is surely all of its file."""
+    return len(head.encode()) <= HEAD_BYTES // 4

@@ -2,9 +2,11 @@
 
 import csv
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
+DELIMITERS = "\t,;| "
+MAX_TITLE_LINES = 10
 MAX_ROW_BYTES = 1 << 20
 NUMBER = re.compile(r"[-+]?(\d+(?:[.,]\d*)?|\.\d+)([eE][-+]?\d+)?")
 
@@ -18,6 +20,12 @@ class Layout:
     least_fields: int = 0
     has_rows: bool = False
     has_long_quotes: bool = False  # that span lines, so a file cannot be split at any line
+    # If a row has this many fields, so has a comment that may be a row. `remarks` are not.
+    tagged_width: int = 0
+    remarks: tuple[str, ...] = ()
+    # For checking that a folder's parts agree.
+    width: int = field(default=0, compare=False)
+    ends: tuple[str, ...] = field(default=(), compare=False)  # their names, if it has a header
 
 
 class Row(NamedTuple):
@@ -34,4 +42,4 @@ def split_line(line: str, delimiter: str, comments: str = "") -> list[str]:
         fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:
         fields = line.split(delimiter)
-    return [field.strip(" \t") for field in fields]
+    return [each.strip(" \t") for each in fields]

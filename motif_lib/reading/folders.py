@@ -1,0 +1,139 @@
+"""What the files of a folder are to each other: parts of one table, a table of edges with one of
+vertices, or a collection of graphs."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from itertools import groupby
+from posixpath import basename, dirname
+from typing import NamedTuple
+
+from motif_lib.errors import MotifError
+from motif_lib.reading.columns import id_column, usual_pair
+from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.text.lines import head_of, is_note
+
+ListFiles = Callable[[str], list[str]]
+
+_PART = re.compile(r"part[-._]\d|[0-9a-f]{32}-\d")
+_VERTICES = re.compile(r"(?i)(^|[^a-z])(nodes?|vertices|vertex)(list|table)?([^a-z]|$)")
+_EDGES = re.compile(r"(?i)(^|[^a-z])(edge|link|arc|relationship|rel|tie)s?(list|table)?([^a-z]|$)")
+# The file of edges in each kind of collection, and the files beside it that tell the graphs apart.
+_COLLECTIONS = {
+    "tu": (r"(.+)_A\.txt(\.gz)?", [r"\1_graph_indicator.txt"]),
+    "ogb": (r"(edge)\.csv(\.gz)?", ["num-node-list.csv", "num-edge-list.csv"]),
+}
+
+
+class Collection(NamedTuple):
+    kind: str
+    files: list[str]  # the edges first
+
+
+def find_collection(files: Sequence[str]) -> Collection | None:
+    unpacked, found = {file.removesuffix(".gz"): file for file in files}, []
+    for kind, (pattern, beside) in _COLLECTIONS.items():
+        for file in files:
+            if name := re.fullmatch(pattern, basename(file)):
+                wanted = [f"{dirname(file)}/{name.expand(each)}" for each in beside]
+                if all(each in unpacked for each in wanted):
+                    found.append(Collection(kind, [file, *map(unpacked.__getitem__, wanted)]))
+    if len(found) > 1:
+        folders = " and ".join(dirname(each.files[0]) for each in found[:2])
+        raise MotifError(f"there are several collections of graphs, in {folders}: name one")
+    return found[0] if found else None
+
+
+def with_companions(files: list[str], list_files: ListFiles) -> list[str]:
+    """A collection's edges mean little without the files beside them."""
+    if len(files) == 1:
+        for pattern, beside in _COLLECTIONS.values():
+            if name := re.fullmatch(pattern, basename(files[0])):
+                paths = (f"{dirname(files[0])}/{name.expand(each)}" for each in beside)
+                more = [f for path in paths for end in ("", ".gz") for f in list_files(path + end)]
+                return files + more if len(more) == len(beside) else files
+    return files
+
+
+def _table_name(file: str) -> str:
+    """A part is known by its folder."""
+    if _PART.match(basename(file)):
+        file = dirname(file)
+        while "=" in basename(file):
+            file = dirname(file)
+    return basename(file)
+
+
+def _names_vertices(name: str) -> bool:
+    return bool(_VERTICES.search(name)) and not _EDGES.search(name)
+
+
+class Tables(NamedTuple):
+    edges: list[str]
+    vertices: list[str]
+
+
+def _header(path: str) -> list[str]:
+    with suppress(MotifError):
+        return re.split("[\t,;|]", head_of(path, path).partition("\n")[0])
+    return []
+
+
+def find_tables(files: Sequence[str], peek: Callable[[str], str], options: ReadOptions) -> Tables:
+    """By the files' names, or in a small folder by their headers."""
+    files = [file for file in files if not is_note(file)] or files
+    if options.vertex_list:
+        return Tables(list(files), [])
+    summary = min(files, key=lambda file: (file.count("/"), basename(file) != "summary.json"))
+    if basename(summary) == "summary.json":  # of a result, such as a generated graph
+        edges, vertices = (
+            [file for file in files if dirname(file) == f"{dirname(summary)}/{table}"]
+            for table in ("edges", "vertices")
+        )
+        if edges:
+            return Tables(edges, vertices)
+    headers = {file: _header(peek(file)) for file in files if 1 < len(files) <= 8}
+    paired = {file for file, names in headers.items() if usual_pair(names, surely_names=False)}
+    vertices = [
+        file
+        for file in files
+        if file not in paired
+        and (
+            _names_vertices(_table_name(file))
+            or (paired and file in headers and id_column(headers[file][:1]) is not None)
+        )
+    ]
+    rest = sorted(set(files) - set(vertices)) if vertices else []
+    edges = [file for file in rest if file in paired or _EDGES.search(_table_name(file))]
+    if not edges and len(set(map(_table_name, rest))) != 1:
+        return Tables(list(files), [])
+    if edges and (left_out := sorted(set(rest) - set(edges))):
+        options.doubt(
+            f"{_table_name(edges[0])} is read as the edges and {_table_name(vertices[0])} as the "
+            f"vertices. These files are left out: {', '.join(map(basename, left_out[:5]))}"
+        )
+    return Tables(edges or rest, vertices)
+
+
+def graphs_in(folder: str, files: Sequence[str]) -> list[str]:
+    """The sources that a folder holds, for comparing. ``files`` are all that lie below it."""
+    depth = folder.count("/") + 1
+    inside = {
+        child: list(group)
+        for child, group in groupby(files, lambda file: "/".join(file.split("/")[: depth + 1]))
+    }
+    names = list(map(basename, inside))
+    near = [f for f in files if dirname(f) in (folder, f"{folder}/raw")]
+    tables = sum(map(_names_vertices, names)), sum(bool(_EDGES.search(name)) for name in names)
+    if all(map(_PART.match, names)) or tables == (1, 1) or find_collection(near):
+        return [folder]
+    return [
+        source
+        for child, below in inside.items()
+        for source in ([child] if _is_one_table(child, below) else graphs_in(child, below))
+    ]
+
+
+def _is_one_table(path: str, files: list[str]) -> bool:
+    tables = {_table_name(file) for file in files if _PART.match(basename(file))}
+    return files == [path] or tables == {basename(path)}

@@ -1,0 +1,84 @@
+"""Many graphs in one source: graph6 and sparse6, and the TU and OGB layouts.
+
+Vertices are numbered on from graph to graph, so the edges are those of the disjoint union.
+"""
+
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from motif_lib.graph.memory import EdgeList
+from motif_lib.reading.formats.base import File, edge_numbers, vertex_numbers
+from motif_lib.reading.text.rows import Layout
+
+
+def _union(
+    file: File, src: np.ndarray, dst: np.ndarray, graph_of: np.ndarray, first: int = 0
+) -> EdgeList:
+    vertices, places = file.declared(len(graph_of), first), np.arange(1, len(src) + 1)
+    edges = file.numbered_edges(src, dst, places, vertices, first, "edge")
+    src, dst, _ = edge_numbers(edges)
+    if len(crossing := np.flatnonzero(graph_of[src - first] != graph_of[dst - first])):
+        raise file.error(f"its edge {crossing[0] + 1:,} joins two of its graphs")
+    return replace(edges, graph_of=graph_of)
+
+
+def graph6(file: File) -> EdgeList:
+    """A graph on each line."""
+    import networkx as nx
+
+    lines, sizes, ends = file.lines(), [], [np.empty(0, np.int64)]
+    total = 0
+    for text, line in zip(lines.text.to_pylist(), lines.numbers):
+        if code := text.removeprefix(">>graph6<<").removeprefix(">>sparse6<<").encode():
+            if code.startswith(b":~"):  # NetworkX would make that many vertices before any check
+                digits = code[3:9] if code.startswith(b":~~") else code[2:5]
+                file.declared(sum(d - 63 << 6 * k for k, d in enumerate(reversed(digits))))
+            try:
+                graph = (nx.from_sparse6_bytes if code[:1] == b":" else nx.from_graph6_bytes)(code)
+            except (nx.NetworkXError, ValueError, IndexError) as error:
+                raise file.error(f"not valid graph6 or sparse6 ({error})", line) from error
+            ends.append(np.fromiter(chain.from_iterable(graph.edges()), np.int64) + total)
+            sizes.append(len(graph))
+            total += len(graph)
+    pairs = np.concatenate(ends)
+    return _union(file, pairs[::2], pairs[1::2], np.repeat(np.arange(len(sizes)) + 1, sizes))
+
+
+def _whole_numbers(file: File) -> np.ndarray:
+    """One on each line."""
+    lines = file.lines()
+    lines = lines.where(lines.matching("."))
+    numbers = vertex_numbers(lines.text)
+    if (numbers < 0).any():
+        raise file.error("a whole number is expected", lines.numbers[numbers < 0][0])
+    return numbers
+
+
+def _lists_beside(file: File) -> list[np.ndarray]:
+    name = f"a list beside {file.name}"
+    return [_whole_numbers(File(path, name, file.options)) for path in file.companions]
+
+
+def tu(file: File) -> EdgeList:
+    """Vertices count from 1 through all graphs, and the indicator has the graph of each."""
+    src, dst, _ = edge_numbers(file.rows(Layout(",")))
+    return _union(file, src, dst, _lists_beside(file)[0], first=1)
+
+
+def ogb(file: File) -> EdgeList:
+    """Vertices count from 0 in each graph. Two files have each graph's vertices and edges."""
+    sizes, rows = _lists_beside(file)
+    src, dst, _ = edge_numbers(file.rows(Layout(",")))
+    if len(sizes) != len(rows) or rows.sum() != len(src):
+        raise file.error(f"its {len(src):,} edges are not those that the two lists beside it count")
+    file.declared(sum(sizes.tolist()))
+    shift, size = np.repeat(np.cumsum(sizes) - sizes, rows), np.repeat(sizes, rows)
+    src, dst = (np.where((end >= 0) & (end < size), end + shift, -1) for end in (src, dst))
+    return _union(file, src, dst, np.repeat(np.arange(len(sizes)), sizes))
+
+
+def ogb_size(file: File) -> EdgeList:
+    """The vertices of a collection that has only one graph."""
+    return EdgeList(vertices=[file.declared(int(_whole_numbers(file)[0]), first=0)])

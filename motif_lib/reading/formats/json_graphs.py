@@ -1,0 +1,104 @@
+"""A graph as one JSON document: node-link, Cytoscape's elements, or a list of edges."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import pyarrow as pa
+
+from motif_lib.errors import MotifError
+from motif_lib.graph.ids import as_ids
+from motif_lib.graph.memory import EdgeList
+from motif_lib.reading.bipartite import kept_apart
+from motif_lib.reading.columns import id_column, pick_columns
+from motif_lib.reading.formats.base import File
+from motif_lib.reading.objects import array_edges, id_array
+from motif_lib.reading.tables import column_edges
+from motif_lib.reading.text.jsonlines import EDGE_KEYS, VERTEX_KEYS
+
+
+def json_graph(file: File) -> EdgeList:
+    try:
+        document = json.loads(b"".join(file.blocks()))
+    except (ValueError, RecursionError) as error:
+        raise file.error(f"not valid JSON, or cut short ({error})") from None
+    nodes, links = _sections(document, file)
+    if links and not isinstance(links[0], dict) and nodes is None:
+        return EdgeList.of(array_edges(links, file.name, file.options))
+    columns = _ends(list(map(_attributes, links)), file)
+    if nodes is None:
+        rows = column_edges([list(map(_ids, columns))], file.name, file.options)
+        return kept_apart(EdgeList.of(rows), file.options)
+
+    ids = _node_ids(list(map(_attributes, nodes)), columns, file)
+    edges = EdgeList.of(column_edges([list(map(_ids, columns))], file.name, file.options))
+    edges.vertices.append(ids)
+    if ids.null_count or len(ids.unique()) < len(ids):
+        raise file.error("a node's id is missing or repeated")
+    file.doubt_undeclared(edges)
+    return edges
+
+
+def _sections(document: Any, file: File) -> tuple[list[Any] | None, list[Any]]:
+    """The nodes, if it lists them, and the edges."""
+    if isinstance(document, list):
+        records = [each for each in document if isinstance(each, dict)]
+        if not records or not all(isinstance(each.get("data"), dict) for each in records):
+            return None, document
+        links = [each for each in records if "source" in each["data"]]
+        return [each for each in records if "source" not in each["data"]] or None, links
+    keys = list(document) if isinstance(document, dict) else []
+    nodes = next((document[key] for key in VERTEX_KEYS if key in keys), None)
+    if isinstance(nodes, dict):  # as in the JSON Graph Format
+        nodes = list(nodes)
+    links = [document[key] for key in EDGE_KEYS if key in keys]
+    if len(links) == 1 and isinstance(links[0], list):
+        return nodes if isinstance(nodes, list) and nodes else None, links[0]
+    if "elements" in keys and isinstance(elements := document["elements"], (dict, list)):
+        return _sections({"edges": []} | elements if isinstance(elements, dict) else elements, file)
+    if "graph" in keys and nodes is None:
+        return _sections(document["graph"], file)
+    raise MotifError(
+        f"{file.name} is JSON, but not node-link, Cytoscape's or a list of edges. "
+        f"Its keys are: {', '.join(keys[:10]) or 'none'}"
+    )
+
+
+def _attributes(record: Any) -> Any:
+    """Cytoscape keeps them under ``data``."""
+    if not isinstance(record, dict) or not isinstance(record.get("data"), dict):
+        return record
+    return record if record.keys() & {"id", "source", "from"} else record["data"]
+
+
+def _ends(links: Sequence[Any], file: File) -> list[list[Any]]:
+    records = [dict(enumerate(each)) if isinstance(each, list) else each for each in links]
+    if not all(isinstance(each, dict) for each in records):
+        raise file.error("each edge must be an object or a pair")
+    keys = list(records[0]) if records else ["source", "target"]
+    names = [key if isinstance(key, str) else "" for key in keys]
+    picked = pick_columns(names, file.options, file.name)
+    return [[record.get(keys[i]) for record in records] for i in picked]
+
+
+def _ids(values: list[Any]) -> pa.Array:
+    """NetworkX writes a tuple as a list, and D3 replaces an end by its node."""
+    if any(isinstance(value, (list, dict)) for value in values[:1] + values[-1:]):
+        values = [v.get("id") if isinstance(v, dict) else v for v in values]
+        values = [str(tuple(v)) if isinstance(v, list) else v for v in values]
+    return id_array(values)
+
+
+def _node_ids(nodes: list[Any], ends: list[list[Any]], file: File) -> pa.Array:
+    """In D3's own form, an edge's ends are positions in the list of nodes."""
+    if all(isinstance(node, dict) for node in nodes):
+        keys = list(nodes[0])
+        column = keys.index("key") if "key" in keys and "id" not in keys else id_column(keys)
+        given = None if column is None else [node.get(keys[column]) for node in nodes]
+    else:
+        given = nodes
+    used = ends[0] + ends[1]
+    are_places = all(type(end) is int and 0 <= end < len(nodes) for end in used)
+    if given is None or (are_places and not set(map(str, used)) <= set(map(str, given))):
+        given = list(range(len(nodes)))
+    return as_ids(_ids(given), f"the nodes of {file.name}")

@@ -1,0 +1,130 @@
+"""Adjacency matrices: telling one from a table of edges, and the edges of its cells."""
+
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from motif_lib.errors import MotifError
+from motif_lib.graph.ids import TEXT, as_typed_ids, integers
+from motif_lib.graph.memory import EdgeList, check_fits
+from motif_lib.reading.bipartite import on_side
+from motif_lib.reading.options import ReadOptions
+from motif_lib.spelling import option
+
+Labels = Sequence[str] | None
+# A square table of numbers that is this wide is hardly ever a list of edges.
+_WIDE = 7
+
+
+class Cells(NamedTuple):
+    """Those that hold an edge."""
+
+    shape: tuple[int, int]
+    rows: np.ndarray
+    columns: np.ndarray
+    values: np.ndarray
+
+    @staticmethod
+    def of(values: np.ndarray) -> "Cells":
+        """A blank is NaN, and in a table of distances infinity means no edge."""
+        rows, columns = np.nonzero((values != 0) & np.isfinite(values))
+        return Cells((values.shape[0], values.shape[1]), rows, columns, values[rows, columns])
+
+
+def counts_up(labels: Sequence[str]) -> bool:
+    """From 0 or from 1, as pandas and R number what has no name. R puts a letter first."""
+    numbers = [label.lstrip("VX") for label in labels]
+    return any(numbers == list(map(str, range(k, k + len(labels)))) for k in (0, 1))
+
+
+def labelled_alike(rows: Labels, columns: Labels) -> bool:
+    """Whether labels prove a matrix. In a narrow table, numbering from 0 proves nothing."""
+    if not rows or not columns or len(columns) < 2 or len(set(rows)) < len(rows):
+        return False
+    is_telling = len(columns) >= _WIDE or not counts_up(columns)
+    return is_telling and len(rows) > 1 and set(map(_plain, rows)) <= set(map(_plain, columns))
+
+
+def _plain(label: str) -> str:
+    """R turns the name of a column into an identifier."""
+    return re.sub(r"^X(?=\d)|[\W_]", "", label)
+
+
+def is_matrix(values: np.ndarray, is_whole: bool = True) -> bool:
+    """``values`` has a table's first rows, without any labels."""
+    rows, width = values.shape
+    if width < 3 or (is_whole and rows < 3):
+        return False
+    if is_whole and rows == width >= _WIDE:
+        return True
+    values = np.nan_to_num(values.astype(float), posinf=0, neginf=0)
+    if np.isin(values, (0, 1)).all():
+        return True
+    # As the ends of an edge, two zeros would be a self-loop.
+    is_sparse = width >= _WIDE and (values[:, :2] == 0).all(axis=1).mean() > 0.1
+    if rows > width or (is_whole and rows < width):
+        return bool(is_sparse)
+    corner = values[:, :rows]
+    return is_sparse or not corner.diagonal().any() or (rows > 3 and (corner == corner.T).all())
+
+
+def sparse_edges(matrix: Any, name: str, options: ReadOptions) -> EdgeList:
+    if len(matrix.shape) != 2:
+        raise MotifError(f"{name} has the shape {matrix.shape}, and a matrix must be square")
+    check_fits(matrix.nnz, matrix.shape[0])
+    return matrix_edges(Cells(matrix.shape, *matrix.nonzero(), np.empty(0)), name, options)
+
+
+def matrix_edges(
+    cells: Cells, name: str, options: ReadOptions, rows: Labels = None, columns: Labels = None
+) -> EdgeList:
+    """``rows`` and ``columns`` are the labels of each side, where it has them."""
+    (height, width), src, dst, values = cells
+    options.used.add("bipartite")
+    for labels in filter(None, (rows, columns)):
+        if len(set(labels) - {""}) < len(labels):
+            raise MotifError(f"{name} seems to be a matrix, but a label is repeated or missing")
+    if options.bipartite:
+        left, right = on_side(0, _ids(rows, height)), on_side(1, _ids(columns, width))
+        return EdgeList([left.take(integers(src))], [right.take(integers(dst))], [left, right])
+    if height != width:
+        raise MotifError(
+            f"{name} seems to be a matrix of {height:,} by {width:,}, and an adjacency matrix is "
+            f"square. If its rows and its columns are different vertices, pass "
+            f"{option('bipartite', True)}; if each row is an edge, name its ends with "
+            f"{option('src')} and {option('dst')}"
+        )
+    if rows and columns:
+        dst = _rows_of_columns(rows, columns, name, options)[dst]
+    if height > 3 and len(values) >= height * (height - 1) and values.min() != values.max():
+        options.doubt(
+            f"{name} has a value for every pair of vertices, so the graph is complete. "
+            "If it holds distances or correlations, set those that are not edges to 0"
+        )
+    has_names = columns and not counts_up(columns) and set(columns) != set(rows or ())
+    ids = _ids(columns if not rows or (has_names and counts_up(rows)) else rows, height)
+    return EdgeList([ids.take(integers(src))], [ids.take(integers(dst))], [ids])
+
+
+def _ids(labels: Labels, count: int) -> pa.Array:
+    return as_typed_ids(pa.array(labels, TEXT)) if labels else integers(np.arange(count))
+
+
+def _rows_of_columns(
+    rows: Sequence[str], columns: Sequence[str], name: str, options: ReadOptions
+) -> np.ndarray:
+    """The columns need not be in the order of the rows."""
+    for spell in (str, _plain):
+        place = dict(zip(map(spell, rows), range(len(rows))))
+        if len(place) == len(rows) and place.keys() == set(map(spell, columns)):
+            return np.array(list(map(place.get, map(spell, columns))))
+    if counts_up(rows) or counts_up(columns) or options.bipartite is False:
+        return np.arange(len(rows))
+    raise MotifError(
+        f"{name} is a matrix whose rows and columns have different labels, such as "
+        f"{min(set(rows) - set(columns))!r}. Pass {option('bipartite', True)} if they are "
+        f"different vertices, or {option('bipartite', False)} if the same ones in the same order"
+    )

@@ -1,0 +1,158 @@
+"""Decide for each of a source's files how it is read, and check that they belong together."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from motif_lib.errors import MotifError
+from motif_lib.paths import is_remote
+from motif_lib.reading.columns import pick_columns, usual_pair
+from motif_lib.reading.detect import detect_format
+from motif_lib.reading.folders import find_collection, find_tables
+from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.tables import column_names
+from motif_lib.reading.text.edgelist import Parsed, parse_blocks
+from motif_lib.reading.text.jsonlines import Keys, find_keys, parse_json_blocks
+from motif_lib.reading.text.layout import find_layout
+from motif_lib.reading.text.lines import head_of
+from motif_lib.reading.text.rows import Layout
+from motif_lib.spelling import command, option
+
+# Any line of these can be parsed without the others, so Spark's executors can read them.
+LINE_FORMATS = ("edgelist", "jsonl")
+COLUMNAR_FORMATS = ("parquet", "orc")
+_TABLES = (*LINE_FORMATS, *COLUMNAR_FORMATS, "xlsx", "json", "archive")
+# Names that leave the exact format to the content.
+BROAD_FORMATS = ("csv", "tsv", "json")
+
+
+@dataclass(frozen=True)
+class Part:
+    """One file, and how to read it."""
+
+    path: str
+    name: str
+    format: str
+    layout: Layout | Keys | None = None
+    lists_vertices: bool = False
+    companions: tuple[str, ...] = ()  # the further files of a collection
+
+    @property
+    def is_splittable(self) -> bool:
+        """Whether Spark's executors can each parse a piece of it."""
+        if self.lists_vertices or (isinstance(self.layout, Layout) and self.layout.has_long_quotes):
+            return False
+        return self.format in (*LINE_FORMATS, *COLUMNAR_FORMATS)
+
+    @property
+    def ends(self) -> tuple[str, ...]:
+        """The names of the two ends, where it has any."""
+        if isinstance(self.layout, Layout):
+            return self.layout.ends
+        return tuple(key for key in (self.layout or ())[:2] if isinstance(key, str))
+
+    def parse(self, blocks: Iterable[bytes]) -> Iterator[Parsed]:
+        if isinstance(self.layout, Layout):
+            return parse_blocks(blocks, self.layout)
+        return parse_json_blocks(blocks, self.layout or ())
+
+
+def plan_parts(
+    files: Sequence[str],
+    options: ReadOptions,
+    peek: Callable[[str], str] = str,
+    label: Callable[[str], str] | None = None,
+) -> list[Part]:
+    """``peek`` gives a local file that starts like the named one, and ``label`` its name."""
+    label = label or _short
+    if len(files) == 1:
+        return _plan(files, options, peek, label)
+    if not options.names_columns and (found := find_collection(files)):
+        edges, *beside = found.files
+        if found.kind == "ogb" and len(head_of(peek(beside[0]), beside[0]).split()) == 1:
+            # One graph, which may be large: executors read its edges, and its size is declared.
+            size = Part(beside[0], label(beside[0]), "size", lists_vertices=True)
+            return [size, *_plan([edges], replace(options, header=False), peek, label)]
+        return [Part(edges, label(edges), found.kind, companions=tuple(beside))]
+
+    tables = find_tables(files, peek, options)
+    parts = _plan(tables.edges, options, peek, label)
+    _check_agreement(parts, options)
+    return _plan(tables.vertices, options.for_vertices(), peek, label, beside_edges=True) + parts
+
+
+def _short(path: str) -> str:
+    relative = path if is_remote(path) else os.path.relpath(path)
+    return path if relative.startswith("..") else relative
+
+
+def _plan(
+    files: Sequence[str],
+    options: ReadOptions,
+    peek: Callable[[str], str],
+    label: Callable[[str], str],
+    beside_edges: bool = False,
+) -> list[Part]:
+    parts: list[Part] = []
+    first: Layout | None = None
+    for file in files:
+        path, name, kind = peek(file), label(file), options.format
+        if kind is None or kind in BROAD_FORMATS:
+            kind = detect_format(path, name, options)
+        if kind == "orca" and len(files) > 1 and options.format is None:
+            kind = "edgelist"  # among many parts, one would look so by chance
+        if options.group_by is not None and kind not in _TABLES:
+            raise MotifError(
+                f"{option('group_by')} needs a table with columns, and {name} is {kind}"
+            )
+        layout: Layout | Keys | None = None
+        if kind == "jsonl":
+            layout = find_keys(head_of(path, name), name, options)
+        elif kind == "edgelist":
+            layout = find_layout(head_of(path, name), name, options, first)
+            first = first or (layout if layout.has_rows else None)
+        elif kind in COLUMNAR_FORMATS and len(files) > 1 and (names := column_names(path, kind)):
+            layout = tuple(names[i] for i in pick_columns(names, options, name))
+        parts.append(Part(file, name, kind, layout, beside_edges))
+    return parts
+
+
+def _check_agreement(parts: Sequence[Part], options: ReadOptions) -> None:
+    whole = [part for part in parts if part.format not in (*_TABLES, "adjlist", "sif")]
+    if whole and len(parts) > 1:
+        message = (
+            f"{whole[0].name} is a whole graph, and other files lie beside it. Name one file, or "
+            f"use {command('compare')}"
+        )
+        if any(part.format in ("matrix", "graph6", "npz") for part in whole):
+            raise MotifError(message)
+        options.doubt(f"{message}. They are read as one graph, in which equal ids are one vertex")
+
+    named = [part for part in parts if part.ends and options.src is None]
+    for part in named[1:]:
+        if _plain(part.ends) != _plain(named[0].ends) and not all(
+            usual_pair(each.ends, surely_names=True) for each in (part, named[0])
+        ):
+            raise _disagreement(named[0], named[0].ends, part, part.ends)
+
+    texts = [(p, p.layout) for p in parts if isinstance(p.layout, Layout) and p.layout.has_rows]
+    for part, layout in texts[1:]:
+        first, model = texts[0]
+        if layout.width != model.width and not (layout.ends and model.ends):
+            error = _disagreement(first, model.width, part, layout.width)
+            if not layout.ends and layout.columns[:2] != (0, 1) and options.src is None:
+                raise error
+            options.doubt(str(error))
+
+
+def _plain(names: Sequence[str]) -> set[str]:
+    return {name.strip().lower() for name in names}
+
+
+def _disagreement(first: Part, ours: object, other: Part, theirs: object) -> MotifError:
+    what = "{} columns" if isinstance(ours, int) else "the ends {}"
+    return MotifError(
+        f"the parts of a folder must agree in their columns, but {first.name} has "
+        f"{what.format(ours)} and {other.name} has {what.format(theirs)}. Name only the files of "
+        f"edges, and pass a list of vertices as {option('vertices')}"
+    )
