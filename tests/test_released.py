@@ -154,7 +154,11 @@ def assert_keeps(new, old, values):
     if isinstance(old, dict):
         assert old.keys() <= new.keys()
         for key in old.keys() - {"warnings"}:
-            assert_keeps(new[key], old[key], values)
+            if values and key in ("low", "high", "stderr"):
+                # Intervals that missed too often have been widened.
+                assert (new[key] - old[key]) * (-1 if key == "low" else 1) > -1e-6
+            else:
+                assert_keeps(new[key], old[key], values)
     elif isinstance(old, list):
         assert isinstance(new, list) and (len(new) == len(old) or not values)
         for pair in zip(new, old):

@@ -2,6 +2,7 @@
 Designed Networks")."""
 
 from collections.abc import Mapping, Sequence
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -15,29 +16,72 @@ from motif_lib.methods.exact.equations import global_counts
 from motif_lib.methods.exact.family import Request
 from motif_lib.methods.exact.tasks import raw_counts
 
+# A rewiring is trusted from this many accepted swaps for each edge.
+LEAST_SWAPS = 3
+_MOST_EFFORT = 100
+# Milo et al. add this below a ratio, so that very rare motifs do not stand out.
+_EPSILON = 4
 
-def rewired(csr: Csr, swaps_per_edge: int, key: Sequence[int]) -> Csr:
+
+def _is_dense(csr: Csr) -> bool:
+    return 4 * csr.m > csr.n * (csr.n - 1)
+
+
+def _complement(csr: Csr) -> Csr:
+    """With the ranking reversed, which is again by degree."""
+    absent = ~np.tri(csr.n, dtype=np.bool_)
+    absent[csr.edge_ends()] = False
+    low, high = (end.astype(np.uint32) for end in absent.nonzero())
+    return build_csr(np.arange(csr.n, dtype=np.uint32)[::-1].copy(), low, high)
+
+
+def rewired(csr: Csr, attempts_per_edge: int, key: Sequence[int]) -> tuple[Csr, float]:
+    """A random graph of the same degrees, and the swaps that were made for each edge.
+
+    A dense graph refuses nearly every swap. Its missing edges are swapped instead, which draws
+    from the same graphs.
+    """
+    if _is_dense(csr):
+        missing, swaps = rewired(_complement(csr), attempts_per_edge, key)
+        return _complement(missing), swaps
+    src, dst, swaps = rewire(csr, attempts_per_edge * csr.m, small_seed(*key))
     # The degrees stay, and so does the ranking.
-    return build_csr(
-        np.arange(csr.n, dtype=np.uint32), *rewire(csr, swaps_per_edge * csr.m, small_seed(*key))
-    )
+    return build_csr(np.arange(csr.n, dtype=np.uint32), src, dst), swaps / max(csr.m, 1)
+
+
+def attempts_needed(csr: Csr, swaps_per_edge: int, seed: int) -> int:
+    """For each edge, so that at least half of ``swaps_per_edge`` are accepted.
+
+    It is fixed by trial runs: stopping at a number of accepted swaps would favour the graphs that
+    accept many.
+    """
+    attempts, most = swaps_per_edge, _MOST_EFFORT * swaps_per_edge
+    while attempts < most:
+        _, swaps = rewired(csr, attempts, (seed, attempts, 1))
+        if 2 * swaps >= swaps_per_edge or (swaps == 0 and attempts * csr.m >= 10**6):
+            break
+        attempts = min(
+            ceil(attempts * swaps_per_edge / max(1.5 * swaps, swaps_per_edge / 10)), most
+        )
+    return attempts
 
 
 def rewired_counts(
-    request: Request, swaps_per_edge: int, csr: Csr, key: Sequence[int]
-) -> dict[str, int]:
-    totals = raw_counts(rewired(csr, swaps_per_edge, key), request.passes, Threads(1)).totals
-    return global_counts(totals, request)
+    request: Request, attempts_per_edge: int, csr: Csr, key: Sequence[int]
+) -> tuple[dict[str, int], float]:
+    graph, swaps = rewired(csr, attempts_per_edge, key)
+    return global_counts(raw_counts(graph, request.passes, Threads(1)).totals, request), swaps
 
 
 def scores(observed: Mapping[str, int], nulls: Sequence[Mapping[str, int]]) -> list[dict[str, Any]]:
-    """A motif whose count never varies has no z-score, unless it equals the observed one."""
+    """A count that never varies gets the z-score of one that a single rewiring changed by one."""
     rows: list[dict[str, Any]] = []
     for name, count in observed.items():
         if MOTIFS[name].connected:
             # Differences first: a hub's stars can be too many for a float to tell apart.
             excess = np.array([float(count - null[name]) for null in nulls])
-            mean, spread = float(excess.mean()), float(excess.std(ddof=1))
+            mean = float(excess.mean())
+            spread = float(excess.std(ddof=1)) if np.ptp(excess) else 0.0
             rows.append(
                 {
                     "motif": name,
@@ -45,12 +89,25 @@ def scores(observed: Mapping[str, int], nulls: Sequence[Mapping[str, int]]) -> l
                     "count": count,
                     "null_mean": count - mean,
                     "null_std": spread,
-                    "z": mean / spread if spread else None if mean else 0.0,
+                    "z": mean / (spread or len(nulls) ** -0.5),
                     "p_over": (1 + int((excess <= 0).sum())) / (1 + len(nulls)),
                     "p_under": (1 + int((excess >= 0).sum())) / (1 + len(nulls)),
                 }
             )
-    for row in rows:
-        length = float(np.linalg.norm([r["z"] or 0 for r in rows if r["size"] == row["size"]]))
-        row["profile"] = row["z"] and row["z"] / length
-    return rows
+    z_profile = _by_size_to_length_one(rows, [row["z"] for row in rows])
+    return [
+        row | {"profile": z, "ratio_profile": ratio}
+        for row, z, ratio in zip(rows, z_profile, ratio_profile(rows))
+    ]
+
+
+def ratio_profile(rows: Sequence[Mapping[str, Any]]) -> list[float]:
+    """The subgraph ratio profile. Unlike z-scores, it does not grow with the graph."""
+    pairs = ((row["count"], row["null_mean"]) for row in rows)
+    return _by_size_to_length_one(rows, [(a - b) / (a + b + _EPSILON) for a, b in pairs])
+
+
+def _by_size_to_length_one(rows: Sequence[Mapping[str, Any]], values: list[float]) -> list[float]:
+    sizes = [row["size"] for row in rows]
+    lengths = np.sqrt(np.bincount(sizes, np.square(values)))
+    return [value and float(value / lengths[size]) for value, size in zip(values, sizes)]

@@ -9,9 +9,8 @@ from motif_lib.api.options import READING, RUNNING, WRITING, given_options
 from motif_lib.engines.choose import choose_engine
 from motif_lib.engines.engine import Engine
 from motif_lib.errors import MotifError, Warnings
-from motif_lib.graph.memory import EdgeList, Graph
+from motif_lib.graph.memory import Graph
 from motif_lib.reading.options import ReadOptions
-from motif_lib.reading.reader import needs_spark, stream_edges
 from motif_lib.result import base
 from motif_lib.result.base import Kind
 from motif_lib.spelling import option
@@ -38,7 +37,6 @@ class Call:
     warnings: Warnings
     _delivery: Delivery
     _given: Collection[str]
-    _sources: Sequence[Any]
 
     def result(
         self, kind: type[Kind], facts: Mapping[str, Any], tables: Mapping[str, Table] | None = None
@@ -53,7 +51,7 @@ class Call:
         return base.build(kind, facts, tables or {})
 
     def deliver(self, result: Kind) -> Kind:
-        base.deliver(result, self._delivery, self._input_rows)
+        base.deliver(result, self._delivery)
         return result
 
     def warn_of_unused_options(self) -> None:
@@ -65,11 +63,6 @@ class Call:
         for name, reason in (unread | self.engine.unused()).items():
             if name in self._given:
                 self.warnings.no_effect(name, reason)
-
-    def _input_rows(self) -> EdgeList | None:
-        """The input again, for its order. Spark's rows have none."""
-        source, reading = self._sources[0], self.engine.reading
-        return None if needs_spark(source, reading) else EdgeList.of(stream_edges(source, reading))
 
 
 @contextmanager
@@ -103,5 +96,5 @@ def start(
     with choose_engine([*sources, reading.vertices], reading, warnings, **group(RUNNING)) as engine:
         if given.keys() & {"output", "output_table", "report"}:
             engine.connect()
-        delivery = Delivery(warnings, has_orbits, **group(WRITING))
-        yield Call(engine, warnings, delivery, given.keys(), sources)
+        delivery = Delivery(warnings, has_orbits, [*sources, reading.vertices], **group(WRITING))
+        yield Call(engine, warnings, delivery, given.keys())

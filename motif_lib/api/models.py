@@ -9,7 +9,7 @@ import pyarrow as pa
 from motif_lib.analysis import fitting
 from motif_lib.analysis.models import MODELS
 from motif_lib.analysis.models.model import MAX_GENERATED_EDGES, TooManyEdges
-from motif_lib.analysis.significance import rewired_counts, scores
+from motif_lib.analysis.significance import LEAST_SWAPS, attempts_needed, rewired_counts, scores
 from motif_lib.api.call import start
 from motif_lib.api.docs import documented
 from motif_lib.api.options import READING, RUNNING, WRITING, Options, choose_seed
@@ -47,11 +47,12 @@ def significance(
         size: 3 or 4. The smaller motifs are tested too.
         rewirings: How many random graphs. No p-value can be below 1 / (rewirings + 1).
         swaps_per_edge: How often, for each edge, a rewiring tries to swap the ends of two edges.
+            It tries more often if fewer than half of those swaps would be accepted.
         {seed}
         {options}
 
     Returns:
-        A ``SignificanceResult``, with ``z_scores``, ``p_over`` and ``p_under``.
+        A ``SignificanceResult``, with ``z_scores``, ``ratio_profile``, ``p_over`` and ``p_under``.
 
     Cost:
         For each rewiring, its swaps and one exact profile.
@@ -68,18 +69,26 @@ def significance(
     with start("significance", options, edges, whole_graphs=True) as call:
         graph, runner = call.engine.load_whole(edges, _WORKLOAD), call.engine.runner
         observed = tasks.profile(graph, request, runner).counts
-        task = partial(rewired_counts, request, swaps_per_edge)
+        task = partial(rewired_counts, request, attempts_needed(graph.csr, swaps_per_edge, seed))
         keys = [(seed, k) for k in range(rewirings)]
-        rows = scores(observed, list(runner.map("rewire and count", task, [graph.csr], keys)))
-        if fixed := [row["motif"] for row in rows if row["z"] is None]:
+        nulls, swaps = zip(*runner.map("rewire and count", task, [graph.csr], keys))
+        rows, accepted = scores(observed, nulls), sum(swaps) / rewirings
+        if fixed := [row["motif"] for row in rows if row["z"] and not row["null_std"]]:
             call.warnings.add(
-                f"the same in every rewiring, so with p-values but no z-score: {', '.join(fixed)}"
+                f"the same in every rewiring, so the z-score is only a bound: {', '.join(fixed)}"
+            )
+        if accepted < LEAST_SWAPS:
+            call.warnings.add(
+                f"only {accepted:.2g} swaps for each edge were accepted, so the rewired graphs are "
+                f"still like this one, and every motif may seem less significant than it is. Raise "
+                f"{option('swaps_per_edge')}, unless the degrees allow hardly any other graph"
             )
         facts = {
             "graph": graph.stats.summary(),
             "induced": True,
             "parameters": {"rewirings": int(rewirings), "swaps_per_edge": int(swaps_per_edge)},
             "seed": seed,
+            "accepted_swaps_per_edge": accepted,
             "counts": rows,
         }
         return call.deliver(call.result(SignificanceResult, facts))

@@ -28,7 +28,7 @@ _ABOUT_BOUNDS = (
 )
 _ASK_FOR_BOUNDS = "Sparsification's bounds cost an exact profile: pass --bounds"
 _USE_PROFILE = "Exact counting would be cheaper than sampling: use motif profile"
-_USE_SAMPLE = "Sample: motif sample --method {method} --samples {samples}"
+_USE_SAMPLE = "Sample: motif sample --method {method} --samples {samples}{more}"
 
 
 @documented([*RUNNING, *READING, *WRITING])
@@ -101,6 +101,8 @@ def plan(
             bounds = has_bounds and (keep is not None or steps <= _CHEAP_STEPS)
         if bounds or has_bounds:
             advice += f"\n{_ABOUT_BOUNDS if bounds else _ASK_FOR_BOUNDS}"
+        more = f" --confidence {confidence}" * (confidence != CONFIDENCE)
+        more += f" --interval {interval}" * (interval != "binomial")
         parameters = {"size": size, "interval": interval, "error": float(error)}
         facts: dict[str, Any] = {
             "graph": graph.stats.summary(),
@@ -112,7 +114,7 @@ def plan(
             "samples": samples,
             "outcomes": per_sampler(method, prepared.outcomes),
             "exact_is_cheaper": bool(exact_is_cheaper),
-            "advice": advice.format(method=method, samples=samples),
+            "advice": advice.format(method=method, samples=samples, more=more),
         }
         if bounds:
             found = bounds_of(graph, keep, error, confidence)

@@ -1,5 +1,6 @@
 """``profile``."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from motif_lib.api.call import Call, start
@@ -13,8 +14,11 @@ from motif_lib.methods.exact.family import Request
 from motif_lib.methods.exact.profile import exact_profile
 from motif_lib.methods.sparsify.correction import Sparsifier, as_fraction
 from motif_lib.methods.sparsify.profile import estimate_profile
+from motif_lib.reading.order import InputRows
+from motif_lib.result.base import keep_input_order
 from motif_lib.result.counting import ProfileResult
 from motif_lib.spelling import command, option
+from motif_lib.table import is_in_memory
 
 _REPEATS = 5
 
@@ -70,6 +74,9 @@ def profile(
     if keep < 1 and per_edge:
         raise MotifError(f"{option('per_edge')} needs every edge: drop it, or {option('keep')}")
 
+    if per_edge and isinstance(edges, Iterator):
+        edges = list(edges)  # it is read twice
+
     with start("profile", options, edges, has_orbits=per_vertex or per_edge) as call:
         if keep < 1:
             return call.deliver(_estimate(call, edges, request, sparsifier, repeats, confidence))
@@ -81,7 +88,11 @@ def profile(
         counts, tables = exact_profile(graph, request)
         rows = [count_row(name, count) for name, count in counts.items()]
         facts = {"graph": graph.stats.summary(), "induced": request.induced, "counts": rows}
-        return call.deliver(call.result(ProfileResult, facts, tables))
+        result = call.result(ProfileResult, facts, tables)
+        if per_edge:
+            may_hold = is_in_memory(tables["edges"])
+            keep_input_order(result, InputRows(edges, call.engine.reading, may_hold))
+        return call.deliver(result)
 
 
 def _estimate(
@@ -101,6 +112,11 @@ def _estimate(
         call.warnings.add(
             f"the intervals are too wide to mean much for: {', '.join(wide)}. "
             f"Raise {option('keep')} or {option('repeats')}, or use {command('sample')}"
+        )
+    if doubtful := [name for name in found.doubtful if name not in wide]:
+        call.warnings.add(
+            f"one edge could hold so many copies that the intervals may be too narrow for: "
+            f"{', '.join(doubtful)}. Raise {option('repeats')}, or use {command('sample')}"
         )
     facts = {
         "graph": found.stats.summary(),

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -142,14 +141,14 @@ def _parameters(
 def _estimate(
     parameters: SketchParameters, sums: np.ndarray, held: int, confidence: float, warnings: Warnings
 ) -> dict[str, Any]:
-    values, pattern = method.estimates(parameters, sums), parameters.pattern
-    count, stderr = float(values.mean()), float(values.std(ddof=1) / len(values) ** 0.5)
-    reach = NormalDist().inv_cdf((1 + confidence) / 2) * stderr
+    pattern = parameters.pattern
+    count, stderr, reach = method.error_bars(method.estimates(parameters, sums), confidence)
     if is_noise := 2 * reach > abs(count):
         warnings.add(
-            f"the estimate is noise: its standard error is {stderr:.3g}, against a count of "
-            f"{count:.3g}. Halving that takes four times the {option('estimators')}; on a sparse "
-            f"graph, use {command('sample')} or {command('profile')}"
+            f"the estimate for {pattern.name} is noise, and its interval is only a rough one: its "
+            f"standard error is {stderr:.3g}, against a count of {count:.3g}. Halving that takes "
+            f"four times the {option('estimators')}; on a sparse graph, use {command('sample')} "
+            f"or {command('profile')}"
         )
     if held < 0:
         warnings.add(

@@ -89,17 +89,23 @@ def plot_counts(summary: Summary) -> Figure:
     return figure
 
 
-def plot_significance(summary: Summary) -> Figure:
+def _z_label(row: Summary) -> str:
+    if row["z"] is None:  # in results of earlier releases
+        return "no z"
+    sign = "=" if row["null_std"] or not row["z"] else ">" if row["z"] > 0 else "<"
+    return f"z {sign} {cell(row['z'])}"
+
+
+def plot_significance(summary: Summary, values: Sequence[float]) -> Figure:
     rows = summary["counts"]
     figure, axes = _motif_rows(rows)
-    values = [row["profile"] or 0 for row in rows]
     bars = axes.barh(
         range(len(rows)), values, 0.6, color=[_BLUE if v > 0 else _RED for v in values]
     )
-    axes.bar_label(bars, [f"z = {cell(row['z'])}" for row in rows], padding=4, size=8)
+    axes.bar_label(bars, list(map(_z_label, rows)), padding=4, size=8)
     axes.axvline(0, color="#222", linewidth=0.8)
     axes.set(
-        xlim=(-1.35, 1.35), xlabel="significance profile: rarer or commoner than in rewired graphs"
+        xlim=(-1.4, 1.4), xlabel="subgraph ratio profile: rarer or commoner than in rewired graphs"
     )
     return figure
 

@@ -75,9 +75,9 @@ class Engine(ExitStack):
         self,
         rows: Unplaced,
         *,
-        in_memory: Callable[[Graph], Graph],
-        on_spark: Callable[[EdgeFrame], EdgeFrame],
-    ) -> Unplaced:
+        in_memory: Callable[[Graph], Output],
+        on_spark: Callable[[EdgeFrame], Output],
+    ) -> Output:
         return in_memory(rows) if isinstance(rows, Graph) else on_spark(rows)
 
     def place(self, rows: Unplaced, workload: Workload) -> PlacedGraph:
@@ -102,13 +102,11 @@ class Engine(ExitStack):
         finish: Callable[[pa.Table], pa.Table],
         schema: pa.Schema,
     ) -> Table:
-        """Add up tables of the same ``rows`` vertices. ``finish`` takes the sums to ``schema``."""
-        parts = [table.to_arrow() for table in tables]
-        sums = {
-            name: sum(part[name].cast(pa.float64(), safe=False).to_numpy() for part in parts)
-            for name in schema.names[1:]
-        }
-        return Table(finish(pa.table({"id": parts[0]["id"], **sums})))
+        """Add up tables of the same ``rows`` vertices, which this engine left on its cluster.
+
+        ``finish`` takes the sums to ``schema``.
+        """
+        raise NotImplementedError
 
     def temporaries(self) -> AbstractContextManager[None]:
         """Release on leaving what is cached inside."""

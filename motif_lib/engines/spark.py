@@ -35,7 +35,7 @@ from motif_lib.spark.scope import Scope
 from motif_lib.spark.session import get_session, has_jars, is_connect
 from motif_lib.spark.stores import choose_store
 from motif_lib.spelling import option
-from motif_lib.table import Table, is_in_memory
+from motif_lib.table import Table
 
 
 class SparkEngine(Engine):
@@ -153,8 +153,6 @@ class SparkEngine(Engine):
         finish: Callable[[pa.Table], pa.Table],
         schema: pa.Schema,
     ) -> Table:
-        if all(map(is_in_memory, tables)):
-            return super().add_tables(tables, rows, finish, schema)
         frames = [table.to_spark(self.scope.spark) for table in tables]
         together = reduce(lambda first, second: first.union(second), frames)
         sums = self.rounds.add_rows("add up the repeats", together, rows * len(tables))

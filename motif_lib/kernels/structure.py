@@ -11,23 +11,32 @@ from motif_lib.kernels.jit import kernel, popcount, unsigned
 def distance_counts(graph: Csr, sources: np.ndarray) -> np.ndarray:
     """How many pairs (source, vertex) lie at each distance, for up to 64 sources.
 
-    Each source is one bit, so one sweep advances all their searches.
+    Each source is one bit, so one sweep advances all their searches. A sweep visits only the
+    vertices that the last one reached, since a long path takes as many sweeps as it has vertices.
     """
     indptr, indices, split, _ = graph
-    seen, front = np.zeros(len(split), np.int64), np.zeros(len(split), np.int64)
-    for bit in range(len(sources)):
+    n = len(split)
+    seen, front, following = np.zeros(n, np.int64), np.zeros(n, np.int64), np.zeros(n, np.int64)
+    active, touched, size = np.empty(n, np.uint32), np.empty(n + 1, np.uint32), len(sources)
+    for bit in range(size):
         seen[sources[bit]] = front[sources[bit]] = 1 << bit
-    counts, following = [len(sources)], np.zeros(len(split), np.int64)
-    while counts[-1]:
-        for v in range(len(split)):
-            if front[v]:
-                for slot in range(indptr[v], indptr[v + 1]):
-                    following[indices[unsigned(slot)]] |= front[v]
-        reached = 0
-        for v in range(len(split)):
+        active[bit] = sources[bit]
+    counts = [size]
+    while size:
+        found = 0
+        for v in active[:size]:
+            for slot in range(indptr[v], indptr[v + 1]):
+                a = indices[unsigned(slot)]
+                touched[unsigned(found)] = a
+                found += following[a] == 0
+                following[a] |= front[v]
+        size = reached = 0
+        for v in touched[:found]:
             front[v], following[v] = following[v] & ~seen[v], 0
             seen[v] |= front[v]
             reached += popcount(front[v])
+            active[unsigned(size)] = v
+            size += front[v] != 0
         counts.append(reached)
     return np.array(counts[:-1])
 
@@ -43,8 +52,8 @@ def _adjacent(indptr: np.ndarray, neighbours: np.ndarray, a: int, b: int) -> boo
 
 
 @kernel
-def rewire(graph: Csr, attempts: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
-    """Try swaps of a-b and c-d for a-d and c-b; return the edges.
+def rewire(graph: Csr, attempts: int, seed: int) -> tuple[np.ndarray, np.ndarray, int]:
+    """Try swaps of a-b and c-d for a-d and c-b; return the edges, and how many swaps were made.
 
     A refused swap counts as a step, which makes every graph of these degrees equally likely.
     """
@@ -54,6 +63,7 @@ def rewire(graph: Csr, attempts: int, seed: int) -> tuple[np.ndarray, np.ndarray
     for slot in range(len(neighbours)):
         mirror[slot] = cursor[neighbours[slot]]
         cursor[neighbours[slot]] += 1
+    swaps = 0
     for _ in range(attempts):
         at_a, at_c = random_below(len(mirror)), random_below(len(mirror))
         at_b, at_d = mirror[at_a], mirror[at_c]
@@ -67,8 +77,9 @@ def rewire(graph: Csr, attempts: int, seed: int) -> tuple[np.ndarray, np.ndarray
             continue
         neighbours[at_a], neighbours[at_d], neighbours[at_c], neighbours[at_b] = d, a, b, c
         mirror[at_a], mirror[at_d], mirror[at_c], mirror[at_b] = at_d, at_a, at_b, at_c
+        swaps += 1
     once = np.flatnonzero(mirror > np.arange(len(mirror)))
-    return neighbours[mirror[once]], neighbours[once]
+    return neighbours[mirror[once]], neighbours[once], swaps
 
 
 @kernel

@@ -127,10 +127,28 @@ def from_table(parameters: SketchParameters, table: pa.Table) -> np.ndarray:
 
 
 def estimates(parameters: SketchParameters, sums: np.ndarray) -> np.ndarray:
-    """One unbiased estimate from each estimator."""
+    """A number from each estimator, whose real part is an unbiased estimate."""
     t = parameters.pattern.size
     products = ((sums[..., 0] + 1j * sums[..., 1]) / _ONE).prod(axis=1)
-    return products.real * (t**t / (factorial(t) * len(automorphisms(parameters.pattern))))
+    return products * (t**t / (factorial(t) * len(automorphisms(parameters.pattern))))
+
+
+def error_bars(values: np.ndarray, confidence: float) -> tuple[float, float, float]:
+    """The mean of the ``estimates``, its standard error, and how far its interval reaches.
+
+    The estimates are products, and so have heavy tails: a few of them mostly lack the large ones,
+    and show too little spread. Their imaginary parts, whose mean is 0, are a second sample of that
+    spread. The interval allows for a skewed mean, by the first term of its Edgeworth expansion.
+    """
+    from scipy.special import stdtrit
+
+    count, number = float(values.real.mean()), len(values)
+    stderr = float(values.real.std(ddof=1)) / number**0.5
+    spread = max(stderr, float(np.sqrt(np.mean(values.imag**2) / number)))
+    t = float(stdtrit(number - 1, (1 + confidence) / 2))
+    third = float(np.mean(np.abs(values.real - count) ** 3))
+    skew = third / (stderr**3 * number**1.5) if stderr else 0
+    return count, stderr, spread * (t + skew * (2 * t * t + 1) / (6 * number**0.5))
 
 
 def sketch_source(

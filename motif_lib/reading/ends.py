@@ -107,7 +107,7 @@ def _is_relation(a: _Column, b: _Column, c: _Column) -> bool:
     if b.form != a.form:
         return a.overlap(c) > 0
     is_small = 10 * b.top < min(a.top, c.top) and max(a.top, c.top) < 3 * min(a.top, c.top)
-    shares = a.overlap(c) > max(0.3, 2 * a.overlap(b))
+    shares = a.overlap(c) > max(0.3, 1.5 * a.overlap(b))
     return is_narrow and len(b.ids) <= len(a.ids) / 2 and (shares or is_small)
 
 

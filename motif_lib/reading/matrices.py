@@ -75,7 +75,8 @@ def sparse_edges(matrix: Any, name: str, options: ReadOptions) -> EdgeList:
     if len(matrix.shape) != 2:
         raise MotifError(f"{name} has the shape {matrix.shape}, and a matrix must be square")
     check_fits(matrix.nnz, matrix.shape[0])
-    return matrix_edges(Cells(matrix.shape, *matrix.nonzero(), np.empty(0)), name, options)
+    rows, columns = matrix.nonzero()
+    return matrix_edges(Cells(matrix.shape, rows, columns, np.empty(0)), name, options)
 
 
 def matrix_edges(

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from motif_lib.analysis.significance import ratio_profile
 from motif_lib.catalog.motifs import connected_motifs
 from motif_lib.display.plots import plot_clusters, plot_fits, plot_significance
 from motif_lib.display.text import Rows, without
@@ -92,7 +93,7 @@ class SignificanceResult(GraphResult, command="significance"):
 
     @property
     def z_scores(self) -> dict[str, float | None]:
-        """Standard deviations above that mean; ``None`` if all rewirings give one other count."""
+        """Standard deviations above that mean. Only a bound if every rewiring gives one count."""
         return self._by_motif("z")
 
     @property
@@ -110,8 +111,13 @@ class SignificanceResult(GraphResult, command="significance"):
         """The significance profile: the z-scores of each size, scaled to a vector of length 1."""
         return self._by_motif("profile")
 
+    @property
+    def ratio_profile(self) -> dict[str, float]:
+        """The subgraph ratio profile: (count - mean) / (count + mean + 4), scaled in that way."""
+        return dict(zip(self.counts, ratio_profile(self.summary["counts"])))
+
     def _figure(self) -> Figure:
-        return plot_significance(self.summary)
+        return plot_significance(self.summary, list(self.ratio_profile.values()))
 
 
 class FitResult(GraphResult, command="fit"):

@@ -35,6 +35,7 @@ class Result(GraphTables):
 
     _command: ClassVar[str]
     _row_keys: ClassVar[tuple[str, ...]] = ("counts",)  # the summary's lists that are shown
+    _input_rows: Callable[[], EdgeList | None] | None = None
 
     def __init_subclass__(cls, command: str | None = None) -> None:
         if command is not None:
@@ -138,7 +139,7 @@ class Result(GraphTables):
             output_format=output_format,
             output_table=output_table,
         )
-        deliver(self, delivery, lambda: None)
+        deliver(self, delivery)
 
     def plot(self) -> Figure:
         """A Matplotlib figure: the counts, the significance profile, the clusters, or the fits."""
@@ -210,10 +211,17 @@ def build(kind: type[Kind], facts: Mapping[str, Any], tables: Mapping[str, Table
     return kind(summary, tables)
 
 
-def deliver(result: Result, delivery: Delivery, input_rows: Callable[[], EdgeList | None]) -> None:
+def keep_input_order(result: Result, input_rows: Callable[[], EdgeList | None]) -> None:
+    """For ORCA's layout, whether it is written now or by ``save``."""
+    result._input_rows = input_rows
+
+
+def deliver(result: Result, delivery: Delivery) -> None:
     def report() -> str:
         return page.document(f"motif {result.summary['command']}", result._repr_html_())
 
     if delivery.has_destination:
-        contents = Contents(result.summary, result.tables, result._orca_columns(), report)
-        result.summary = delivery.write(contents, input_rows)
+        orbits, rows = result._orca_columns(), result._input_rows or (lambda: None)
+        result.summary = delivery.write(
+            Contents(result.summary, result.tables, orbits, report, rows)
+        )

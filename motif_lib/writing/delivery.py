@@ -12,6 +12,7 @@ from motif_lib.spark.session import get_session
 from motif_lib.spelling import option
 from motif_lib.table import Table
 from motif_lib.writing.exports import OUTPUT_FORMATS, csv_files, orca_files
+from motif_lib.writing.inputs import check_path_spares, check_table_spares
 from motif_lib.writing.lasting import check_lasting
 from motif_lib.writing.output import Destination
 from motif_lib.writing.report import ReportFile
@@ -26,6 +27,7 @@ class Contents(NamedTuple):
     tables: Mapping[str, Table]
     orbits: Mapping[str, Sequence[str]]  # by table, its columns in ORCA's layout
     page: Callable[[], str]
+    input_rows: Callable[[], EdgeList | None]  # for their order
 
 
 def _full(path: Location) -> str:
@@ -38,6 +40,7 @@ class Delivery:
         self,
         warnings: Warnings,
         has_orbits: bool,
+        sources: Sequence[Any] = (),
         *,
         output: Location | None = None,
         overwrite: bool = False,
@@ -54,7 +57,7 @@ class Delivery:
         self.has_destination = any(each is not None for each in (output, output_table, report))
         if overwrite and not self.has_destination:
             warnings.no_effect("overwrite", f"there is no {option('output')} to replace")
-        self._format = output_format
+        self._format, self._warnings = output_format, warnings
         if output is not None:
             check_lasting("output", os.fspath(output), warnings)
         self._table = None
@@ -63,7 +66,12 @@ class Delivery:
             from motif_lib.writing.catalog import CatalogTable
 
             self._table = CatalogTable(spark, output_table, overwrite, warnings)
-        self._folder = None if output is None else Destination(output, overwrite)
+            check_table_spares(sources, spark, output_table)
+        self._folder = None
+        if output is not None:
+            self._folder = Destination(output, overwrite)
+            if not self._folder.is_empty:
+                check_path_spares(sources, "output", os.fspath(output))
         self._report: ReportFile | None = None
         self._report_inside: list[str] = []
         if report is None:
@@ -72,6 +80,7 @@ class Delivery:
         path = _full(report)
         if output is None or not path.startswith(f"{_full(output)}/"):
             check_lasting("report", os.fspath(report), warnings)
+            check_path_spares(sources, "report", os.fspath(report))
             self._report = ReportFile(report, overwrite)
         elif os.path.dirname(path) == _full(output) and path.endswith(".html"):
             self._report_inside = [os.path.basename(path)]
@@ -81,17 +90,20 @@ class Delivery:
                 "directly in it"
             )
 
-    def write(
-        self, contents: Contents, input_rows: Callable[[], EdgeList | None]
-    ) -> dict[str, Any]:
-        """Returns the summary as written. ``input_rows`` gives the order of the input's edges."""
-        summary, tables, orbits, page = contents
+    def write(self, contents: Contents) -> dict[str, Any]:
+        """Returns the summary as written."""
+        summary, tables, orbits, page, input_rows = contents
+        orca = []
+        if self._format == "orca":
+            orca = list(orca_files(tables, orbits, input_rows, self._warnings))
+            more = [each for each in self._warnings if each not in summary["warnings"]]
+            summary = summary | {"warnings": summary["warnings"] + more}
         if self._table:
             self._table.write(summary, tables)
         if self._folder:
             files = chain(
                 csv_files(tables) if self._format == "csv" else (),
-                orca_files(tables, orbits, input_rows) if self._format == "orca" else (),
+                orca,
                 ((name, page().encode()) for name in self._report_inside),
             )
             summary = self._folder.write(summary, tables, files)

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from motif_lib.arrow import ID_COLUMNS
+from motif_lib.errors import Warnings
 from motif_lib.graph.ids import as_ids, number_ids
 from motif_lib.graph.memory import EdgeList
 from motif_lib.table import Table
@@ -23,12 +24,18 @@ def orca_files(
     tables: Mapping[str, Table],
     orbits: Mapping[str, Sequence[str]],
     input_rows: Callable[[], EdgeList | None],
+    warnings: Warnings,
 ) -> Files:
     """``orbits`` has, by table, the columns that ORCA would write."""
     for name, columns in orbits.items():
         rows = tables[name].to_arrow()
-        if name == "edges" and (listed := input_rows()):
-            rows = rows.take(_first_mentions(rows, listed))
+        if name == "edges" and len(rows):
+            if (order := _first_mentions(rows, input_rows())) is None:
+                warnings.add(
+                    "the order of the input's edges is not known here, so edges.orca is in the "
+                    "order of their ids. edges.orca.ids.csv names the edge of each line"
+                )
+            rows = rows if order is None else rows.take(order)
         ids = [column for column in rows.column_names if column in ID_COLUMNS]
         yield f"{name}.orca", _csv(rows.select(columns), include_header=False, delimiter=" ")
         yield f"{name}.orca.ids.csv", spreadsheet_csv(rows.select(ids))
@@ -65,12 +72,16 @@ def spreadsheet_csv(table: pa.Table) -> bytes:
     return content if content.isascii() else codecs.BOM_UTF8 + content
 
 
-def _first_mentions(edges: pa.Table, listed: EdgeList) -> np.ndarray:
+def _first_mentions(edges: pa.Table, listed: EdgeList | None) -> np.ndarray | None:
     """ORCA's lines follow the input's edges, and its scripts rely on that."""
+    if listed is None:
+        return None
     ends = [[as_ids(chunk, "an end") for chunk in edges[end].chunks] for end in ("src", "dst")]
     _, (src, dst, a, b) = number_ids([*ends, listed.src, listed.dst])
     wanted, mentioned = (
         np.minimum(x, y).astype(np.int64) << 32 | np.maximum(x, y) for x, y in ((src, dst), (a, b))
     )
     distinct, first = np.unique(mentioned, return_index=True)
+    if not np.isin(wanted, distinct).all():  # the input has changed since
+        return None
     return np.argsort(first[np.searchsorted(distinct, wanted)])

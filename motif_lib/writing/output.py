@@ -21,7 +21,16 @@ from motif_lib.writing.tables import write_table
 FORMAT_VERSION = 1
 # What format 1's first writer called the summary while it moved a folder.
 _IN_TRANSIT = "_summary.moving"
-_CLUTTER = re.compile(r"\..*\.crc|\.DS_Store|Thumbs\.db|_SUCCESS|_(committed|started)_.*")
+# What desktops and schedulers leave in any folder. It stays when a result is replaced.
+_KEPT = (".DS_Store", "Thumbs.db", "desktop.ini", "_SUCCESS")
+# What we and Spark write into a table's folder, with Databricks' commit markers.
+_IN_A_TABLE = re.compile(r"part-\d+.*\.parquet|_(committed|started)_(vacuum)?\d+")
+_CHECKSUM = re.compile(r"\.(.+)\.crc")
+
+
+def _described(name: str) -> str:
+    """The file that a checksum of Hadoop's belongs to, or else the file itself."""
+    return found[1] if (found := _CHECKSUM.fullmatch(name)) else name
 
 
 class Destination:
@@ -33,7 +42,7 @@ class Destination:
             raise MotifError(f"{option('output')} is empty: name a folder")
         with self._explained():
             self._storage, self._path = storage_for(self._name)
-            self._replaceable()
+            self.is_empty = not self._replaceable()
             self._publisher = self._choose_publisher()
 
     def _choose_publisher(self) -> Swap | Journal:
@@ -59,7 +68,7 @@ class Destination:
             raise MotifError(f"cannot write to {self._name}: {reason}") from error
 
     def _replaceable(self) -> list[str]:
-        """What the folder holds. Refuses if any of it must not be replaced."""
+        """What a new result replaces. Refuses if the folder holds anything of another's."""
         storage, path = self._storage, self._path
         if isinstance(storage, LocalStorage) and (os.path.ismount(path) or path == os.getcwd()):
             raise MotifError(f"{self._name} cannot be replaced as a whole: name a folder inside it")
@@ -82,14 +91,14 @@ class Destination:
                 f"{self._name} already holds a result: pass {option('overwrite', True)} to "
                 "replace it"
             )
-        return names
+        return [name for name in names if _described(name) not in _KEPT]
 
     def _listed_by(self, summaries: Iterable[str]) -> set[str]:
         names: set[str] = set()
         for path in summaries:
-            with suppress(ValueError, KeyError, TypeError):
+            with suppress(ValueError, KeyError, TypeError, AttributeError):
                 summary = json.loads(self._storage.read(path))
-                if "format_version" in summary:
+                if {"format_version", "command"} <= summary.keys():
                     names |= {os.path.basename(path), *summary["tables"], *summary.get("files", [])}
         return names
 
@@ -104,11 +113,11 @@ class Destination:
         return []
 
     def _first_foreign_file(self, names: list[str], ours: set[str]) -> str | None:
-        for name in (name for name in names if not is_journal(name)):
-            if name not in ours and not _CLUTTER.fullmatch(name):
+        for name in (name for name in names if not is_journal(_described(name))):
+            if _described(name) not in {*ours, *_KEPT}:
                 return name
             for part in self._storage.names(f"{self._path}/{name}") or []:
-                if not part.startswith("part-") and not _CLUTTER.fullmatch(part):
+                if not (_described(part) in _KEPT or _IN_A_TABLE.fullmatch(_described(part))):
                     return f"{name}/{part}"
         return None
 

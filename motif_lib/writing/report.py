@@ -1,12 +1,17 @@
 """Where a report goes: one file, checked first and written whole."""
 
 import os
+import re
 import uuid
 from contextlib import suppress
 
 from motif_lib.errors import MotifError
 from motif_lib.paths import is_remote, local_path
 from motif_lib.spelling import option
+
+_OUR_START = re.compile(
+    rb'<!doctype html><html lang="en"><head>.*<title>motif [a-z]+</title></head><body style='
+)
 
 
 class ReportFile:
@@ -29,8 +34,8 @@ class ReportFile:
 
     def _is_ours(self) -> bool:
         with suppress(OSError), open(self._path, "rb") as file:
-            start = file.read(300)
-            return not start or b"<title>motif " in start
+            start = file.read(400)
+            return not start or _OUR_START.match(start) is not None
         return False
 
     def write(self, page: bytes) -> None:

@@ -3,6 +3,7 @@
 import ctypes
 import os
 import re
+import shutil
 import socket
 import time
 import uuid
@@ -55,7 +56,9 @@ class Swap:
     def discard(self, staged: str) -> None:
         self._storage.remove(staged)
 
-    def publish(self, staged: str, _replaced: object) -> None:
+    def publish(self, staged: str, replaced: list[str]) -> None:
+        for name in set(self._storage.names_if_any(self._path)) - set(replaced):
+            shutil.copy2(f"{self._path}/{name}", f"{staged}/{name}", follow_symlinks=False)
         if not os.path.isdir(self._path):
             os.rename(staged, self._path)
         elif not _exchange(staged, self._path):

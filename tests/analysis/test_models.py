@@ -62,14 +62,15 @@ def test_metrics_agree_with_the_report(name, assortativity, diameter):
     assert found["effective_diameter"] == pytest.approx(diameter, abs=0.15)
 
 
-def test_rewiring_is_uniform_over_the_graphs_of_those_degrees():
-    csr = ml.load_graph([(0, 1), (1, 2), (2, 3), (3, 4), (1, 5), (4, 1)]).csr
+@pytest.mark.parametrize("form", [nx.Graph, nx.complement])
+def test_rewiring_is_uniform_over_the_graphs_of_those_degrees(form):
+    csr = ml.load_graph(form(nx.Graph([(0, 1), (1, 2), (2, 3), (3, 4), (1, 5), (4, 1)]))).csr
     possible = {
         edges
-        for edges in combinations(combinations(range(6), 2), 6)
+        for edges in combinations(combinations(range(6), 2), csr.m)
         if list(np.bincount(np.ravel(edges), minlength=6)) == list(csr.degrees)
     }
-    draws = (rewired(csr, 20, (1, k)).edge_ends() for k in range(3000))
+    draws = (rewired(csr, 20, (1, k))[0].edge_ends() for k in range(3000))
     seen = Counter(tuple(zip(low.tolist(), high.tolist())) for low, high in draws)
     assert set(seen) == possible
     assert stats.chisquare(list(seen.values())).pvalue > 0.001
@@ -103,11 +104,44 @@ def test_counts_that_never_vary(name, tmp_path):
 def test_a_motif_that_no_rewiring_has():
     edges = list(combinations(range(4), 2)) + [(k, k + 1) for k in range(10, 500, 2)]
     result = ml.significance(edges, rewirings=9, seed=1, engine="local")
-    assert (result.summary["counts"][-1]["z"], result.summary["counts"][-1]["p_over"]) == (
-        None,
-        0.1,
+    assert (result.z_scores["clique4"], result.p_over["clique4"]) == (pytest.approx(3), 0.1)
+    assert "only a bound" in result.warnings[0] and "clique4" in result.warnings[0]
+    axes = result.plot().axes[0]
+    assert axes.patches[-1].get_width() == result.ratio_profile["clique4"] > 0.1
+    assert axes.texts[-1].get_text() == "z > 3"
+
+
+def test_the_ratio_profile_is_milos():
+    result = ml.significance(nx.les_miserables_graph(), rewirings=20, seed=1, engine="local")
+    rows = [row for row in result.summary["counts"] if row["size"] == 4]
+    ratios = np.array(
+        [(r["count"] - r["null_mean"]) / (r["count"] + r["null_mean"] + 4) for r in rows]
     )
-    assert "clique4" in result.summary["warnings"][0]
+    assert [row["ratio_profile"] for row in rows] == pytest.approx(ratios / np.linalg.norm(ratios))
+
+
+@pytest.mark.parametrize("alone", [0, 70])
+def test_a_dense_graph_mixes(alone):
+    """With vertices alone beside it, the graph is not dense as a whole."""
+    graph = nx.complement(nx.disjoint_union_all([nx.complete_graph(4)] * (10 if alone else 40)))
+    graph.add_nodes_from(range(-alone, 0))
+    usual, thorough = (
+        ml.significance(graph, size=3, rewirings=40, swaps_per_edge=swaps, seed=1, engine="local")
+        for swaps in (10, 100)
+    )
+    assert usual.warnings == [] and usual.summary["accepted_swaps_per_edge"] >= 4
+    gap = usual.null_mean["triangle"] - thorough.null_mean["triangle"]
+    assert abs(gap) < thorough.null_std["triangle"]
+
+
+def test_a_graph_that_cannot_mix_says_so():
+    result = ml.significance(SPECIAL["star"], rewirings=5, engine="local")
+    assert "only 0 swaps for each edge" in result.warnings[0]
+
+
+def test_the_diameter_of_a_long_path():
+    result = ml.info(np.c_[0:39_999, 1:40_000], metrics=True, engine="local")
+    assert result.effective_diameter == pytest.approx(40_000 * (1 - 0.1**0.5), rel=0.02)
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from scipy import stats
 import motif_lib as ml
 from motif_lib.api.call import start
 from motif_lib.catalog.motifs import MOTIFS
+from motif_lib.cli.arguments import parse
 from motif_lib.engines.messages import rounds
 from motif_lib.engines.messages.packing import Message
 from motif_lib.engines.threads import Threads
@@ -269,3 +270,10 @@ def test_the_planned_budget_reaches_the_error(truth):
 def test_bad_arguments(options, message):
     with pytest.raises(ml.MotifError, match=message):
         ml.sample(SMALL, engine="local", **options)
+
+
+def test_the_command_that_a_plan_suggests_is_the_one_it_planned_for():
+    dense, options = random_edges(60, 0.5, 1), {"confidence": 0.999, "interval": "chernoff"}
+    planned = ml.plan(dense, error=0.3, size=5, seed=1, engine="local", **options)
+    suggested = parse([*planned.summary["advice"].split("motif ")[1].split(), "edges"])
+    assert suggested.items() >= (options | {"method": "moss5", "samples": planned.samples}).items()

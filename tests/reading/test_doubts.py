@@ -122,7 +122,7 @@ def test_ordinary_edge_lists_draw_no_doubt(tmp_path):
         lambda: " 1",
         lambda: f" {rng.random():.3f}",
         lambda: f" {rng.randint(1, 5)}",
-        lambda: f" {rng.randint(1, 900)}",
+        lambda: f" {rng.randint(1, 5000)}",
         lambda: f" {rng.choice([-1, 1])} {rng.randint(10**9, 2 * 10**9)}",
         lambda: f" {rng.choice(['friend', 'foe'])}",
     ]
@@ -134,7 +134,9 @@ def test_ordinary_edge_lists_draw_no_doubt(tmp_path):
                 for form in ("{} {}", "n{} n{}"):
                     text = "".join(f"{form.format(*edge)}{extra()}\n" for edge in edges)
                     (tmp_path / "edges").write_text(text)
-                    doubted += [text] if ml.info(tmp_path / "edges", engine="local").warnings else []
+                    doubted += (
+                        [text] if ml.info(tmp_path / "edges", engine="local").warnings else []
+                    )
     assert doubted == []
 
 

@@ -84,6 +84,14 @@ def test_tables_without_ids_keep_their_order(spark, schema):
         assert found.tables[name].to_arrow().to_pylist() == table.to_arrow().to_pylist()
 
 
+def test_a_table_never_replaces_its_input(spark, schema):
+    name = f"{schema}.result"
+    ml.profile(OLD, per_edge=True, output_table=name, engine="local")
+    for source in (f"{name}_edges", spark.table(f"{name}_edges").where("src > 0")):
+        with pytest.raises(ml.MotifError, match="holds the input"):
+            ml.profile(source, output_table=name.upper(), overwrite=True)
+
+
 def test_what_is_not_ours_is_never_replaced(spark, schema):
     spark.range(3).write.saveAsTable(f"{schema}.mine_edges")
     for name, message in [

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import pickle
 import signal
 import sys
 
@@ -60,13 +61,69 @@ def test_the_destination_is_checked_before_the_input_is_read(out):
             ml.profile("no such input", output=output, overwrite=overwrite, engine="local")
 
 
-@pytest.mark.parametrize("stranger", ["notes.txt", "vertices/notes.txt", "vertices.csv"])
+@pytest.mark.parametrize(
+    "stranger",
+    [
+        "notes.txt",
+        "vertices/part-time.txt",
+        "vertices.csv",
+        "edges/_committed_by.txt",
+        ".notes.crc",
+    ],
+)
 def test_what_is_not_ours_is_never_deleted(stranger, out):
     ml.profile(OLD, output=out, **TABLES)
     (out / stranger).write_text("mine")
     with pytest.raises(ml.MotifError, match=stranger):
         ml.profile(NEW, output=out, overwrite=True, **TABLES)
     assert (out / stranger).read_text() == "mine"
+
+
+@pytest.mark.parametrize("overwrite", [False, True])
+@pytest.mark.parametrize("name", ["_started_jobs.txt", "_committed_7", "summary.json"])
+def test_a_folder_that_only_looks_like_ours_is_refused(name, overwrite, out):
+    out.mkdir()
+    (out / name).write_text('{"format_version": 1, "tables": []}')
+    with pytest.raises(ml.MotifError, match="not part of a motif result"):
+        ml.profile(OLD, output=out, overwrite=overwrite, **TABLES)
+    assert os.listdir(out) == [name]
+
+
+def test_what_a_desktop_or_a_scheduler_leaves_stays(out, remote):
+    out.mkdir()
+    (out / "_SUCCESS").write_text("mine")
+    ml.profile(OLD, output=out, **TABLES)
+    ml.profile(NEW, output=f"{remote}/out", overwrite=True, **TABLES)
+    assert (out / "_SUCCESS").read_text() == "mine"
+
+
+def test_a_page_that_is_not_a_report_is_never_replaced(tmp_path):
+    (page := tmp_path / "notes.html").write_text("<html><title>motif notes</title></html>")
+    with pytest.raises(ml.MotifError, match="not a motif report"):
+        ml.info(OLD, report=page, overwrite=True, engine="local")
+
+
+def test_no_command_replaces_its_input(out, remote, spark, tmp_path):
+    old = ml.profile(OLD, output=out, **TABLES)
+    (tmp_path / "link").symlink_to(out / "edges")
+    far, frame = f"{remote}/out", spark.read.parquet(str(out / "edges"))
+    for output, command, source, options in [
+        (out, ml.profile, out / "edges", {}),
+        (out, ml.info, out, {}),
+        (out, ml.sample, f"{tmp_path}/*/edges/part-*", {}),
+        (out, ml.profile, tmp_path / "link", {}),
+        (out, ml.profile, frame, {}),
+        (out, ml.profile, OLD, {"vertices": out / "vertices"}),
+        (out, ml.sketch, OLD, {"pattern": "wedge", "delete": f"file:{out}/edges"}),
+        (out, ml.compare, {"a": OLD, "b": out / "edges"}, {}),
+        (far, ml.profile, f"{far}/edges", {}),
+        (far, ml.profile, f"{remote}/o*/edges", {}),
+        (far, ml.profile, ml.load_result(far), {}),
+    ]:
+        with pytest.raises(ml.MotifError, match="holds the input"):
+            command(source, output=output, overwrite=True, **options)
+    assert_same_tables(ml.load_result(out), old)
+    assert ml.profile(f"{far}/edges", output=f"{far}side", overwrite=True).counts == old.counts
 
 
 KILLED = """
@@ -135,6 +192,21 @@ def test_orcas_layout_is_what_orca_gives(out, tmp_path):
     graph.add_edges_from(edges)
     assert (np.loadtxt(out / "vertices.orca") == orbit_count.node_orbit_counts(graph)).all()
     assert (np.loadtxt(out / "edges.orca") == orbit_count.edge_orbit_counts(graph, 4, edges)).all()
+
+
+@pytest.mark.parametrize("kind", ["file", "generator"])
+def test_saving_later_orders_the_edges_alike(kind, engine, out, tmp_path, caplog):
+    edges = [(b, a) for a, b in reversed(random_edges(15, 0.4, 1))]
+    source = write_edges(tmp_path / "edges.txt", edges) if kind == "file" else iter(edges)
+    result = ml.profile(source, per_edge=True, output=out, output_format="orca", engine=engine)
+    write_edges(tmp_path / "edges.txt", OLD)
+    pickle.loads(pickle.dumps(result)).save(tmp_path / "later", output_format="orca")
+    for folder in (out, tmp_path / "later"):
+        ids = np.loadtxt(folder / "edges.orca.ids.csv", int, delimiter=",", skiprows=1)
+        assert ids[:, ::-1].tolist() == list(map(list, edges))
+    assert "order" not in caplog.text.replace(str(tmp_path), "")
+    ml.load_result(out).save(tmp_path / "again", output_format="orca")
+    assert "the order of the input's edges is not known" in caplog.text
 
 
 def test_results_of_format_one_still_open():

@@ -12,12 +12,14 @@ if TYPE_CHECKING:
     from motif_lib.engines.messages.graph import ShardedGraph
 
 
+def profile_in_rounds(graph: ShardedGraph, request: Request) -> Profile:
+    from motif_lib.methods.exact.rounds.profile import profile
+
+    return profile(graph, request)
+
+
 def exact_profile(graph: PlacedGraph, request: Request) -> Profile:
-    def in_rounds(sharded: ShardedGraph) -> Profile:
-        from motif_lib.methods.exact.rounds.profile import profile
-
-        return profile(sharded, request)
-
     return graph.run(
-        in_tasks=lambda whole, runner: tasks.profile(whole, request, runner), in_rounds=in_rounds
+        in_tasks=lambda whole, runner: tasks.profile(whole, request, runner),
+        in_rounds=lambda sharded: profile_in_rounds(sharded, request),
     )

@@ -1,6 +1,6 @@
 """The exact profile of a graph in memory, as tasks for the local or the broadcast engine."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import zip_longest
 from typing import NamedTuple
@@ -32,6 +32,7 @@ from motif_lib.table import Table
 SMALL_WORK = 200_000
 # The least steps that are worth asking a cluster for another core.
 _LEAST_SHARE = 10**7
+_BATCH_VERTICES = 2**15
 
 
 class RawCounts(NamedTuple):
@@ -46,7 +47,7 @@ def profile(graph: Graph, request: Request, runner: Runner) -> Profile:
     raw = raw_counts(graph.csr, request.passes, runner)
     tables = {}
     if request.per_vertex:
-        tables["vertices"] = Table(_vertex_table(graph, raw, request))
+        tables["vertices"] = Table(pa.concat_tables(vertex_batches(graph, raw, request)))
     if request.per_edge:
         tables["edges"] = Table(_edge_table(graph, raw, request))
     return Profile(equations.global_counts(raw.totals, request), tables)
@@ -123,12 +124,14 @@ def _second_round(wanted: Passes, csr: Csr, triangles: np.ndarray, share: np.nda
     return passes.rims(csr, roots_of(share), triangles, csr.degrees, wanted)._asdict()
 
 
-def _vertex_table(graph: Graph, raw: RawCounts, request: Request) -> pa.Table:
-    rank = graph.rank.astype(np.intp)
-    by_id = {name: values[rank] for name, values in raw.per_vertex.items()}
-    columns = equations.vertex_columns(by_id, raw.totals, request)
+def vertex_batches(graph: Graph, raw: RawCounts, request: Request) -> Iterator[pa.Table]:
+    """The vertex table in pieces, since the equations need several times a piece's memory."""
     schema = pa.schema([("id", graph.ids.type), *request.family.vertex_fields()])
-    return pa.Table.from_arrays([graph.ids, *columns], schema=schema)
+    for start in range(0, max(graph.csr.n, 1), _BATCH_VERTICES):
+        rank = graph.rank[start : start + _BATCH_VERTICES].astype(np.intp)
+        by_id = {name: values[rank] for name, values in raw.per_vertex.items()}
+        columns = equations.vertex_columns(by_id, raw.totals, request)
+        yield pa.Table.from_arrays([graph.ids.slice(start, len(rank)), *columns], schema=schema)
 
 
 def _edge_table(graph: Graph, raw: RawCounts, request: Request) -> pa.Table:

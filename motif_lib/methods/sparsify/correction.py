@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from math import log
-from statistics import fmean, stdev
+from statistics import NormalDist, fmean, stdev
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -96,8 +96,13 @@ def correct_vertices(
     return pa.table({name: corrected.get(name, table[name]) for name in table.column_names})
 
 
-def error_bars(values: Sequence[float], one_copy: float, confidence: float) -> dict[str, Any]:
-    """Student's interval over the repeats. ``one_copy`` is the error that one copy can cause."""
+def error_bars(
+    values: Sequence[float], one_copy: float, least_stderr: float, confidence: float
+) -> dict[str, Any]:
+    """Student's interval over the repeats, but no narrower than two things that they may miss.
+
+    ``one_copy`` is the error that one copy can cause, and ``least_stderr`` that of heavy edges.
+    """
     from scipy.special import stdtrit
 
     mean, repeats, tail = fmean(values), len(values), (1 - confidence) / 2
@@ -106,4 +111,6 @@ def error_bars(values: Sequence[float], one_copy: float, confidence: float) -> d
     # Repeats of a rare motif can agree by chance, on 0 above all. That is no sign of precision.
     stderr = max(stdev(values) / repeats**0.5, one_copy / repeats)
     reach = max(float(stdtrit(repeats - 1, 1 - tail)) * stderr, -log(tail) * one_copy / repeats)
+    if (known := NormalDist().inv_cdf(1 - tail) * least_stderr) > reach:
+        stderr, reach = max(stderr, least_stderr), known
     return {"count": mean, "stderr": stderr, "low": mean - reach, "high": mean + reach}

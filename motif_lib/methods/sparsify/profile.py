@@ -5,14 +5,18 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import partial
+from statistics import fmean
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from motif_lib.catalog.motifs import MOTIFS
 from motif_lib.engines.engine import Engine, Unplaced
-from motif_lib.graph.memory import GraphStats
+from motif_lib.engines.runner import Runner
+from motif_lib.graph.memory import Graph, GraphStats
 from motif_lib.hints import SparkSession
-from motif_lib.methods.exact.family import Request
-from motif_lib.methods.exact.profile import exact_profile
+from motif_lib.methods.exact import tasks
+from motif_lib.methods.exact.equations import global_counts
+from motif_lib.methods.exact.family import Profile, Request
+from motif_lib.methods.exact.profile import profile_in_rounds
 from motif_lib.methods.sparsify.correction import (
     Sparsifier,
     correct_counts,
@@ -21,6 +25,9 @@ from motif_lib.methods.sparsify.correction import (
     estimated_schema,
     sparsify_graph,
 )
+from motif_lib.methods.sparsify.heavy_edges import HeavyEdges, heavy_edges
+from motif_lib.methods.sparsify.hubs import Sample, sample_graph
+from motif_lib.methods.sparsify.vertex_sums import VertexSums
 from motif_lib.table import Table, schema_of
 
 if TYPE_CHECKING:
@@ -30,6 +37,7 @@ if TYPE_CHECKING:
 class EstimatedProfile(NamedTuple):
     stats: GraphStats  # of the whole graph
     counts: dict[str, dict[str, Any]]  # by motif, its ``error_bars``
+    doubtful: list[str]  # the motifs whose intervals one edge that was not measured could upset
     tables: dict[str, Table]
 
 
@@ -46,35 +54,66 @@ def estimate_profile(
     # Cleaning declares every vertex, so that one which loses all its edges still counts.
     rows, stats = engine.clean(rows)
 
-    profiles = []
+    observed, sums = [], VertexSums()
+    on_spark: list[Table] = []
+
+    def in_tasks(graph: Graph, runner: Runner) -> Profile:
+        raw = tasks.raw_counts(graph.csr, request.passes, runner)
+        if request.per_vertex:
+            sums.add(tasks.vertex_batches(graph, raw, request))
+        return Profile(global_counts(raw.totals, request), {})
+
     for repeat in range(repeats):
         with engine.temporaries():
             kept = _sparsified(engine, rows, sparsifier._replace(repeat=repeat))
-            profiles.append(exact_profile(engine.place(kept, request.workload), request))
+            profile = engine.place(kept, request.workload).run(
+                in_tasks=in_tasks, in_rounds=partial(profile_in_rounds, request=request)
+            )
+        observed.append(profile.counts)
+        on_spark += profile.tables.values()
+        del kept
 
-    observed = [profile.counts for profile in profiles]
+    corrected, heavy = _corrected(engine, observed, keep, request.induced), HeavyEdges({}, {})
+    if repeats > 1:
+        means = {name: fmean(values) for name, values in corrected.items()}
+        heavy = heavy_edges(_sampled(engine, rows), stats, request, means, float(keep), repeats)
     counts = {}
-    for name, values in _corrected(engine, observed, keep, request.induced).items():
+    for name, values in corrected.items():
         one_copy = float(keep ** -len(MOTIFS[name].edges) - 1)
-        counts[name] = error_bars(values, one_copy, confidence)
+        counts[name] = error_bars(values, one_copy, heavy.stderr.get(name, 0), confidence)
+    doubtful = [
+        name for name, worst in heavy.unmeasured.items() if worst > 1.5 * counts[name]["stderr"]
+    ]
     if not request.per_vertex:
-        return EstimatedProfile(stats, counts, {})
+        return EstimatedProfile(stats, counts, doubtful, {})
 
-    tables = [profile.tables["vertices"] for profile in profiles]
     correct = partial(correct_vertices, request.family, keep, request.induced, repeats)
-    schema = estimated_schema(request.family, schema_of(tables[0]))
-    vertices = engine.add_tables(tables, stats.vertices, correct, schema)
-    return EstimatedProfile(stats, counts, {"vertices": vertices})
+    if on_spark:
+        schema = estimated_schema(request.family, schema_of(on_spark[0]))
+        tables = [*on_spark, *([sums.take()] if sums else [])]
+        vertices = engine.add_tables(tables, stats.vertices, correct, schema)
+    else:
+        vertices = sums.take(correct)
+    return EstimatedProfile(stats, counts, doubtful, {"vertices": vertices})
 
 
 def _sparsified(engine: Engine, rows: Unplaced, sparsifier: Sparsifier) -> Unplaced:
-    def on_spark(frame: EdgeFrame) -> EdgeFrame:
+    def on_spark(frame: EdgeFrame) -> Unplaced:
         from motif_lib.methods.sparsify.stages import sparsify_frame
 
         return sparsify_frame(frame, sparsifier)
 
     in_memory = partial(sparsify_graph, sparsifier=sparsifier)
     return engine.transform(rows, in_memory=in_memory, on_spark=on_spark)
+
+
+def _sampled(engine: Engine, rows: Unplaced) -> Sample:
+    def on_spark(frame: EdgeFrame) -> Sample:
+        from motif_lib.methods.sparsify.stages import sample_frame
+
+        return sample_frame(frame)
+
+    return engine.transform(rows, in_memory=sample_graph, on_spark=on_spark)
 
 
 def _corrected(

@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
+import numpy as np
 import pyarrow as pa
 from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
@@ -19,7 +20,8 @@ from motif_lib.methods.sparsify.correction import (
     correct_vertices,
     estimated_schema,
 )
-from motif_lib.spark.arrow import arrow_schema, map_batches
+from motif_lib.methods.sparsify.hubs import HUBS, Sample, sample_share
+from motif_lib.spark.arrow import arrow_schema, collect, map_batches
 from motif_lib.spark.names import quoted
 from motif_lib.spark.session import step
 
@@ -36,6 +38,23 @@ def sparsify_frame(frame: EdgeFrame, sparsifier: Sparsifier) -> EdgeFrame:
     with step(frame.spark, "sparsify"):
         kept, _ = measure_rows(frame.edges.where(is_kept(F.col("src"), F.col("dst"), sparsifier)))
     return replace(kept, declared=frame.declared, declared_rows=frame.declared_rows)
+
+
+def sample_frame(frame: EdgeFrame) -> Sample:
+    """The twin of ``hubs.sample_graph``. At most some 500,000 edges are collected."""
+    edges = frame.edges.select(*(F.xxhash64(end).alias(end) for end in ("src", "dst")))
+    hubs = degrees = np.empty(0, np.int64)
+    with step(frame.spark, "sample the edges around the hubs"):
+        if sample_share(frame.rows, degrees) < 1:
+            counted = (
+                edges.select(F.explode(F.array("src", "dst")).alias("id")).groupBy("id").count()
+            )
+            hubs, degrees = np.array(counted.orderBy(F.desc("count"), "id").head(HUBS)).T
+        share = sample_share(frame.rows, degrees)
+        for end in map(F.col, edges.columns):
+            is_sampled = F.shiftrightunsigned(end, 11) < round(share * 2**53)
+            edges = edges.where(is_sampled | end.isin(hubs.tolist()) if share < 1 else F.lit(True))
+        return Sample(hubs, degrees, share, *(end.to_numpy() for end in collect(edges).columns))
 
 
 def correct_count_rows(

@@ -72,7 +72,9 @@ def _attributes(record: Any) -> Any:
 
 
 def _ends(links: Sequence[Any], file: File) -> list[list[Any]]:
-    records = [dict(enumerate(each)) if isinstance(each, list) else each for each in links]
+    records: list[Any] = [
+        dict(enumerate(each)) if isinstance(each, list) else each for each in links
+    ]
     if not all(isinstance(each, dict) for each in records):
         raise file.error("each edge must be an object or a pair")
     keys = list(records[0]) if records else ["source", "target"]

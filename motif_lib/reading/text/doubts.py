@@ -66,10 +66,14 @@ def _is_size(top: list[int], ids: list[int], rows: int, is_whole: bool) -> bool:
     if not is_whole:
         low, high = sorted(top[:2])
         return rows >= 100 and low >= max(ids) and (high == low or high >= 1.1 * low)
-    vertices, edges = {max(ids), max(ids) + 1, len(ids)}, {rows, 2 * rows, rows / 2}
-    is_beyond = max(top[:2]) > max(ids) or top[0] == top[1]
-    pairs = permutations(top[:3], 2)
-    return rows >= 5 and is_beyond and any(n in vertices and m in edges for n, m in pairs)
+    vertices, is_beyond = (
+        {max(ids), max(ids) + 1, len(ids)},
+        top[0] == top[1] or max(top[:2]) > max(ids),
+    )
+    # Published sizes may count each edge twice, or be a little off.
+    pairs = ((n, m / rows) for n, m in permutations(top[:3], 2))
+    fits = any(n in vertices and any(0.9 < x * k < 1.1 for k in (0.5, 1, 2)) for n, x in pairs)
+    return rows >= 5 and is_beyond and fits
 
 
 def header_or_edge(row: Row, name: str) -> MotifError:

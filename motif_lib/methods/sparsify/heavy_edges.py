@@ -1,0 +1,119 @@
+"""The error that a few heavy edges cause, which the repeats cannot be trusted to show.
+
+If losing the edge e changes a motif's count by c, then keeping it with probability p adds
+c^2 (1 - p) / p to the variance of one repeat. Where all repeats happen to keep such an edge, or
+all drop it, they agree with each other and are all wrong. So c is measured on the original graph.
+
+An edge lies in many motifs only if its ends have many neighbours. In a large graph, c is therefore
+measured for the edges between hubs, on the subgraph of the hubs and a sample of other vertices.
+"""
+
+from collections.abc import Mapping
+from math import ceil, comb, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from motif_lib.catalog.basis import motif_basis
+from motif_lib.engines.threads import Threads
+from motif_lib.graph.ids import integers, view
+from motif_lib.graph.memory import EdgeList, GraphStats, simple_graph
+from motif_lib.methods.exact import tasks
+from motif_lib.methods.exact.family import Request
+from motif_lib.methods.exact.three import THREE
+from motif_lib.methods.sparsify.hubs import Sample
+
+# Edges count as few while this many of them, at most, meet the less likely fate in any repeat.
+_FEW = 5
+# Student's interval allows for a spread that is too small by chance, but not by this much.
+_SHARE_OF_KNOWN = 0.5
+_RARE, _SHARE_OF_SHIFT = 0.01, 0.55  # so that two standard errors reach beyond the shift
+Effects = dict[str, np.ndarray]
+
+
+class HeavyEdges(NamedTuple):
+    stderr: dict[str, float]  # by motif, the least that the mean of the repeats is taken to have
+    unmeasured: dict[str, float]  # the same for one edge outside the sample, at worst
+
+
+def heavy_edges(
+    sample: Sample,
+    stats: GraphStats,
+    request: Request,
+    estimates: Mapping[str, float],
+    keep: float,
+    repeats: int,
+) -> HeavyEdges:
+    odds = (1 - keep) / keep
+    scale, few = sqrt(odds / repeats), ceil(_FEW / (repeats * min(keep, 1 - keep)))
+    # The error, in units of c, if all repeats drop an edge or all keep it, unless that is rare.
+    shift = max((1 - keep) ** repeats > _RARE, odds * (keep**repeats > _RARE))
+    of_pairs, stderr = _squared_pair_effects(estimates, request), {}
+    for name, effect in _effects(sample, stats, request).items():
+        squares = np.sort(effect**2)
+        known = squares.sum() + odds * of_pairs.get(name, 0)
+        spread = scale * sqrt(max(squares[-few:].sum(), _SHARE_OF_KNOWN * known))
+        stderr[name] = max(spread, _SHARE_OF_SHIFT * shift * sqrt(squares.max(initial=0)))
+    # Two vertices of this degree could have all their neighbours in common.
+    others = int(sample.hub_degrees.min()) - 1 if sample.share < 1 else 0
+    worst = {"triangle": others} | dict.fromkeys(("cycle4", "diamond"), comb(others, 2))
+    return HeavyEdges(stderr, {name: scale * worst.get(name, 0) for name in stderr})
+
+
+def _squared_pair_effects(estimates: Mapping[str, float], request: Request) -> dict[str, float]:
+    """The same sum over pairs of edges, for 3-vertex motifs. Around hubs it can be the most."""
+    basis, triangles = motif_basis(THREE.motifs), max(estimates["triangle"], 0)
+    wedges = max(estimates["wedge"] - (0 if request.induced else 3 * triangles), 0)
+    matrix = basis.to_induced if request.induced else np.eye(len(basis.names))
+    opened, closing = (matrix[:, basis.names.index(name)] for name in ("wedge", "triangle"))
+    return dict(zip(basis.names, wedges * opened**2.0 + 3 * triangles * (opened + closing) ** 2.0))
+
+
+def _effects(sample: Sample, stats: GraphStats, request: Request) -> Effects:
+    """By motif, how much its count changes with each edge that was measured."""
+    on_edge, n = _connected_copies(sample, request), stats.vertices
+    wedges = on_edge["wedge"]
+    on_edge |= {
+        "edge3": wedges * 0 + n - 2,
+        "edge4": wedges * 0 + float(comb(max(n - 2, 0), 2)),
+        "matching4": stats.edges - 1 - wedges,
+        "wedge4": wedges * (n - 3),
+        "triangle4": on_edge["triangle"] * (n - 3),
+    }
+    basis = motif_basis(request.family.motifs)
+    copies = np.array([on_edge.get(name, wedges * 0) for name in basis.names])
+    return dict(zip(basis.names, basis.to_induced @ copies if request.induced else copies))
+
+
+def _connected_copies(sample: Sample, request: Request) -> Effects:
+    """The non-induced copies on each edge: all edges of a small graph, else those between hubs."""
+    ends = np.array([sample.src, sample.dst])
+    if sample.share == 1:
+        return _copies(ends, None, request)
+    # Beside its ends, a copy has up to two vertices, and each is sampled or is a hub. Counting
+    # with either half of the sample, with both and with neither tells those kinds apart.
+    is_hub, is_odd, share = np.isin(ends, sample.hubs), ends % 2 == 1, sample.share
+    neither, odd, even, both = (
+        _copies(ends[:, (is_hub | present).all(axis=0)], sample.hubs, request)
+        for present in (False, is_odd, ~is_odd, True)
+    )
+    copies = {}
+    for name in both:
+        with_two = 2 * (both[name] - odd[name] - even[name] + neither[name])
+        with_one = both[name] - neither[name] - with_two
+        copies[name] = neither[name] + with_one / share + with_two / share**2
+    return copies
+
+
+def _copies(ends: np.ndarray, among: np.ndarray | None, request: Request) -> Effects:
+    graph = simple_graph(EdgeList([integers(ends[0])], [integers(ends[1])]))
+    per_edge = Request(request.family, per_edge=True, induced=False)
+    table = tasks.profile(graph, per_edge, Threads()).tables["edges"].to_arrow()
+    columns = {name: view(table[name].combine_chunks()) for name in table.column_names}
+    wanted = np.ones(len(table), np.bool_)
+    if among is not None:
+        wanted = np.isin(columns["src"], among) & np.isin(columns["dst"], among)
+    copies: Effects = {}
+    for name, motif, _ in request.family.edge_orbits:
+        copies[motif.name] = copies.get(motif.name, 0.0) + columns[name][wanted]
+    return copies

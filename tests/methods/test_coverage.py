@@ -1,0 +1,111 @@
+"""An interval holds the true count, or else a warning names its motif."""
+
+import re
+from itertools import combinations, product
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import motif_lib as ml
+from motif_lib.methods.sparsify import hubs
+from tests.support import needs_shared, random_edges, real
+
+
+def book(pages, first=0):
+    return [(first, first + 1), *product((first, first + 1), range(first + 2, first + 2 + pages))]
+
+
+SQUARES = [edge for k in range(2, 800, 2) for edge in ((0, k), (k, k + 1), (k + 1, 1))]
+GRAPHS = {
+    "one spine": book(600),
+    "a spine among others": book(150, 1000) + random_edges(150, 0.1, 1),
+    "squares on one edge": [(0, 1), *SQUARES, *product(range(-9, 0), range(-19, -9))],
+    "three hubs": [*combinations(range(3), 2), *product(range(3), range(3, 400))],
+    "cliques": [e for k in range(3) for e in combinations(range(20 * k, 20 * k + 8 + 5 * k), 2)],
+    "bipartite": list(product(range(3), range(3, 300))),
+    "preferential": list(nx.barabasi_albert_graph(500, 2, seed=1).edges),
+    "sparse": random_edges(400, 0.012, 1),
+}
+
+
+def silent_misses(results, truth):
+    """The largest share of runs in which one motif's interval misses without a warning."""
+    named = [set(re.findall(r"\w+", " ".join(result.warnings))) for result in results]
+    return max(
+        np.mean(
+            [
+                not r.intervals[motif][0] <= truth[motif] <= r.intervals[motif][1]
+                and motif not in words
+                for r, words in zip(results, named)
+            ]
+        )
+        for motif in results[0].counts
+    )
+
+
+@pytest.mark.parametrize("is_sampled", [False, pytest.param(True, marks=pytest.mark.integration)])
+@pytest.mark.parametrize("keep", [0.1, 0.5, 0.9])
+@pytest.mark.parametrize("name", GRAPHS)
+def test_sparsification(name, keep, is_sampled, monkeypatch):
+    if is_sampled:  # as a large graph is
+        monkeypatch.setattr(hubs, "HUBS", 12)
+        monkeypatch.setattr(hubs, "LEAST_EDGES", 200)
+    graph = ml.load_graph(GRAPHS[name])
+    results = [ml.profile(graph, keep=keep, seed=seed, engine="local") for seed in range(150)]
+    assert silent_misses(results, ml.profile(graph, engine="local").counts) <= 0.1
+
+
+def test_a_spine_gets_a_wider_interval_and_not_only_a_warning():
+    graph = ml.load_graph(book(30_000))
+    runs = [ml.profile(graph, keep=0.9, seed=seed, engine="local") for seed in range(20)]
+    intervals = np.array([run.intervals["diamond"] for run in runs]) / (30_000 * 29_999 / 2)
+    assert np.mean((intervals[:, 0] <= 1) & (intervals[:, 1] >= 1)) >= 0.9
+    assert np.median(intervals[:, 1] - intervals[:, 0]) < 1.3
+
+
+def test_an_edge_that_was_not_measured_draws_a_warning():
+    stars = [(-hub, 1000 * hub + leaf) for hub in range(1, 300) for leaf in range(150)]
+    result = ml.profile(stars + book(120, 10**6), keep=0.99, seed=1, engine="local")
+    assert any("diamond" in warning for warning in result.warnings)
+
+
+def test_heavy_edges_are_the_same_on_spark(spark, monkeypatch):
+    monkeypatch.setattr(hubs, "LEAST_EDGES", 500)
+    edges, options = GRAPHS["squares on one edge"], {"keep": 0.95, "repeats": 2, "seed": 1}
+    result = ml.profile(spark.createDataFrame(edges, "src long, dst long"), **options)
+    expected = ml.profile(edges, engine="local", **options)
+    assert (result.intervals, result.warnings) == (expected.intervals, expected.warnings)
+
+
+@needs_shared
+def test_sound_intervals_draw_no_warning():
+    graph = ml.load_graph(real("soc-Epinions1.txt.gz"))
+    runs = [ml.profile(graph, keep=0.5, seed=seed, engine="local") for seed in range(10)]
+    assert sum(bool(run.warnings) for run in runs) <= 1
+
+
+@pytest.mark.parametrize("samples", [100, 3000])
+@pytest.mark.parametrize("name", GRAPHS)
+def test_path_sampling(name, samples):
+    graph = ml.load_graph(GRAPHS[name])
+    results = [ml.sample(graph, samples=samples, seed=seed, engine="local") for seed in range(150)]
+    assert silent_misses(results, ml.profile(graph, engine="local").counts) <= 0.1
+
+
+@pytest.mark.parametrize("estimators", [5, 20, 200])
+@pytest.mark.parametrize("pattern", ["wedge", "triangle", "cycle4"])
+def test_the_sketch_covers_even_without_its_warning(pattern, estimators):
+    options = {"pattern": pattern, "estimators": estimators, "engine": "local"}
+    for edges in (
+        book(30),
+        random_edges(12, 1, 1),
+        GRAPHS["bipartite"][::9],
+        random_edges(40, 0.1, 1),
+    ):
+        true = ml.profile(edges, non_induced=True, engine="local").counts[pattern]
+        graph = ml.load_graph(edges)
+        intervals = [
+            ml.sketch(graph, seed=seed, **options).intervals[pattern] for seed in range(150)
+        ]
+        assert np.mean([low <= true <= high for low, high in intervals]) >= 0.9
