@@ -12,9 +12,7 @@ from motif_lib.catalog.motifs import MOTIFS
 from motif_lib.engines.threads import Threads
 from motif_lib.kernels.csr import Csr, build_csr
 from motif_lib.kernels.structure import rewire
-from motif_lib.methods.exact.equations import global_counts
 from motif_lib.methods.exact.family import Request
-from motif_lib.methods.exact.tasks import raw_counts
 
 # A rewiring is trusted from this many accepted swaps for each edge.
 LEAST_SWAPS = 3
@@ -70,7 +68,7 @@ def rewired_counts(
     request: Request, attempts_per_edge: int, csr: Csr, key: Sequence[int]
 ) -> tuple[dict[str, int], float]:
     graph, swaps = rewired(csr, attempts_per_edge, key)
-    return global_counts(raw_counts(graph, request.passes, Threads(1)).totals, request), swaps
+    return request.family.count(graph, request, Threads(1)).counts, swaps
 
 
 def scores(observed: Mapping[str, int], nulls: Sequence[Mapping[str, int]]) -> list[dict[str, Any]]:

@@ -17,7 +17,6 @@ from motif_lib.arrow import in_id_order
 from motif_lib.engines.runner import Workload
 from motif_lib.errors import MotifError, check_choice, check_integer, import_extra
 from motif_lib.hints import Unpack
-from motif_lib.methods.exact import tasks
 from motif_lib.methods.exact.families import family_of_size
 from motif_lib.methods.exact.family import Request
 from motif_lib.result.analysis import FitResult, GenerateResult, SignificanceResult, distance_rows
@@ -68,7 +67,7 @@ def significance(
     check_integer("swaps_per_edge", swaps_per_edge, 1, 10**4)
     with start("significance", options, edges, whole_graphs=True) as call:
         graph, runner = call.engine.load_whole(edges, _WORKLOAD), call.engine.runner
-        observed = tasks.profile(graph, request, runner).counts
+        observed = request.family.count(graph.csr, request, runner).counts
         task = partial(rewired_counts, request, attempts_needed(graph.csr, swaps_per_edge, seed))
         keys = [(seed, k) for k in range(rewirings)]
         nulls, swaps = zip(*runner.map("rewire and count", task, [graph.csr], keys))

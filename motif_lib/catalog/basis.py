@@ -8,8 +8,8 @@ from itertools import combinations
 
 import numpy as np
 
-from motif_lib.catalog.motifs import Motif, motif_by_mask, motifs_of_size, pair_mask, relabellings
-from motif_lib.catalog.orbits import Orbits, relabelled
+from motif_lib.catalog.motifs import Motif, motif_by_mask, motifs_of_size, pair_mask
+from motif_lib.catalog.orbits import Orbits, orbit_finder
 
 
 def _subgraphs(motif: Motif) -> Iterator[int]:
@@ -66,11 +66,7 @@ def basis_of_size(size: int) -> Basis:
 
 @cache
 def orbit_basis(orbits: Orbits) -> Basis:
-    row_of = {
-        (orbit.motif.size, mask, relabelled(orbit.place, to)): row
-        for row, orbit in enumerate(orbits)
-        for to, mask in relabellings(orbit.motif)
-    }
+    row_of = orbit_finder(orbits)
     contains = np.zeros((len(orbits), len(orbits)), np.int64)
     for column, (_, whole, place) in enumerate(orbits):
         for mask in _subgraphs(whole):

@@ -55,6 +55,19 @@ _EDGE_LISTS = {
         "hatted_clique": "01 02 03 12 13 23 24 34",
         "almost_clique5": "01 02 03 04 12 13 14 23 24",
         "clique5": "01 02 03 04 12 13 14 23 24 34",
+        "empty5": "",
+        "edge5": "01",
+        "matching5": "01 23",
+        "wedge5": "01 12",
+        "triangle5": "01 02 12",
+        "wedge_and_edge": "01 12 34",
+        "triangle_and_edge": "01 02 12 34",
+        "path4_and_vertex": "01 12 23",
+        "star4_and_vertex": "01 02 03",
+        "cycle4_and_vertex": "01 12 23 03",
+        "paw_and_vertex": "01 02 12 23",
+        "diamond_and_vertex": "01 02 12 13 23",
+        "clique4_and_vertex": "01 02 03 12 13 23",
     },
 }
 MOTIFS = {
@@ -103,5 +116,5 @@ def automorphisms(motif: Motif) -> list[tuple[int, ...]]:
 
 @cache
 def motif_by_mask(size: int) -> dict[int, Motif]:
-    """The motif of each labelled graph. At size 5 only connected graphs have one."""
+    """The motif of each labelled graph."""
     return {mask: motif for motif in motifs_of_size(size) for _, mask in relabellings(motif)}

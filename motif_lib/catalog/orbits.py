@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from motif_lib.catalog.motifs import MOTIFS, Motif, automorphisms
+from motif_lib.catalog.motifs import MOTIFS, Motif, automorphisms, relabellings
 
 Place = tuple[int, ...]  # one vertex, or the two ends of an edge in order
 
@@ -50,6 +50,16 @@ def _named(places_of: Callable[[Motif], list[Place]], *rows: tuple[str, str, int
     )
 
 
+def orbit_finder(orbits: Orbits) -> dict[tuple[int, int, Place], int]:
+    """By a labelled graph's size, its ``pair_mask`` and a place in it: which of ``orbits``."""
+    labelled = {motif: list(relabellings(motif)) for motif in {orbit.motif for orbit in orbits}}
+    return {
+        (orbit.motif.size, mask, relabelled(orbit.place, to)): index
+        for index, orbit in enumerate(orbits)
+        for to, mask in labelled[orbit.motif]
+    }
+
+
 def only_connected(orbits: Iterable[Orbit]) -> Orbits:
     return tuple(orbit for orbit in orbits if orbit.motif.connected)
 
@@ -87,6 +97,35 @@ VERTEX_ORBITS = _named(
     ("wedge4_center", "wedge4", 1),
     ("triangle4_isolated", "triangle4", 1),
     ("triangle4_member", "triangle4", 0),
+)
+# ORCA's orbits 15 to 72. Each has the rest of its name, and one of its vertices.
+_FIVE_PLACES = {
+    "path5": {"end": 0, "inner": 1, "center": 2},
+    "fork": {"handle": 4, "prong": 1, "neck": 3, "hub": 0},
+    "star5": {"leaf": 1, "center": 0},
+    "bull": {"horn": 3, "top": 0, "base": 1},
+    "tadpole": {"end": 4, "tail": 3, "rim": 0, "hub": 2},
+    "cricket": {"leaf": 3, "rim": 0, "hub": 2},
+    "cycle5": {"": 0},
+    "banner": {"tail": 4, "far": 1, "side": 0, "hub": 3},
+    "dart": {"tail": 4, "rim": 0, "chord": 1, "hub": 2},
+    "butterfly": {"wing": 0, "center": 2},
+    "kite": {"tail": 4, "far": 0, "neck": 3, "chord": 1},
+    "biclique": {"triple": 2, "pair": 0},
+    "house": {"floor": 0, "roof": 4, "eave": 2},
+    "book": {"page": 2, "spine": 0},
+    "tailed_clique": {"tail": 4, "rim": 0, "hub": 3},
+    "gem": {"end": 0, "inner": 1, "hub": 4},
+    "broken_wheel": {"gap": 3, "rim": 0, "chord": 1},
+    "hatted_clique": {"hat": 4, "far": 0, "base": 2},
+    "wheel": {"rim": 0, "hub": 4},
+    "almost_clique5": {"tip": 3, "core": 0},
+    "clique5": {"": 0},
+}
+FIVE_ORBITS = tuple(
+    Orbit(f"{motif}_{place}".rstrip("_"), MOTIFS[motif], (vertex,))
+    for motif, places in _FIVE_PLACES.items()
+    for place, vertex in places.items()
 )
 EDGE_ORBITS = _named(
     edge_places,

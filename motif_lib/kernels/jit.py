@@ -62,6 +62,15 @@ popcount: Any = _popcount
 
 
 @intrinsic
+def _lowest_bit(_context: Any, word: Any) -> Any:
+    return numba.int64(word), lambda _, builder, __, args: builder.cttz(args[0], cgutils.true_bit)
+
+
+# The position of the lowest bit that is set, in a word that is not 0.
+lowest_bit: Any = _lowest_bit
+
+
+@intrinsic
 def _prefetch(_context: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, _signature: Any, args: Any) -> None:
         data = context.make_array(array)(context, builder, args[0]).data

@@ -36,7 +36,7 @@ def scratch_for(graph: Csr) -> Scratch:
 
 
 @kernel
-def _list_triangles(graph: Csr, root: int, scratch: Scratch) -> int:
+def list_triangles(graph: Csr, root: int, scratch: Scratch) -> int:
     indptr, indices, split, edge_start = graph
     place, start, other, edge = scratch
     first, width = split[root], indptr[root + 1] - split[root]
@@ -61,7 +61,7 @@ def _list_triangles(graph: Csr, root: int, scratch: Scratch) -> int:
 
 
 @kernel
-def _fill_bits(scratch: Scratch, width: int, bits: np.ndarray, symmetric: np.bool_) -> int:
+def fill_bits(scratch: Scratch, width: int, bits: np.ndarray, symmetric: np.bool_) -> int:
     """Write the adjacency matrix of the root's higher neighbours; return the words per row."""
     words = (width + 63) >> 6
     for word in range(width * words):
@@ -77,7 +77,7 @@ def _fill_bits(scratch: Scratch, width: int, bits: np.ndarray, symmetric: np.boo
 
 @kernel
 def count_cliques(scratch: Scratch, width: int, bits: np.ndarray) -> int:
-    words = _fill_bits(scratch, width, bits, np.bool_(False))
+    words = fill_bits(scratch, width, bits, np.bool_(False))
     total = 0
     for i in range(width):
         for k in range(scratch.start[i], scratch.start[i + 1]):
@@ -94,7 +94,7 @@ def credit_cliques(
     scratch: Scratch, width: int, bits: np.ndarray, twice: np.ndarray, per_edge: np.ndarray
 ) -> int:
     """Count cliques, leaving in ``twice[i]`` twice the number through neighbour ``i``."""
-    words = _fill_bits(scratch, width, bits, np.bool_(True))
+    words = fill_bits(scratch, width, bits, np.bool_(True))
     for i in range(width):
         twice[i] = 0
     thrice = 0
@@ -137,7 +137,7 @@ def count_triangles(
         width = graph.edge_start[root + 1] - first_edge
         if width < 2:
             continue
-        found = _list_triangles(graph, root, scratch)
+        found = list_triangles(graph, root, scratch)
         totals[0] += found
         if len(triangles):
             for i in range(width):
@@ -185,7 +185,7 @@ def count_rims(
     for root in roots:
         first_edge = graph.edge_start[root]
         width = graph.edge_start[root + 1] - first_edge
-        if width < 2 or _list_triangles(graph, root, scratch) == 0:
+        if width < 2 or list_triangles(graph, root, scratch) == 0:
             continue
         first = graph.split[root]
         for i in range(width):

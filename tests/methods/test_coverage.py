@@ -52,7 +52,7 @@ def test_sparsification(name, keep, is_sampled, monkeypatch):
         monkeypatch.setattr(hubs, "HUBS", 12)
         monkeypatch.setattr(hubs, "LEAST_EDGES", 200)
     graph = ml.load_graph(GRAPHS[name])
-    results = [ml.profile(graph, keep=keep, seed=seed, engine="local") for seed in range(150)]
+    results = [ml.profile(graph, keep=keep, seed=seed, engine="local") for seed in range(300)]
     assert silent_misses(results, ml.profile(graph, engine="local").counts) <= 0.1
 
 

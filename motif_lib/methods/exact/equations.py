@@ -15,16 +15,21 @@ from motif_lib.methods.exact.pivots import Columns
 
 
 def global_counts(totals: Totals, request: Request) -> dict[str, int]:
-    basis, counts = motif_basis(request.family.motifs), request.family.global_equations(totals)
+    counts = request.equations.global_equations(totals)
+    return solve_counts(counts, motif_basis(request.family.motifs), request.induced)
+
+
+def solve_counts(counts: Totals, basis: Basis, induced: bool) -> dict[str, int]:
+    """Each of the basis, from its non-induced ``counts``."""
     values = np.array([counts[name] for name in basis.names], dtype=object)
-    if request.induced:
+    if induced:
         values = basis.to_induced.astype(object) @ values
     return dict(zip(basis.names, values))
 
 
 def vertex_columns(raw: Columns, totals: Totals, request: Request) -> list[pa.Array]:
     """The columns of the family's ``vertex_fields``."""
-    family = request.family
+    family = request.equations
 
     def solve_in(kind: type) -> np.ndarray:
         typed: Columns = {name: values.astype(kind, copy=False) for name, values in raw.items()}
@@ -40,7 +45,7 @@ def vertex_columns(raw: Columns, totals: Totals, request: Request) -> list[pa.Ar
 
 def edge_columns(raw: Columns, request: Request) -> list[pa.Array]:
     """The columns of the family's ``edge_fields``."""
-    family = request.family
+    family = request.equations
     rows = solve(family.edge_equations(raw), orbit_basis(family.edge_orbits), request.induced)
     return [_column(row, pa.int64()) for row in rows]
 

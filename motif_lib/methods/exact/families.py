@@ -4,10 +4,11 @@ from collections.abc import Iterable
 
 from motif_lib.errors import check_choice
 from motif_lib.methods.exact.family import Family
+from motif_lib.methods.exact.five.family import FIVE
 from motif_lib.methods.exact.four import FOUR
 from motif_lib.methods.exact.three import THREE
 
-FAMILIES: dict[int, Family] = {family.size: family for family in (THREE, FOUR)}
+FAMILIES: dict[int, Family] = {family.size: family for family in (THREE, FOUR, FIVE)}
 
 
 def family_of_size(size: int) -> Family:
@@ -16,7 +17,7 @@ def family_of_size(size: int) -> Family:
 
 
 def family_of_columns(columns: Iterable[str]) -> Family | None:
-    """The one whose whole vertex table is among a user's columns, with no part of another's."""
-    schemas = {each: {field.name for field in each.vertex_fields()} for each in FAMILIES.values()}
+    """The ``PivotFamily`` whose whole vertex table is among the columns, and no more orbits."""
+    schemas = {each: {field.name for field in each.vertex_fields()} for each in (THREE, FOUR)}
     counted = set(columns).intersection(set().union(*schemas.values()))
     return next((family for family, names in schemas.items() if names == counted), None)

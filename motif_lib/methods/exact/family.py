@@ -1,7 +1,7 @@
 """What a family of motifs must provide, and a request to count one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
@@ -11,7 +11,8 @@ import pyarrow as pa
 from motif_lib.arrow import WIDE
 from motif_lib.catalog.motifs import Motif
 from motif_lib.catalog.orbits import Orbits, only_connected
-from motif_lib.engines.runner import Workload
+from motif_lib.engines.runner import Runner, Workload
+from motif_lib.kernels.csr import Csr
 from motif_lib.methods.exact.passes import Passes
 from motif_lib.methods.exact.pivots import Columns
 from motif_lib.table import Table
@@ -19,15 +20,53 @@ from motif_lib.table import Table
 Totals = Mapping[str, int]
 
 
+class Counted(NamedTuple):
+    """The global counts, and ways to the tables that were asked for."""
+
+    counts: dict[str, int]
+    # The family's ``vertex_fields`` for some vertices of the ``Csr``.
+    vertex_columns: Callable[[np.ndarray], list[pa.Array]] | None = None
+    # Its ``edge_fields`` for some edges.
+    edge_columns: Callable[[np.ndarray], list[pa.Array]] | None = None
+
+
 class Family(ABC):
-    """Motifs that are counted together. Every equation gives a non-induced count."""
+    """Motifs that are counted together."""
 
     size: ClassVar[int]  # of its largest motifs
     # In the order of their rows and columns.
     motifs: ClassVar[tuple[Motif, ...]]
     vertex_orbits: ClassVar[Orbits]
-    edge_orbits: ClassVar[Orbits]
+    edge_orbits: ClassVar[Orbits] = ()
     wide_orbits: ClassVar[frozenset[str]] = frozenset()  # whose counts can pass 2^63
+
+    @abstractmethod
+    def workload(self, request: "Request") -> Workload: ...
+
+    @abstractmethod
+    def root_steps(self, csr: Csr) -> np.ndarray:
+        """About the work that the global count takes at each vertex."""
+
+    @abstractmethod
+    def count(self, csr: Csr, request: "Request", runner: Runner) -> Counted: ...
+
+    def connected_columns(self) -> list[str]:
+        """Those of the vertex table that ORCA has too, in its order."""
+        return ["degree", *(orbit.name for orbit in only_connected(self.vertex_orbits))]
+
+    def vertex_fields(self) -> list[pa.Field]:
+        names = ("degree", *(orbit.name for orbit in self.vertex_orbits))
+        return [pa.field(name, WIDE if name in self.wide_orbits else pa.int64()) for name in names]
+
+    def edge_fields(self) -> list[pa.Field]:
+        return [pa.field(orbit.name, pa.int64()) for orbit in self.edge_orbits]
+
+
+class PivotFamily(Family):
+    """One that follows from edge pivots. It also runs on ``graphframes``, and can be sparsified.
+
+    Every equation gives a non-induced count.
+    """
 
     @abstractmethod
     def passes(self, per_vertex: bool, per_edge: bool) -> Passes:
@@ -48,16 +87,13 @@ class Family(ABC):
         """Whether one of the ``wide_orbits`` could pass 2^63 in a graph this large."""
         return False
 
-    def connected_columns(self) -> list[str]:
-        """Those of the vertex table that ORCA has too, in its order."""
-        return ["degree", *(orbit.name for orbit in only_connected(self.vertex_orbits))]
+    def workload(self, request: "Request") -> Workload:
+        tables = request.passes.rims + request.passes.second_pivots + request.per_edge
+        return Workload(28 if request.per_edge else 4, 48 if request.per_vertex else 24, 6 + tables)
 
-    def vertex_fields(self) -> list[pa.Field]:
-        names = ("degree", *(orbit.name for orbit in self.vertex_orbits))
-        return [pa.field(name, WIDE if name in self.wide_orbits else pa.int64()) for name in names]
-
-    def edge_fields(self) -> list[pa.Field]:
-        return [pa.field(orbit.name, pa.int64()) for orbit in self.edge_orbits]
+    def root_steps(self, csr: Csr) -> np.ndarray:
+        """Over each edge, the smaller degree."""
+        return csr.degrees.astype(float) * np.diff(csr.edge_start)
 
 
 @dataclass(frozen=True)
@@ -70,13 +106,17 @@ class Request:
     induced: bool = True
 
     @property
+    def equations(self) -> PivotFamily:
+        assert isinstance(self.family, PivotFamily)
+        return self.family
+
+    @property
     def passes(self) -> Passes:
-        return self.family.passes(self.per_vertex, self.per_edge)
+        return self.equations.passes(self.per_vertex, self.per_edge)
 
     @property
     def workload(self) -> Workload:
-        tables = self.passes.rims + self.passes.second_pivots + self.per_edge
-        return Workload(28 if self.per_edge else 4, 48 if self.per_vertex else 24, 6 + tables)
+        return self.family.workload(self)
 
 
 class Profile(NamedTuple):

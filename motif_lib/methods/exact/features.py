@@ -17,10 +17,10 @@ def local_profile(vertices: Table, family: Family) -> Table:
     """The local profile of Elenberg et al.: a motif's orbits, added up."""
     import pyarrow.compute as pc
 
-    motifs = [motif for motif in family.motifs if motif.size == family.size]
     orbits = defaultdict(list)
     for orbit in family.vertex_orbits:
         orbits[orbit.motif].append(orbit.name)
+    motifs = [motif for motif in family.motifs if motif.size == family.size and motif in orbits]
     given = schema_of(vertices)
 
     def kind(names: list[str]) -> pa.DataType:
@@ -29,7 +29,7 @@ def local_profile(vertices: Table, family: Family) -> Table:
 
     def add(table: pa.Table, names: list[str]) -> pa.ChunkedArray:
         # Arrow widens a sum by one digit, and has none to spare at 38.
-        term = pa.decimal128(34, 0) if kind(names) == WIDE else kind(names)
+        term = pa.decimal128(35, 0) if kind(names) == WIDE else kind(names)
         return reduce(pc.add_checked, [table[name].cast(term) for name in names]).cast(kind(names))
 
     fields = [(motif.name, kind(orbits[motif])) for motif in motifs]

@@ -11,18 +11,20 @@ import numpy as np
 from motif_lib.catalog.basis import orbit_basis
 from motif_lib.catalog.motifs import motifs_of_size
 from motif_lib.catalog.orbits import EDGE_ORBITS, VERTEX_ORBITS, only_connected, up_to
+from motif_lib.methods.exact import tasks
 from motif_lib.methods.exact.equations import solve
-from motif_lib.methods.exact.family import Family, Totals
+from motif_lib.methods.exact.family import PivotFamily, Totals
 from motif_lib.methods.exact.passes import Passes
 from motif_lib.methods.exact.pivots import Columns, choose2, choose3, typed_like
 from motif_lib.methods.exact.three import THREE
 
 
-class FourVertices(Family):
+class FourVertices(PivotFamily):
     size = 4
     motifs = (*THREE.motifs, *motifs_of_size(4))
     vertex_orbits = up_to(4, VERTEX_ORBITS)
     edge_orbits = up_to(4, EDGE_ORBITS)
+    count = staticmethod(tasks.count)
     # These grow with the cube of n or of a degree, or with n times m. The others stay below
     # 2 m times the largest degree.
     wide_orbits = frozenset({"star4_center"}) | {

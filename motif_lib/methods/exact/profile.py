@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+import pyarrow as pa
+
 from motif_lib.engines.placed import PlacedGraph
-from motif_lib.methods.exact import tasks
-from motif_lib.methods.exact.family import Profile, Request
+from motif_lib.engines.runner import Runner
+from motif_lib.engines.threads import Threads
+from motif_lib.graph.ids import integers
+from motif_lib.graph.memory import Graph
+from motif_lib.methods.exact.family import Counted, Profile, Request
+from motif_lib.table import Table
 
 if TYPE_CHECKING:
     from motif_lib.engines.messages.graph import ShardedGraph
+
+_BATCH_VERTICES = 2**14
 
 
 def profile_in_rounds(graph: ShardedGraph, request: Request) -> Profile:
@@ -18,8 +28,34 @@ def profile_in_rounds(graph: ShardedGraph, request: Request) -> Profile:
     return profile(graph, request)
 
 
+def profile_in_tasks(graph: Graph, request: Request, runner: Runner) -> Profile:
+    counted, tables = request.family.count(graph.csr, request, runner), {}
+    if counted.vertex_columns:
+        tables["vertices"] = Table(pa.concat_tables(vertex_batches(graph, counted, request)))
+    if counted.edge_columns:
+        src, dst = graph.edge_positions()
+        order = np.argsort(src.astype(np.int64) << 32 | dst)
+        ends = [graph.ids.take(integers(end[order])) for end in (src, dst)]
+        fields = [("src", graph.ids.type), ("dst", graph.ids.type), *request.family.edge_fields()]
+        tables["edges"] = Table(pa.table(ends + counted.edge_columns(order), pa.schema(fields)))
+    return Profile(counted.counts, tables)
+
+
+def vertex_batches(graph: Graph, counted: Counted, request: Request) -> Iterator[pa.Table]:
+    """The vertex table in pieces, since the equations need several times a piece's memory."""
+    schema = pa.schema([("id", graph.ids.type), *request.family.vertex_fields()])
+
+    def batch(start: int) -> pa.Table:
+        assert counted.vertex_columns is not None
+        rank = graph.rank[start : start + _BATCH_VERTICES].astype(np.intp)
+        columns = [graph.ids.slice(start, len(rank)), *counted.vertex_columns(rank)]
+        return pa.Table.from_arrays(columns, schema=schema)
+
+    return Threads().map("", batch, [], range(0, max(graph.csr.n, 1), _BATCH_VERTICES))
+
+
 def exact_profile(graph: PlacedGraph, request: Request) -> Profile:
     return graph.run(
-        in_tasks=lambda whole, runner: tasks.profile(whole, request, runner),
+        in_tasks=lambda whole, runner: profile_in_tasks(whole, request, runner),
         in_rounds=lambda sharded: profile_in_rounds(sharded, request),
     )

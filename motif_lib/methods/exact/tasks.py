@@ -1,6 +1,6 @@
 """The exact profile of a graph in memory, as tasks for the local or the broadcast engine."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from itertools import zip_longest
 from typing import NamedTuple
@@ -10,14 +10,12 @@ import pyarrow as pa
 
 from motif_lib.engines.runner import Runner, balanced_shares, roots_of
 from motif_lib.engines.threads import Threads
-from motif_lib.graph.ids import integers
-from motif_lib.graph.memory import Graph
 from motif_lib.kernels.csr import Csr
 from motif_lib.kernels.cycles import cycle_costs, hops_of, slots_to_edges
 from motif_lib.kernels.pivots import neighbour_sums, pivot_sums
 from motif_lib.kernels.triangles import triangle_costs
 from motif_lib.methods.exact import equations, passes
-from motif_lib.methods.exact.family import Profile, Request
+from motif_lib.methods.exact.family import Counted, Request
 from motif_lib.methods.exact.passes import Passes
 from motif_lib.methods.exact.pivots import (
     END_COLUMNS,
@@ -26,13 +24,12 @@ from motif_lib.methods.exact.pivots import (
     Columns,
     vertex_totals,
 )
-from motif_lib.table import Table
 
 # Below this many steps, a second task costs more than it saves.
 SMALL_WORK = 200_000
 # The least steps that are worth asking a cluster for another core.
 _LEAST_SHARE = 10**7
-_BATCH_VERTICES = 2**15
+NO_ROOTS = np.zeros((1, 2), np.int64)
 
 
 class RawCounts(NamedTuple):
@@ -43,14 +40,24 @@ class RawCounts(NamedTuple):
     per_edge: dict[str, np.ndarray]
 
 
-def profile(graph: Graph, request: Request, runner: Runner) -> Profile:
-    raw = raw_counts(graph.csr, request.passes, runner)
-    tables = {}
-    if request.per_vertex:
-        tables["vertices"] = Table(pa.concat_tables(vertex_batches(graph, raw, request)))
-    if request.per_edge:
-        tables["edges"] = Table(_edge_table(graph, raw, request))
-    return Profile(equations.global_counts(raw.totals, request), tables)
+def count(csr: Csr, request: Request, runner: Runner) -> Counted:
+    raw = raw_counts(csr, request.passes, runner)
+
+    def vertex_columns(vertices: np.ndarray) -> list[pa.Array]:
+        mine = {name: values[vertices] for name, values in raw.per_vertex.items()}
+        return equations.vertex_columns(mine, raw.totals, request)
+
+    def edge_columns(edges: np.ndarray) -> list[pa.Array]:
+        mine = {name: values[edges].astype(np.int64) for name, values in raw.per_edge.items()}
+        for side, ends in zip(("low", "high"), csr.edge_ends()):
+            mine |= {f"{side}_{name}": raw.per_vertex[name][ends[edges]] for name in END_COLUMNS}
+        return equations.edge_columns(mine, request)
+
+    return Counted(
+        equations.global_counts(raw.totals, request),
+        vertex_columns if request.per_vertex else None,
+        edge_columns if request.per_edge else None,
+    )
 
 
 def raw_counts(csr: Csr, wanted: Passes, runner: Runner) -> RawCounts:
@@ -60,7 +67,7 @@ def raw_counts(csr: Csr, wanted: Passes, runner: Runner) -> RawCounts:
     triangle_shares, *more = threads.map("", _shares, [csr, runner], estimators)
     cycle_shares = more[0] if more else []
     # One round for both: on Spark, a round costs more than a small graph's counting.
-    pairs = list(zip_longest(triangle_shares, cycle_shares, fillvalue=np.zeros((1, 2), np.int64)))
+    pairs = list(zip_longest(triangle_shares, cycle_shares, fillvalue=NO_ROOTS))
     step = "triangles, cliques and cycles" if wanted.cycles else "triangles"
     found = runner.sum(step, partial(_first_round, wanted), [csr], pairs)
     triangles = found["triangles_per_edge"]
@@ -93,12 +100,14 @@ def raw_counts(csr: Csr, wanted: Passes, runner: Runner) -> RawCounts:
 
 
 def _shares(csr: Csr, runner: Runner, estimate: Callable[[Csr], np.ndarray]) -> list[np.ndarray]:
-    costs = estimate(csr)
+    return deal(estimate(csr), csr.m + csr.n, runner)
+
+
+def deal(costs: np.ndarray, size: int, runner: Runner) -> list[np.ndarray]:
+    """Each task fills arrays of ``size`` values, so it must have far more to do than that."""
     work = int(costs.sum())
     if work < SMALL_WORK:
         return balanced_shares(costs, 1)
-    # Each task fills arrays as large as the graph, so it must have far more to do than that.
-    size = csr.m + csr.n
     # A cluster grows only while tasks wait, so plan for as many workers as the work is worth.
     workers = max(runner.workers, min(runner.most_workers, work // max(10 * size, _LEAST_SHARE)))
     turns = min(max(work // (100 * workers * size), 1), 16)
@@ -122,26 +131,3 @@ def _first_round(wanted: Passes, csr: Csr, shares: tuple[np.ndarray, np.ndarray]
 
 def _second_round(wanted: Passes, csr: Csr, triangles: np.ndarray, share: np.ndarray) -> Columns:
     return passes.rims(csr, roots_of(share), triangles, csr.degrees, wanted)._asdict()
-
-
-def vertex_batches(graph: Graph, raw: RawCounts, request: Request) -> Iterator[pa.Table]:
-    """The vertex table in pieces, since the equations need several times a piece's memory."""
-    schema = pa.schema([("id", graph.ids.type), *request.family.vertex_fields()])
-    for start in range(0, max(graph.csr.n, 1), _BATCH_VERTICES):
-        rank = graph.rank[start : start + _BATCH_VERTICES].astype(np.intp)
-        by_id = {name: values[rank] for name, values in raw.per_vertex.items()}
-        columns = equations.vertex_columns(by_id, raw.totals, request)
-        yield pa.Table.from_arrays([graph.ids.slice(start, len(rank)), *columns], schema=schema)
-
-
-def _edge_table(graph: Graph, raw: RawCounts, request: Request) -> pa.Table:
-    src, dst = graph.edge_positions()
-    order = np.argsort(src.astype(np.int64) << 32 | dst)
-    by_id = {name: values[order].astype(np.int64) for name, values in raw.per_edge.items()}
-    for side, ends in zip(("low", "high"), graph.csr.edge_ends()):
-        by_id |= {f"{side}_{name}": raw.per_vertex[name][ends[order]] for name in END_COLUMNS}
-    ids = [graph.ids.take(integers(ends[order])) for ends in (src, dst)]
-    schema = pa.schema(
-        [("src", graph.ids.type), ("dst", graph.ids.type), *request.family.edge_fields()]
-    )
-    return pa.Table.from_arrays([*ids, *equations.edge_columns(by_id, request)], schema=schema)

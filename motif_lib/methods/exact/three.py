@@ -6,16 +6,18 @@ import numpy as np
 
 from motif_lib.catalog.motifs import motifs_of_size
 from motif_lib.catalog.orbits import EDGE_ORBITS, VERTEX_ORBITS, up_to
-from motif_lib.methods.exact.family import Family, Totals
+from motif_lib.methods.exact import tasks
+from motif_lib.methods.exact.family import PivotFamily, Totals
 from motif_lib.methods.exact.passes import Passes
 from motif_lib.methods.exact.pivots import Columns, choose2, typed_like
 
 
-class ThreeVertices(Family):
+class ThreeVertices(PivotFamily):
     size = 3
     motifs = tuple(motifs_of_size(3))
     vertex_orbits = up_to(3, VERTEX_ORBITS)
     edge_orbits = up_to(3, EDGE_ORBITS)
+    count = staticmethod(tasks.count)
 
     def passes(self, per_vertex: bool, per_edge: bool) -> Passes:
         return Passes(per_vertex, per_edge, pivots=per_vertex or per_edge)

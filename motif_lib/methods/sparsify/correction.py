@@ -6,7 +6,7 @@ Section 2 and A.5 of "Distributed Estimation of Graph 4-Profiles" (Elenberg et a
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from math import log
+from math import hypot, log
 from statistics import NormalDist, fmean, stdev
 from typing import Any, NamedTuple
 
@@ -22,6 +22,7 @@ from motif_lib.kernels.csr import csr_from_higher
 from motif_lib.kernels.hashing import kept_edges
 from motif_lib.methods.exact.family import Family
 from motif_lib.methods.exact.four import FOUR
+from motif_lib.methods.sparsify.heavy_edges import KnownErrors
 from motif_lib.spelling import option
 
 LEAST_KEEP = 1e-6
@@ -97,11 +98,11 @@ def correct_vertices(
 
 
 def error_bars(
-    values: Sequence[float], one_copy: float, least_stderr: float, confidence: float
+    values: Sequence[float], one_copy: float, known: KnownErrors, confidence: float
 ) -> dict[str, Any]:
-    """Student's interval over the repeats, but no narrower than two things that they may miss.
+    """Student's interval over the repeats, widened for what they may have missed.
 
-    ``one_copy`` is the error that one copy can cause, and ``least_stderr`` that of heavy edges.
+    ``one_copy`` is the error that one copy can cause.
     """
     from scipy.special import stdtrit
 
@@ -111,6 +112,7 @@ def error_bars(
     # Repeats of a rare motif can agree by chance, on 0 above all. That is no sign of precision.
     stderr = max(stdev(values) / repeats**0.5, one_copy / repeats)
     reach = max(float(stdtrit(repeats - 1, 1 - tail)) * stderr, -log(tail) * one_copy / repeats)
-    if (known := NormalDist().inv_cdf(1 - tail) * least_stderr) > reach:
-        stderr, reach = max(stderr, least_stderr), known
+    z = NormalDist().inv_cdf(1 - tail)
+    stderr = max(stderr, known.heavy, known.least)
+    reach = max(hypot(reach, z * known.heavy), z * known.least)
     return {"count": mean, "stderr": stderr, "low": mean - reach, "high": mean + reach}

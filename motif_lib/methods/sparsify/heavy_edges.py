@@ -18,9 +18,8 @@ from motif_lib.catalog.basis import motif_basis
 from motif_lib.engines.threads import Threads
 from motif_lib.graph.ids import integers, view
 from motif_lib.graph.memory import EdgeList, GraphStats, simple_graph
-from motif_lib.methods.exact import tasks
 from motif_lib.methods.exact.family import Request
-from motif_lib.methods.exact.three import THREE
+from motif_lib.methods.exact.profile import profile_in_tasks
 from motif_lib.methods.sparsify.hubs import Sample
 
 # Edges count as few while this many of them, at most, meet the less likely fate in any repeat.
@@ -31,42 +30,63 @@ _RARE, _SHARE_OF_SHIFT = 0.01, 0.55  # so that two standard errors reach beyond 
 Effects = dict[str, np.ndarray]
 
 
-class HeavyEdges(NamedTuple):
-    stderr: dict[str, float]  # by motif, the least that the mean of the repeats is taken to have
-    unmeasured: dict[str, float]  # the same for one edge outside the sample, at worst
+class KnownErrors(NamedTuple):
+    """Standard errors of the mean of the repeats, for one motif."""
+
+    heavy: float = 0  # from the few heaviest edges, and perhaps not among the repeats' own
+    least: float = 0  # from all that was measured
+    unmeasured: float = 0  # from one edge outside the sample, at worst
 
 
-def heavy_edges(
+def known_errors(
     sample: Sample,
     stats: GraphStats,
     request: Request,
     estimates: Mapping[str, float],
     keep: float,
     repeats: int,
-) -> HeavyEdges:
+) -> dict[str, KnownErrors]:
     odds = (1 - keep) / keep
     scale, few = sqrt(odds / repeats), ceil(_FEW / (repeats * min(keep, 1 - keep)))
     # The error, in units of c, if all repeats drop an edge or all keep it, unless that is rare.
     shift = max((1 - keep) ** repeats > _RARE, odds * (keep**repeats > _RARE))
-    of_pairs, stderr = _squared_pair_effects(estimates, request), {}
-    for name, effect in _effects(sample, stats, request).items():
-        squares = np.sort(effect**2)
-        known = squares.sum() + odds * of_pairs.get(name, 0)
-        spread = scale * sqrt(max(squares[-few:].sum(), _SHARE_OF_KNOWN * known))
-        stderr[name] = max(spread, _SHARE_OF_SHIFT * shift * sqrt(squares.max(initial=0)))
     # Two vertices of this degree could have all their neighbours in common.
     others = int(sample.hub_degrees.min()) - 1 if sample.share < 1 else 0
     worst = {"triangle": others} | dict.fromkeys(("cycle4", "diamond"), comb(others, 2))
-    return HeavyEdges(stderr, {name: scale * worst.get(name, 0) for name in stderr})
+    of_pairs, errors = _squared_pair_effects(sample, stats, estimates, request), {}
+    for name, effect in _effects(sample, stats, request).items():
+        squares = np.sort(effect**2)
+        shifted = _SHARE_OF_SHIFT * shift * sqrt(squares.max(initial=0))
+        errors[name] = KnownErrors(
+            max(scale * sqrt(squares[-few:].sum()), shifted),
+            scale * sqrt(_SHARE_OF_KNOWN * (squares.sum() + odds * of_pairs[name])),
+            scale * worst.get(name, 0),
+        )
+    return errors
 
 
-def _squared_pair_effects(estimates: Mapping[str, float], request: Request) -> dict[str, float]:
-    """The same sum over pairs of edges, for 3-vertex motifs. Around hubs it can be the most."""
-    basis, triangles = motif_basis(THREE.motifs), max(estimates["triangle"], 0)
+def _squared_pair_effects(
+    sample: Sample, stats: GraphStats, estimates: Mapping[str, float], request: Request
+) -> dict[str, float]:
+    """The same sum over pairs of edges at a vertex, which around hubs can be the larger one.
+
+    For 4-vertex motifs it is that of the hubs' stars alone.
+    """
+    basis, triangles = motif_basis(request.family.motifs), max(estimates["triangle"], 0)
     wedges = max(estimates["wedge"] - (0 if request.induced else 3 * triangles), 0)
-    matrix = basis.to_induced if request.induced else np.eye(len(basis.names))
-    opened, closing = (matrix[:, basis.names.index(name)] for name in ("wedge", "triangle"))
-    return dict(zip(basis.names, wedges * opened**2.0 + 3 * triangles * (opened + closing) ** 2.0))
+    effect = dict(
+        zip(basis.names, basis.to_induced.T if request.induced else np.eye(len(estimates)))
+    )
+    opened, closed = effect["wedge"], effect["wedge"] + effect["triangle"]
+    squares = wedges * opened**2.0 + 3 * triangles * closed**2.0
+    if "star4" in effect:
+        degrees = sample.hub_degrees
+        if sample.share == 1:
+            degrees = np.unique([sample.src, sample.dst], return_counts=True)[1]
+        d, openness = degrees[:, None] * 1.0, wedges / max(wedges + 3 * triangles, 1)
+        each = effect["wedge4"] * (stats.vertices - 3.0) + effect["star4"] * (d - 2)
+        squares += openness * (d * (d - 1) / 2 * each**2).sum(axis=0)
+    return dict(zip(basis.names, squares))
 
 
 def _effects(sample: Sample, stats: GraphStats, request: Request) -> Effects:
@@ -108,7 +128,7 @@ def _connected_copies(sample: Sample, request: Request) -> Effects:
 def _copies(ends: np.ndarray, among: np.ndarray | None, request: Request) -> Effects:
     graph = simple_graph(EdgeList([integers(ends[0])], [integers(ends[1])]))
     per_edge = Request(request.family, per_edge=True, induced=False)
-    table = tasks.profile(graph, per_edge, Threads()).tables["edges"].to_arrow()
+    table = profile_in_tasks(graph, per_edge, Threads()).tables["edges"].to_arrow()
     columns = {name: view(table[name].combine_chunks()) for name in table.column_names}
     wanted = np.ones(len(table), np.bool_)
     if among is not None:

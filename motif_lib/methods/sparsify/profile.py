@@ -13,10 +13,8 @@ from motif_lib.engines.engine import Engine, Unplaced
 from motif_lib.engines.runner import Runner
 from motif_lib.graph.memory import Graph, GraphStats
 from motif_lib.hints import SparkSession
-from motif_lib.methods.exact import tasks
-from motif_lib.methods.exact.equations import global_counts
 from motif_lib.methods.exact.family import Profile, Request
-from motif_lib.methods.exact.profile import profile_in_rounds
+from motif_lib.methods.exact.profile import profile_in_rounds, vertex_batches
 from motif_lib.methods.sparsify.correction import (
     Sparsifier,
     correct_counts,
@@ -25,7 +23,7 @@ from motif_lib.methods.sparsify.correction import (
     estimated_schema,
     sparsify_graph,
 )
-from motif_lib.methods.sparsify.heavy_edges import HeavyEdges, heavy_edges
+from motif_lib.methods.sparsify.heavy_edges import KnownErrors, known_errors
 from motif_lib.methods.sparsify.hubs import Sample, sample_graph
 from motif_lib.methods.sparsify.vertex_sums import VertexSums
 from motif_lib.table import Table, schema_of
@@ -58,10 +56,10 @@ def estimate_profile(
     on_spark: list[Table] = []
 
     def in_tasks(graph: Graph, runner: Runner) -> Profile:
-        raw = tasks.raw_counts(graph.csr, request.passes, runner)
+        counted = request.family.count(graph.csr, request, runner)
         if request.per_vertex:
-            sums.add(tasks.vertex_batches(graph, raw, request))
-        return Profile(global_counts(raw.totals, request), {})
+            sums.add(vertex_batches(graph, counted, request))
+        return Profile(counted.counts, {})
 
     for repeat in range(repeats):
         with engine.temporaries():
@@ -73,17 +71,16 @@ def estimate_profile(
         on_spark += profile.tables.values()
         del kept
 
-    corrected, heavy = _corrected(engine, observed, keep, request.induced), HeavyEdges({}, {})
+    corrected = _corrected(engine, observed, keep, request.induced)
+    known = dict.fromkeys(corrected, KnownErrors())
     if repeats > 1:
         means = {name: fmean(values) for name, values in corrected.items()}
-        heavy = heavy_edges(_sampled(engine, rows), stats, request, means, float(keep), repeats)
+        known = known_errors(_sampled(engine, rows), stats, request, means, float(keep), repeats)
     counts = {}
     for name, values in corrected.items():
         one_copy = float(keep ** -len(MOTIFS[name].edges) - 1)
-        counts[name] = error_bars(values, one_copy, heavy.stderr.get(name, 0), confidence)
-    doubtful = [
-        name for name, worst in heavy.unmeasured.items() if worst > 1.5 * counts[name]["stderr"]
-    ]
+        counts[name] = error_bars(values, one_copy, known[name], confidence)
+    doubtful = [m for m in counts if known[m].unmeasured > 1.5 * (counts[m]["stderr"] or 0)]
     if not request.per_vertex:
         return EstimatedProfile(stats, counts, doubtful, {})
 

@@ -1,0 +1,149 @@
+"""Count the 5-vertex motifs and orbits of a graph in memory."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+
+import numpy as np
+import pyarrow as pa
+
+from motif_lib.catalog.basis import basis_of_size, orbit_basis
+from motif_lib.catalog.graphlets import GRAPHLET_ORBITS, orbits_within
+from motif_lib.catalog.motifs import (
+    Motif,
+    connected_motifs,
+    degree,
+    motif_by_mask,
+    pair_mask,
+)
+from motif_lib.catalog.orbits import FIVE_ORBITS
+from motif_lib.engines.runner import Runner
+from motif_lib.engines.threads import Threads
+from motif_lib.errors import MotifError
+from motif_lib.kernels.csr import Csr
+from motif_lib.methods.exact import equations
+from motif_lib.methods.exact.family import Counted, Request
+from motif_lib.methods.exact.five.measures import FOR_TOTALS, measures
+from motif_lib.methods.exact.five.passes import count_smaller, run_passes
+from motif_lib.methods.exact.five.solving import BITS, Solver, side_by_side
+from motif_lib.methods.exact.four import FOUR
+from motif_lib.spelling import command
+
+# Beyond these, a histogram could pass 32 bits, or floats could misjudge how often a count wrapped.
+_MOST_EDGES, _LARGEST_DEGREE = 2**30, 2**26
+_SMALLER = [m.name for m in FOUR.motifs if m.connected]
+
+
+class Measured:
+    """A graph's measures as integers that may wrap, and as floats too if they do."""
+
+    def __init__(self, csr: Csr, per_vertex: bool, runner: Runner) -> None:
+        d = csr.degrees.astype(float)
+        if csr.m > _MOST_EDGES or d.max(initial=0) > _LARGEST_DEGREE:
+            raise MotifError(
+                f"exact 5-vertex counts are for up to {_MOST_EDGES:,} edges and a degree of "
+                f"{_LARGEST_DEGREE:,}: use {command('sample')}"
+            )
+        smaller = count_smaller(csr, runner)
+        self.raw = raw = smaller.raw
+        found = run_passes(csr, smaller, per_vertex, np.int64, runner)
+        self._kinds = {np.int64: measures(csr, raw, found, np.int64)}
+        # No motif has more copies than the star.
+        if (d**4).sum() >= 2.0**BITS:
+            # All that the passes count is a 4-cycle with a further edge, or a closed walk.
+            cycles = float(raw.per_vertex["cycle4"].sum(dtype=float))
+            if 64 * (cycles * d.max() + (d @ d) * (2 * csr.m) ** 0.5) >= 2.0**63:
+                found = run_passes(csr, smaller, per_vertex, np.float64, runner)
+            found = {name: values.astype(float) for name, values in found.items()}
+            self._kinds[np.float64] = measures(csr, raw, found, np.float64)
+
+    def _each(self, take: Callable[[type], np.ndarray]) -> tuple[np.ndarray, np.ndarray | None]:
+        return take(np.int64), take(np.float64) if np.float64 in self._kinds else None
+
+    def totals(self) -> tuple[np.ndarray, np.ndarray | None]:
+        """One column: the edges, the smaller motifs' non-induced counts, and the measures."""
+        counts = FOUR.global_equations(self.raw.totals)
+        known = [self.raw.totals["degrees"] // 2, *(counts[name] for name in _SMALLER)]
+
+        def take(kind: type) -> np.ndarray:
+            wrapped = np.array([count % 2**64 for count in known], np.uint64).view(np.int64)
+            first = wrapped if kind is np.int64 else np.array(known, float)
+            return np.r_[first, [self._kinds[kind](name).sum() for name in FOR_TOTALS]][:, None]
+
+        return self._each(take)
+
+    def rows(self) -> Callable[[np.ndarray], tuple[np.ndarray, np.ndarray | None]]:
+        """Gives, for some vertices, a row for each of the 73 orbits."""
+        five = {
+            kind: list(Threads().map("", measure, [], [orbit.name for orbit in FIVE_ORBITS]))
+            for kind, measure in self._kinds.items()
+        }
+
+        def take(vertices: np.ndarray, kind: type) -> np.ndarray:
+            raw = {name: x[vertices].astype(kind) for name, x in self.raw.per_vertex.items()}
+            smaller = FOUR.vertex_equations(raw, self.raw.totals)
+            first = [smaller[name] for name in FOUR.connected_columns()]
+            return np.array([*first, *(values[vertices] for values in five[kind])], kind)
+
+        return lambda vertices: self._each(lambda kind: take(vertices, kind))
+
+
+def _graphlets() -> list[Motif]:
+    return list(dict.fromkeys(orbit.motif for orbit in GRAPHLET_ORBITS))
+
+
+@cache
+def _orbit_solver(induced: bool) -> Solver:
+    csr, vertices = side_by_side(_graphlets())
+    examples = np.array([vertices[orbit.motif][orbit.place[0]] for orbit in GRAPHLET_ORBITS])
+    measured, _ = Measured(csr, True, Threads(1)).rows()(examples)
+    known = orbits_within()[-len(FIVE_ORBITS) :]
+    return Solver.of(measured, known if induced else orbit_basis(FIVE_ORBITS).contains @ known)
+
+
+@cache
+def _total_solver(per_vertex: bool) -> Solver:
+    """Gives the non-induced counts of the connected motifs."""
+    graphlets, basis = _graphlets(), basis_of_size(5)
+    graphs = (side_by_side([motif])[0] for motif in graphlets)
+    measured = np.hstack([Measured(csr, per_vertex, Threads(1)).totals()[0] for csr in graphs])
+    known = [
+        [basis.copies(part, whole.name) if whole.size == 5 else 0 for whole in graphlets]
+        for part in connected_motifs(5)
+    ]
+    return Solver.of(measured, np.array(known))
+
+
+def _disconnected(smaller: Mapping[str, int], n: int, m: int) -> dict[str, int]:
+    """Their non-induced counts, from those of the smaller motifs."""
+    counts = {
+        # A further edge that touches the wedge or the triangle makes one of these instead.
+        "wedge_and_edge": smaller["wedge"] * (m - 2)
+        - (3 * smaller["star4"] + 2 * smaller["path4"] + 3 * smaller["triangle"]),
+        "triangle_and_edge": smaller["triangle"] * (m - 3) - smaller["paw"],
+    }
+    # The others are a 4-vertex motif and any further vertex.
+    for part in (motif for motif in FOUR.motifs if motif.size == 4):
+        whole = motif_by_mask(5)[pair_mask(part.edges)]
+        alone = sum(degree(whole.edges, vertex) == 0 for vertex in range(5))
+        counts[whole.name] = smaller[part.name] * (n - 4) // alone
+    return counts
+
+
+def count(csr: Csr, request: Request, runner: Runner) -> Counted:
+    measured = Measured(csr, request.per_vertex, runner)
+    raw, smaller = measured.raw, Request(FOUR, request.per_vertex, induced=request.induced)
+    connected = _total_solver(request.per_vertex).integers(*measured.totals())[:, 0]
+    copies = dict(zip(connected_motifs(5), connected))
+    copies |= _disconnected(FOUR.global_equations(raw.totals), csr.n, csr.m)
+    counts = equations.global_counts(raw.totals, smaller)
+    counts |= equations.solve_counts(copies, basis_of_size(5), request.induced)
+    if not request.per_vertex:
+        return Counted(counts)
+
+    rows, solver = measured.rows(), _orbit_solver(request.induced)
+
+    def vertex_columns(vertices: np.ndarray) -> list[pa.Array]:
+        mine = {name: values[vertices] for name, values in raw.per_vertex.items()}
+        return equations.vertex_columns(mine, raw.totals, smaller) + solver.columns(*rows(vertices))
+
+    return Counted(counts, vertex_columns)

@@ -1,0 +1,35 @@
+"""The family of the motifs of up to 5 vertices."""
+
+import numpy as np
+
+from motif_lib.catalog.motifs import motifs_of_size
+from motif_lib.catalog.orbits import FIVE_ORBITS
+from motif_lib.engines.runner import Runner, Workload
+from motif_lib.kernels.csr import Csr
+from motif_lib.methods.exact.family import Counted, Family, Request
+from motif_lib.methods.exact.four import FOUR
+
+
+class FiveVertices(Family):
+    """Its passes are imported only when they are used."""
+
+    size = 5
+    motifs = (*FOUR.motifs, *motifs_of_size(5))
+    vertex_orbits = (*FOUR.vertex_orbits, *FIVE_ORBITS)
+    wide_orbits = FOUR.wide_orbits | {orbit.name for orbit in FIVE_ORBITS}
+
+    def workload(self, request: Request) -> Workload:
+        return Workload(150, 300) if request.per_vertex else Workload(80, 80)
+
+    def root_steps(self, csr: Csr) -> np.ndarray:
+        from motif_lib.methods.exact.five.passes import root_costs
+
+        return np.sum(root_costs(csr), axis=0)
+
+    def count(self, csr: Csr, request: Request, runner: Runner) -> Counted:
+        from motif_lib.methods.exact.five.counting import count
+
+        return count(csr, request, runner)
+
+
+FIVE = FiveVertices()
