@@ -44,7 +44,7 @@ setup(
             "venv-pack",
             *INTEGRATION,
         ],
-        "bench": ["pyfglt", "psutil"],
+        "bench": ["pyfglt", "orbitsi", "psutil"],
     },
     entry_points={
         "console_scripts": ["motif = motif_lib.cli:main", "motif-task = motif_lib.cli:task"]

@@ -11,6 +11,7 @@ from benchmarks.inputs import Inputs
 
 SUITES = [
     "exact",
+    "five",
     "reading",
     "submit",
     "scale",
@@ -25,11 +26,15 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
 parser.add_argument("--graphs", type=Path, help="a folder of edge lists")
 parser.add_argument("--all", action="store_true", help="use every graph of the folder")
+parser.add_argument("--scope", type=Path, help="the folder of SCOPE's preprocess.out and 5voc.out")
+parser.add_argument("--escape", type=Path, help="ESCAPE's program count_five")
 arguments = parser.parse_args()
 if unknown := set(arguments.suites) - set(SUITES):
     parser.error(f"no such suite: {', '.join(unknown)}")
 
 libraries = ", ".join(f"{name} {version(name)}" for name in ("numba", "pyspark"))
 print(f"{os.cpu_count()} cores, Python {platform.python_version()}, {libraries}")
+programs = (path and path.resolve() for path in (arguments.scope, arguments.escape))
+inputs = Inputs(arguments.graphs, arguments.all, *programs)
 for suite in arguments.suites or SUITES:
-    importlib.import_module(f"benchmarks.{suite}").run(Inputs(arguments.graphs, arguments.all))
+    importlib.import_module(f"benchmarks.{suite}").run(inputs)

@@ -70,6 +70,8 @@ def label(path: Path) -> str:
 class Inputs:
     folder: Path | None
     everything: bool = False
+    scope: Path | None = None
+    escape: Path | None = None
 
     def real(self, *preferred: str) -> list[Path]:
         """The named graphs where the folder has them, and otherwise all that it has."""

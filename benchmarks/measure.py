@@ -45,14 +45,14 @@ sys.exit(code)
 """
 
 
-def process(*command: object) -> Finished:
+def process(*command: object, folder: str | Path = ROOT) -> Finished:
     environment = os.environ | {
         "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}",
         "PYSPARK_PYTHON": sys.executable,
         "SPARK_LOCAL_IP": "127.0.0.1",
     }
     arguments = [sys.executable, "-S", "-c", _REPORT_PEAK, *map(str, command)]
-    done = subprocess.run(arguments, env=environment, capture_output=True, text=True, cwd=ROOT)
+    done = subprocess.run(arguments, env=environment, capture_output=True, text=True, cwd=folder)
     if done.returncode:
         raise RuntimeError(f"{command} failed:\n{done.stdout[-3000:]}\n{done.stderr[-3000:]}")
     stdout, _, peak = done.stdout.rstrip().rpartition("\n")

@@ -40,6 +40,11 @@ class _CompilingNotice(event.Listener):
 event.register("numba:compile", _CompilingNotice())
 
 
+def inlined(function: Function) -> Function:
+    """For a kernel's small, hot helper. A call would count references to each array passed."""
+    return cast(Function, numba.njit(inline="always")(function))
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use, and cache the machine code if there is anywhere to write it."""
     compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from motif_lib.kernels.csr import Csr
-from motif_lib.kernels.jit import kernel, lowest_bit, popcount, unsigned
+from motif_lib.kernels.jit import inlined, kernel, lowest_bit, popcount, unsigned
 
 # The columns of `out`, each a whole multiple of a non-induced orbit.
 PAIR_COLUMNS = (
@@ -48,7 +48,7 @@ def _is_list(degree: int, words: int) -> bool:
     return 2 * degree + 2 < words
 
 
-@kernel
+@inlined
 def _is_neighbour(graph: Csr, vertex: int, other: int) -> bool:
     low, high = graph.indptr[vertex], graph.indptr[vertex + 1] - 1
     while low < high:
@@ -121,7 +121,7 @@ def _link_neighbours(graph: Csr, root: int, words: int, around: Around) -> None:
                 pool[unsigned(start[i] + (j >> 6))] |= 1 << (j & 63)
 
 
-@kernel
+@inlined
 def _join_counts(
     bits: np.ndarray, row: int, words: int, around: Around, member: np.ndarray, joined: np.ndarray
 ) -> None:
