@@ -26,6 +26,8 @@ def on_one_machine(path: Path) -> None:
     for size, tables, keep in product((3, 4), ({}, {"per_vertex": True}), (1, 0.5)):
         ml.profile(graph, size=size, keep=keep, engine="local", **tables)
     ml.profile(graph, engine="local", **TABLES)
+    for per_vertex in (False, True):
+        ml.profile(graph, size=5, per_vertex=per_vertex, engine="local")
     ml.info(path, metrics=True, engine="local")
     ml.significance(graph, rewirings=2, engine="local")
     ml.sketch(graph, pattern="wedge", engine="local")
@@ -36,6 +38,7 @@ def on_one_machine(path: Path) -> None:
 
 def on_spark(path: Path) -> None:
     ml.profile(path, engine="broadcast", **TABLES)
+    ml.profile(path, size=5, per_vertex=True, engine="broadcast")
     for table in ml.profile(path, engine="graphframes", **TABLES).tables.values():
         table.to_arrow()
 
@@ -52,6 +55,8 @@ def main(folder: Path) -> None:
     ml.fit(graph, engine="local")
     # So many vertices that counts can pass 64 bits.
     ml.profile(numbers, vertices=range(2_200_000), per_vertex=True, engine="local")
+    hubs = [(hub, leaf) for hub in (-1, -2) for leaf in range(500_000)]
+    ml.profile(hubs, size=5, per_vertex=True, engine="local")
     on_spark(numbers)
     # Tasks so small that the hubs outgrow them.
     rounds.arcs_per_task = lambda _: 40

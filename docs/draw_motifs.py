@@ -1,14 +1,33 @@
-"""Draws motifs.png, beside this file."""
+"""Draws motifs.png and orbits.png, beside this file."""
 
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from motif_lib.catalog.motifs import MOTIFS
-from motif_lib.display.plots import draw_motif
+from motif_lib.catalog.graphlets import GRAPHLET_ORBITS
+from motif_lib.catalog.motifs import MOTIFS, Motif
+from motif_lib.display.shapes import draw_motif, positions
+from motif_lib.hints import Axes
 
-figure = Figure(figsize=(12, 3.5), layout="constrained")
-for axes, motif in zip(figure.subplots(3, 12).flat, MOTIFS.values(), strict=True):
-    draw_motif(axes, motif)
-    axes.set_title(motif.name, size=9)
+
+def sheet(motifs: list[Motif], columns: int, side: float) -> tuple[Figure, dict[Motif, Axes]]:
+    rows = -(-len(motifs) // columns)
+    figure = Figure(figsize=(side * columns, 1.1 * side * rows), layout="constrained")
+    panels = {motif: figure.add_subplot(rows, columns, k) for k, motif in enumerate(motifs, 1)}
+    for motif, axes in panels.items():
+        draw_motif(axes, motif)
+        axes.set_title(motif.name, size=8)
+    return figure, panels
+
+
+figure, _ = sheet(list(MOTIFS.values()), 10, 1.2)
 figure.savefig(Path(__file__).with_name("motifs.png"), dpi=90)
+
+figure, panels = sheet(list(dict.fromkeys(orbit.motif for orbit in GRAPHLET_ORBITS)), 6, 1.9)
+for number, orbit in enumerate(GRAPHLET_ORBITS):
+    axes, places = panels[orbit.motif], positions(orbit.motif)
+    colour = f"C{sum(each.motif == orbit.motif for each in GRAPHLET_ORBITS[:number])}"
+    for (vertex,) in orbit.places:
+        axes.plot(*places[vertex], "o", color=colour, markersize=14)
+        axes.text(*places[vertex], number, size=8, color="white", ha="center", va="center_baseline")
+figure.savefig(Path(__file__).with_name("orbits.png"), dpi=90)

@@ -1,12 +1,14 @@
 """Place graphs by their motif frequencies, and group them (Vohra, sections 6 and 7)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from motif_lib.analysis.graphlets import agreements
 from motif_lib.analysis.vectors import MotifVector
+from motif_lib.methods.exact.five.family import FIVE
 
 COMPONENTS = 3
 _DOMINANT_SHARE = 0.85
@@ -52,19 +54,31 @@ def cluster_graphs(
     return Clustering(coordinates, explained.tolist(), labels, rows)
 
 
-def pairwise_distances(counted: Sequence[MotifVector], vectors: np.ndarray) -> pa.Table:
-    """GCD-11 needs exact orbits, so it is null beside a graph that was too large for them."""
-    from scipy.spatial.distance import pdist
+def pairwise_distances(counted: Sequence[MotifVector], vectors: np.ndarray, size: int) -> pa.Table:
+    """What needs exact orbits is null beside a graph that was too large for them."""
+    from scipy.spatial.distance import pdist, squareform
+
+    first, second = np.triu_indices(len(counted), 1)
+
+    def among_exact(known: Sequence[Any], measure: Callable[[list[Any]], np.ndarray]) -> pa.Array:
+        square = np.full((len(known),) * 2, np.nan)
+        if exact := [i for i, each in enumerate(known) if each is not None]:
+            square[np.ix_(exact, exact)] = measure([known[i] for i in exact])
+        return pa.array(square[first, second], from_pandas=True)
+
+    def apart(rows: list[Any]) -> np.ndarray:
+        return squareform(pdist(np.array(rows)))
 
     names = pa.array([each.graph for each in counted], pa.string())
-    first, second = np.triu_indices(len(names), 1)
-    matrices = [np.full(55, np.nan) if s.correlations is None else s.correlations for s in counted]
-    return pa.table(
-        {
-            "first": names.take(first),
-            "second": names.take(second),
-            "euclidean": pdist(vectors),
-            "total_variation": pdist(vectors, "cityblock") / 2,
-            "gcd11": pa.array(pdist(np.array(matrices)), from_pandas=True),
-        }
-    )
+    columns = {
+        "first": names.take(first),
+        "second": names.take(second),
+        "euclidean": pdist(vectors),
+        "total_variation": pdist(vectors, "cityblock") / 2,
+        "gcd11": among_exact([each.correlations for each in counted], apart),
+    }
+    if size == FIVE.size:
+        graphlets = [each.graphlets for each in counted]
+        columns["gcd73"] = among_exact([each and each.correlations for each in graphlets], apart)
+        columns["gdd_agreement"] = among_exact(graphlets, agreements)
+    return pa.table(columns)

@@ -108,6 +108,7 @@ def _count_batches(
 ) -> list[MotifVector]:
     if not batches:
         return []
+    counter = counter.among(sum(len(batch.names) for batch in batches))
     # Batches travel as shared data: on Spark, every task is sent all the items.
     threads = 1 if engine.runner.is_distributed or len(batches) > 1 else None
     task = partial(_count_batch, counter, threads)

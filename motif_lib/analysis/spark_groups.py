@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from motif_lib.analysis.vectors import MotifCounter, MotifVector, grouped_batches
 from motif_lib.graph.frames import EdgeFrame, edge_list_of
 from motif_lib.graph.memory import EdgeList
+from motif_lib.methods.exact.five.family import FIVE
 from motif_lib.spark.arrow import Batches, map_partitions, rebatch
 from motif_lib.spark.cluster import total_cores
 from motif_lib.spark.session import step
@@ -30,6 +31,9 @@ def _whole_graphs(batches: Batches) -> Iterator[EdgeList]:
 
 
 def count_groups(frame: EdgeFrame, counter: MotifCounter) -> list[MotifVector]:
+    if counter.size == FIVE.size:  # what its distances need is too large to collect in vain
+        counter = counter.among(frame.edges.select("group").distinct().count())
+
     def count(batches: Batches) -> Iterator[pa.Table]:
         for batch in grouped_batches(_whole_graphs(batches)):
             yield pa.table({"vectors": [pickle.dumps(counter.count(batch))]})

@@ -6,29 +6,32 @@ call per graph would cost more than the counting.
 
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from motif_lib.analysis.graphlets import Graphlets, all_orbits, correlations, graphlets_of
 from motif_lib.catalog.motifs import connected_motifs
 from motif_lib.engines.threads import Threads
 from motif_lib.graph.ids import integers, number_ids, view
 from motif_lib.graph.memory import EdgeList
 from motif_lib.kernels.csr import Csr, distinct_edges, ranked_csr
-from motif_lib.kernels.structure import rank_correlations
-from motif_lib.methods.exact.families import FAMILIES
+from motif_lib.methods.exact.family import Family
+from motif_lib.methods.exact.five.family import FIVE
 from motif_lib.methods.exact.four import FOUR, connected_orbits
 from motif_lib.methods.exact.tasks import raw_counts
 from motif_lib.methods.sampling import tasks
+from motif_lib.methods.sampling.budget import STEPS_PER_SAMPLE
 from motif_lib.methods.sampling.estimates import Estimator
 from motif_lib.methods.sampling.samplers import DEFAULT_METHODS, METHODS, SampledGraph, Sampler
 
 BATCH_ROWS = 100_000
 # Exact counting is cheap up to a few seconds' work.
-_CHEAP_STEPS = 2e9
+_CHEAP_STEPS, _STEPS_PER_SIGNATURE = 2e9, 5000
+MOST_GRAPHS_FOR_DISTANCES = 2000
 # The orbits of GCD-11 (Yaveroglu et al., "Revealing the Hidden Language of Complex Networks").
 GCD_ORBITS = (
     *("degree", "wedge_end", "wedge_center", "path4_end", "path4_middle", "star4_leaf"),
@@ -41,8 +44,9 @@ class MotifVector(NamedTuple):
     vertices: int
     edges: int
     exact: bool
-    counts: list[float]  # of the connected motifs; ints where exact
+    counts: list[float]  # of the connected motifs
     correlations: np.ndarray | None  # the graphlet correlation matrix, below its diagonal
+    graphlets: Graphlets | None = None  # at size 5
 
 
 class Batch(NamedTuple):
@@ -93,6 +97,7 @@ class MotifCounter:
     size: int
     samples: int
     seed: int
+    has_distances: bool = True  # whether each two graphs will be compared
 
     @property
     def samplers(self) -> Sequence[Sampler]:
@@ -110,14 +115,19 @@ class MotifCounter:
         keys, ends = number_ids([[integers(batch.group * width + end)] for end in batch[2:]])
         group = view(keys) // width
         src, dst, _ = distinct_edges(len(group), *ends)
-        degrees = np.bincount(src, minlength=len(group)) + np.bincount(dst, minlength=len(group))
-        cheap = (
-            np.bincount(group[src], np.minimum(degrees[src], degrees[dst]), count) <= _CHEAP_STEPS
-        )
+        cheap = self._is_cheap(src, dst, group, count)
         kept = cheap[group[src]]
-        counts, correlations = _exact(
-            *ranked_csr(len(group), src[kept], dst[kept]), group, count, threads
-        )
+        csr, rank = ranked_csr(len(group), src[kept], dst[kept])
+        graphlets: Sequence[Graphlets | None] = [None] * count
+        if self.size == FOUR.size:
+            counts, matrices = _exact(csr, rank, group, count, threads)
+        else:
+            orbits = all_orbits(csr, rank, threads)
+            totals = (np.bincount(group, orbits[o], count) / k for o, k in _one_orbit_each(FIVE))
+            counts = np.array(list(totals)).T.tolist()
+            matrices = correlations([orbits[name] for name in GCD_ORBITS], group, count)
+            if self.has_distances:
+                graphlets = graphlets_of(list(orbits.values()), group, count)
 
         # Vertices and edges are both in the order of their graphs.
         first = np.searchsorted(group, np.arange(count + 1)).tolist()
@@ -125,22 +135,37 @@ class MotifCounter:
         vectors = []
         for g, name in enumerate(batch.names):
             n, mine = first[g + 1] - first[g], slice(first_edge[g], first_edge[g + 1])
-            exact, values = True, counts[g]
-            if self.size != FOUR.size or not cheap[g]:
-                csr, _ = ranked_csr(
-                    n, src[mine] - np.uint32(first[g]), dst[mine] - np.uint32(first[g])
-                )
-                exact, values = self._count_alone(name, csr, threads)
-            matrix = correlations[g] if cheap[g] else None
-            vectors.append(MotifVector(name, n, mine.stop - mine.start, exact, values, matrix))
+            sizes = name, n, mine.stop - mine.start
+            if cheap[g]:
+                vectors.append(MotifVector(*sizes, True, counts[g], matrices[g], graphlets[g]))
+                continue
+            alone, _ = ranked_csr(n, *(end[mine] - np.uint32(first[g]) for end in (src, dst)))
+            estimates = self.sampled(name, tasks.SamplingTasks(alone, self.samplers, threads))
+            vectors.append(MotifVector(*sizes, False, estimates, None))
         return vectors
 
-    def _count_alone(self, name: str, csr: Csr, threads: Threads) -> tuple[bool, list[float]]:
-        graph = tasks.SamplingTasks(csr, self.samplers, threads)
-        is_tiny = max(graph.outcomes.sum(), graph.stars) <= self.samples
-        if is_tiny and self.size not in FAMILIES:
-            return True, tasks.enumerate_five(csr, graph.stars)
-        return False, self.sampled(name, graph)
+    def _is_cheap(
+        self, src: np.ndarray, dst: np.ndarray, group: np.ndarray, count: int
+    ) -> np.ndarray:
+        """Whether each graph's orbits take a few seconds, or no longer than its samples."""
+        if self.size == FOUR.size:
+            d = np.bincount(src, minlength=len(group)) + np.bincount(dst, minlength=len(group))
+            return np.bincount(group[src], np.minimum(d[src], d[dst]), count) <= _CHEAP_STEPS
+        csr, rank = ranked_csr(len(group), src, dst)
+        steps = np.bincount(group, FIVE.root_steps(csr)[rank] + _STEPS_PER_SIGNATURE, count)
+        return steps <= max(2 * _CHEAP_STEPS, len(self.samplers) * self.samples * STEPS_PER_SAMPLE)
+
+    def among(self, graphs: int) -> "MotifCounter":
+        return replace(self, has_distances=graphs <= MOST_GRAPHS_FOR_DISTANCES)
+
+
+def _one_orbit_each(family: Family) -> list[tuple[str, int]]:
+    """A motif's count is the sum of one of its orbits, over the vertices that take that place.
+
+    It is the first, since a star's center may be a float.
+    """
+    first = {orbit.motif.name: orbit for orbit in reversed(family.vertex_orbits)}
+    return [(first[name].name, len(first[name].places)) for name in connected_motifs(family.size)]
 
 
 def _exact(
@@ -149,11 +174,6 @@ def _exact(
     raw = raw_counts(csr, FOUR.passes(per_vertex=True, per_edge=False), threads)
     by_id = {name: values[rank] for name, values in raw.per_vertex.items()}
     orbits = connected_orbits(by_id, raw.totals)
-
-    # A motif's count is one of its orbits, summed, over the vertices that take that place.
-    # A motif's first orbit is the one taken, since a star's center may be a float.
-    first = {orbit.motif.name: orbit for orbit in reversed(FOUR.vertex_orbits)}
-    places = {first[name].name: len(first[name].places) for name in connected_motifs(FOUR.size)}
     bounds = np.searchsorted(group, np.arange(count + 1))
 
     def totals(values: np.ndarray) -> np.ndarray:
@@ -161,12 +181,10 @@ def _exact(
 
     columns = [
         ((totals(orbits[name] >> 32) << 32) + totals(orbits[name] & 0xFFFFFFFF)) // times
-        for name, times in places.items()
+        for name, times in _one_orbit_each(FOUR)
     ]
-    # GCD adds a vertex with every count 1 to each graph, so that few orbits are constant.
-    padded = np.array([np.r_[orbits[name], np.ones(count)] for name in GCD_ORBITS])
-    members = np.r_[group, np.arange(count)]
-    return np.array(columns).T.tolist(), rank_correlations(padded, padded.argsort(), members, count)
+    matrices = correlations([orbits[name] for name in GCD_ORBITS], group, count)
+    return np.array(columns).T.tolist(), matrices
 
 
 def frequencies(counts: Sequence[Sequence[float]]) -> np.ndarray:

@@ -7,7 +7,12 @@ import pyarrow as pa
 
 from motif_lib.analysis.clusters import cluster_graphs, pairwise_distances
 from motif_lib.analysis.collection import count_sources, count_table
-from motif_lib.analysis.vectors import MotifCounter, MotifVector, frequencies
+from motif_lib.analysis.vectors import (
+    MOST_GRAPHS_FOR_DISTANCES,
+    MotifCounter,
+    MotifVector,
+    frequencies,
+)
 from motif_lib.api.call import Call, start
 from motif_lib.api.docs import documented
 from motif_lib.api.graphs import listed_sources, named_sources
@@ -21,8 +26,6 @@ from motif_lib.methods.sampling.samplers import DEFAULT_METHODS
 from motif_lib.result.analysis import CompareResult
 from motif_lib.spelling import option
 from motif_lib.table import Table
-
-MOST_GRAPHS_FOR_DISTANCES = 2000
 
 
 @documented([*RUNNING, *(name for name in READING if name != "vertices"), *WRITING])
@@ -43,7 +46,7 @@ def compare(
     Args:
         graphs: A list of graphs, each in a form that ``profile`` takes; a mapping from names to
             graphs; a folder or a glob of graphs; or a graph6 file or a TU or OGB collection.
-        size: The vertices in a motif: 4 or 5.
+        size: The vertices in a motif: 4 or 5. At 5 the ``distances`` use all 73 orbits too.
         clusters: How many k-means should find. By default, half the graphs and at most 5.
         group_by: ``graphs`` is one table of edges, and this column names each row's graph.
         samples: From each sampler, for a graph that would be dear to count exactly.
@@ -114,7 +117,7 @@ def _clustered(
     matrices = pa.array([each.correlations for each in counted], pa.list_(pa.float64()))
     tables = {"graphs": Table(pa.Table.from_pylist(rows).append_column("correlations", matrices))}
     if len(counted) <= MOST_GRAPHS_FOR_DISTANCES:
-        tables["distances"] = Table(pairwise_distances(counted, shares))
+        tables["distances"] = Table(pairwise_distances(counted, shares, counter.size))
     else:
         call.warnings.add(
             f"pairwise distances are listed for up to {MOST_GRAPHS_FOR_DISTANCES:,} graphs"

@@ -43,7 +43,7 @@ def significance(
 
     Args:
         {edges}
-        size: 3 or 4. The smaller motifs are tested too.
+        size: 3, 4 or 5. The smaller motifs are tested too.
         rewirings: How many random graphs. No p-value can be below 1 / (rewirings + 1).
         swaps_per_edge: How often, for each edge, a rewiring tries to swap the ends of two edges.
             It tries more often if fewer than half of those swaps would be accepted.
@@ -65,8 +65,9 @@ def significance(
     request, seed = Request(family_of_size(size)), choose_seed(seed)
     check_integer("rewirings", rewirings, 2, 10**6)
     check_integer("swaps_per_edge", swaps_per_edge, 1, 10**4)
+    workload = Workload(*map(sum, zip(_WORKLOAD[:2], request.workload[:2])))
     with start("significance", options, edges, whole_graphs=True) as call:
-        graph, runner = call.engine.load_whole(edges, _WORKLOAD), call.engine.runner
+        graph, runner = call.engine.load_whole(edges, workload), call.engine.runner
         observed = request.family.count(graph.csr, request, runner).counts
         task = partial(rewired_counts, request, attempts_needed(graph.csr, swaps_per_edge, seed))
         keys = [(seed, k) for k in range(rewirings)]

@@ -1,5 +1,6 @@
 """``plan``."""
 
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,14 @@ from motif_lib.api.call import start
 from motif_lib.api.docs import documented
 from motif_lib.api.options import CONFIDENCE, READING, RUNNING, WRITING, Options, choose_seed
 from motif_lib.api.samplers import DEFAULT_SAMPLES, choose_method, per_sampler
+from motif_lib.engines.placed import PlacedGraph
 from motif_lib.errors import check_fraction, check_integer
 from motif_lib.hints import Unpack
-from motif_lib.methods.exact.families import FAMILIES
+from motif_lib.methods.exact.five.family import FIVE
 from motif_lib.methods.sampling import budget
 from motif_lib.methods.sampling.estimates import Estimator
 from motif_lib.methods.sampling.prepare import prepare_sampling, sampling_workload
-from motif_lib.methods.sampling.samplers import METHODS
+from motif_lib.methods.sampling.samplers import METHODS, SampledGraph
 from motif_lib.methods.sparsify.bounds import BOUNDS_REQUEST, bounds_of
 from motif_lib.methods.sparsify.correction import as_fraction
 from motif_lib.result.sampling import PlanResult
@@ -27,7 +29,7 @@ _ABOUT_BOUNDS = (
     "on one edge, were counted exactly on this graph. A vacuous bound promises nothing."
 )
 _ASK_FOR_BOUNDS = "Sparsification's bounds cost an exact profile: pass --bounds"
-_USE_PROFILE = "Exact counting would be cheaper than sampling: use motif profile"
+_USE_PROFILE = "Exact counting would be cheaper than sampling: use motif profile{size}"
 _USE_SAMPLE = "Sample: motif sample --method {method} --samples {samples}{more}"
 
 
@@ -94,8 +96,8 @@ def plan(
 
         # A motif that the pilot missed needs at least the hits of this many samples.
         drawn = len(samplers) * max(samples, pilot / error**2 if unseen else 0)
-        steps, has_bounds = prepared.exact_steps(), size == BOUNDS_REQUEST.family.size
-        exact_is_cheaper = size in FAMILIES and steps <= drawn * budget.STEPS_PER_SAMPLE
+        steps, has_bounds = _exact_steps(graph, prepared), size == BOUNDS_REQUEST.family.size
+        exact_is_cheaper = steps <= drawn * budget.STEPS_PER_SAMPLE
         advice = _USE_PROFILE if exact_is_cheaper else _USE_SAMPLE
         if bounds is None:
             bounds = has_bounds and (keep is not None or steps <= _CHEAP_STEPS)
@@ -103,6 +105,7 @@ def plan(
             advice += f"\n{_ABOUT_BOUNDS if bounds else _ASK_FOR_BOUNDS}"
         more = f" --confidence {confidence}" * (confidence != CONFIDENCE)
         more += f" --interval {interval}" * (interval != "binomial")
+        other_size = "" if has_bounds else f" --size {size}"
         parameters = {"size": size, "interval": interval, "error": float(error)}
         facts: dict[str, Any] = {
             "graph": graph.stats.summary(),
@@ -114,7 +117,7 @@ def plan(
             "samples": samples,
             "outcomes": per_sampler(method, prepared.outcomes),
             "exact_is_cheaper": bool(exact_is_cheaper),
-            "advice": advice.format(method=method, samples=samples, more=more),
+            "advice": advice.format(method=method, samples=samples, more=more, size=other_size),
         }
         if bounds:
             found = bounds_of(graph, keep, error, confidence)
@@ -122,6 +125,15 @@ def plan(
         elif keep is not None:
             call.warnings.no_effect("keep", "it is for sparsification's bounds on 4-vertex motifs")
         return call.deliver(call.result(PlanResult, facts))
+
+
+def _exact_steps(graph: PlacedGraph, prepared: SampledGraph) -> float:
+    """Infinite where the exact count is not offered."""
+    if prepared.samplers[0].size != FIVE.size:
+        return prepared.exact_steps()
+    return graph.run(
+        in_tasks=lambda whole, _: float(FIVE.root_steps(whole.csr).sum()), in_rounds=lambda _: inf
+    )
 
 
 def _budgets(estimator: Estimator, pilot: int, error: float, seed: int) -> list[dict[str, Any]]:

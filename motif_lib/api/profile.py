@@ -7,10 +7,12 @@ from motif_lib.api.call import Call, start
 from motif_lib.api.counts import count_row, warn_of_negative
 from motif_lib.api.docs import documented
 from motif_lib.api.options import CONFIDENCE, READING, RUNNING, WRITING, Options, choose_seed
+from motif_lib.engines.engine import Engine
+from motif_lib.engines.placed import InEachTask, PlacedGraph
 from motif_lib.errors import MotifError, check_fraction, check_integer
 from motif_lib.hints import Unpack
 from motif_lib.methods.exact.families import family_of_size
-from motif_lib.methods.exact.family import Request
+from motif_lib.methods.exact.family import PivotFamily, Request
 from motif_lib.methods.exact.profile import exact_profile
 from motif_lib.methods.sparsify.correction import Sparsifier, as_fraction
 from motif_lib.methods.sparsify.profile import estimate_profile
@@ -30,6 +32,7 @@ def profile(
     size: int = 4,
     per_vertex: bool = False,
     per_edge: bool = False,
+    similar_to: int | str | None = None,
     non_induced: bool = False,
     keep: float = 1,
     repeats: int = _REPEATS,
@@ -44,9 +47,12 @@ def profile(
 
     Args:
         {edges}
-        size: 3 or 4. The smaller motifs are counted too.
+        size: 3, 4 or 5. The smaller motifs are counted too. Size 5 is exact only, has no
+            ``per_edge``, and needs a graph that fits one machine or executor.
         per_vertex: Also count, for each vertex, how often it takes each place (orbit) in a motif.
         per_edge: The same for each edge.
+        similar_to: A vertex. List the ten whose orbits are most like its own, by counting
+            ``per_vertex``.
         non_induced: Count a copy of a motif even if its vertices have further edges among them.
         keep: Below 1, keep each edge with this probability, and give unbiased estimates.
         repeats: With ``keep``, how many independent runs are averaged to give the error bars.
@@ -59,6 +65,7 @@ def profile(
 
     Cost:
         The sum over the edges of the smaller degree, plus the 4-cliques divided by 64.
+        Size 5 adds some steps for each wedge and each 4-clique.
 
     Example:
         >>> result = ml.profile([(0, 1), (1, 2), (2, 0), (2, 3)], per_vertex=True)
@@ -67,10 +74,13 @@ def profile(
         >>> result.vertices.to_pandas()["triangle"].tolist()
         [1, 1, 1, 0]
     """
-    request = Request(family_of_size(size), bool(per_vertex), bool(per_edge), not non_induced)
+    per_vertex = bool(per_vertex) or similar_to is not None
+    request = Request(family_of_size(size), per_vertex, bool(per_edge), not non_induced)
     sparsifier = Sparsifier(as_fraction(keep), choose_seed(seed))
     check_integer("repeats", repeats, 1, 10_000)
     check_fraction("confidence", confidence)
+    if not isinstance(request.family, PivotFamily):
+        _refuse_unoffered(size, per_edge, keep, options.get("engine"))
     if keep < 1 and per_edge:
         raise MotifError(f"{option('per_edge')} needs every edge: drop it, or {option('keep')}")
 
@@ -79,12 +89,13 @@ def profile(
 
     with start("profile", options, edges, has_orbits=per_vertex or per_edge) as call:
         if keep < 1:
-            return call.deliver(_estimate(call, edges, request, sparsifier, repeats, confidence))
+            result = _estimate(call, edges, request, sparsifier, repeats, confidence)
+            return call.deliver(_with_similar(result, similar_to))
         unused = {"repeats": repeats != _REPEATS, "confidence": confidence != CONFIDENCE}
         for keyword, is_given in (unused | {"seed": seed is not None}).items():
             if is_given:
                 call.warnings.no_effect(keyword, f"without {option('keep')} the counts are exact")
-        graph = call.engine.load(edges, request.workload)
+        graph = _load(call.engine, edges, request)
         counts, tables = exact_profile(graph, request)
         rows = [count_row(name, count) for name, count in counts.items()]
         facts = {"graph": graph.stats.summary(), "induced": request.induced, "counts": rows}
@@ -92,7 +103,33 @@ def profile(
         if per_edge:
             may_hold = is_in_memory(tables["edges"])
             keep_input_order(result, InputRows(edges, call.engine.reading, may_hold))
-        return call.deliver(result)
+        return call.deliver(_with_similar(result, similar_to))
+
+
+def _refuse_unoffered(size: int, per_edge: bool, keep: float, engine: object) -> None:
+    asked = {
+        option("per_edge"): per_edge,
+        option("keep"): keep < 1,
+        option("engine", "graphframes"): engine == "graphframes",
+    }
+    for name in filter(asked.__getitem__, asked):
+        raise MotifError(
+            f"{name} is not offered with {option('size', size)}. Drop it; or, for a graph that is "
+            f"too large to count exactly, use {command('sample')} with {option('size', size)}"
+        )
+
+
+def _load(engine: Engine, edges: Any, request: Request) -> PlacedGraph:
+    if isinstance(request.family, PivotFamily):
+        return engine.load(edges, request.workload)
+    return InEachTask(engine.load_whole(edges, request.workload), engine.runner)
+
+
+def _with_similar(result: ProfileResult, vertex: int | str | None) -> ProfileResult:
+    if vertex is not None:
+        rows = result.similar_vertices(vertex).to_arrow().to_pylist()
+        result.summary |= {"similar_to": str(vertex), "similar": rows}
+    return result
 
 
 def _estimate(

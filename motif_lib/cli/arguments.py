@@ -78,6 +78,9 @@ def _profile(parser: Parser) -> None:
     add("--size", type=int, choices=FAMILIES, help="the largest motifs to count (default: 4)")
     add("--per-vertex", action=Switch, help="also count each vertex's orbits")
     add("--per-edge", action=Switch, help="also count each edge's orbits")
+    add(
+        "--similar-to", metavar="ID", help="list the vertices whose orbits are most like this one's"
+    )
     add("--non-induced", action=Switch, help="count copies that may have further edges")
     add("--keep", type=float, metavar="P", help="estimate from this share of the edges")
     add("--repeats", type=int, metavar="R", help="of --keep, for error bars (default: 5)")
@@ -175,7 +178,7 @@ def _generate(parser: Parser) -> None:
 
 _COMMANDS = {
     "info": ("show how a graph is read: its size, degrees and what was dropped", _info),
-    "profile": ("count all motifs of 3 and 4 vertices", _profile),
+    "profile": ("count all motifs of 3, 4 or 5 vertices", _profile),
     "sample": ("estimate the connected motifs of 4 or 5 vertices by path sampling", _sample),
     "plan": ("find what an error would cost, before paying it", _plan),
     "sketch": ("estimate one pattern from a sketch that can be updated and merged", _sketch),

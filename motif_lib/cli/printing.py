@@ -14,6 +14,6 @@ def printed(result: Result, as_json: bool, is_saved: bool) -> str:
         comment = f"{result.model} {result.parameters}, seed {result.seed}"
         return edge_list_text(comment, result.edges)
     tables = [table for table in (result.vertices, result.edges) if table is not None]
-    if is_saved or not tables:
+    if is_saved or not tables or "similar" in result.summary:
         return f"{result}\n"
     return "\n\n".join(map(str, [result, *tables, "To keep every row, pass --output.\n"]))

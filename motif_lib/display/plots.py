@@ -1,13 +1,13 @@
 """A picture of each kind of result, drawn from its summary alone."""
 
 from collections.abc import Mapping, Sequence
-from itertools import combinations, permutations
 from typing import Any
 
 import numpy as np
 
-from motif_lib.catalog.motifs import MOTIFS, Motif
+from motif_lib.catalog.motifs import MOTIFS
 from motif_lib.catalog.patterns import parse_pattern
+from motif_lib.display.shapes import draw_motif
 from motif_lib.display.text import cell
 from motif_lib.hints import Axes, Figure
 
@@ -20,29 +20,6 @@ def _new_figure(height: float) -> Figure:
     from matplotlib.figure import Figure
 
     return Figure(figsize=(8, height), layout="constrained")
-
-
-def _untangled(motif: Motif) -> list[int]:
-    """Each vertex's place around a circle, with the fewest edges crossing."""
-
-    def crossings(place: Sequence[int]) -> int:
-        chords = sorted(sorted((place[a], place[b])) for a, b in motif.edges)
-        return sum(a < c < b < d for (a, b), (c, d) in combinations(chords, 2))
-
-    return min(([0, *rest] for rest in permutations(range(1, motif.size))), key=crossings)
-
-
-def draw_motif(axes: Axes, motif: Motif) -> None:
-    angles = (
-        np.pi / 2
-        + 2 * np.pi * (np.array(_untangled(motif)) + 0.5 * (motif.size % 2 == 0)) / motif.size
-    )
-    x, y = np.cos(angles), np.sin(angles)
-    for edge in motif.edges:
-        axes.plot(x[list(edge)], y[list(edge)], color="#222", linewidth=1.1)
-    axes.plot(x, y, "o", color="#222", markersize=3.5)
-    axes.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.3), aspect="equal")
-    axes.axis("off")
 
 
 def _motif_rows(rows: Sequence[Summary]) -> tuple[Figure, Axes]:

@@ -14,7 +14,7 @@ from motif_lib.errors import MotifError
 from motif_lib.graph.frames import EdgeFrame, collect_graph, distribute_graph
 from motif_lib.graph.memory import Graph
 from motif_lib.spark.session import step
-from motif_lib.spelling import option
+from motif_lib.spelling import command, option
 
 log = logging.getLogger(__name__)
 
@@ -30,9 +30,11 @@ def place(
 
     def accepts(check: MemoryCheck) -> bool:
         if requested == "broadcast" and not check.fits:
+            other = (
+                command(workload.instead) if workload.instead else option("engine", "graphframes")
+            )
             raise MotifError(
-                f"the graph is too large to broadcast: {check.reason}. "
-                f"Raise that, or use {option('engine', 'graphframes')}"
+                f"the graph is too large to broadcast: {check.reason}. Raise that, or use {other}"
             )
         if requested == "auto":
             engine = "broadcast" if check.fits else "graphframes"

@@ -4,9 +4,11 @@ from collections.abc import Mapping, Sequence
 
 from motif_lib.display.plots import plot_counts
 from motif_lib.display.text import Rows
+from motif_lib.errors import check_integer
 from motif_lib.hints import Figure
 from motif_lib.methods.exact.families import FAMILIES
 from motif_lib.methods.exact.family import Family
+from motif_lib.methods.exact.similarity import most_similar
 from motif_lib.result.base import GraphResult, Result
 from motif_lib.table import Table
 
@@ -69,6 +71,21 @@ class ProfileResult(GraphResult, command="profile"):
     def keep(self) -> float:
         """The share of the edges that was kept. At 1 the counts are exact."""
         return self.summary.get("parameters", {}).get("keep", 1.0)
+
+    def similar_vertices(self, vertex: int | str, top: int = 10) -> Table:
+        """``id`` and ``similarity``, from 0 to 1, of those whose orbits are most like its own.
+
+        This is the graphlet degree signature similarity of Milenkovic and Przulj, which at size 5
+        compares all 73 orbits. It needs ``per_vertex``.
+        """
+        check_integer("top", top, 1, 2**31 - 1)
+        return most_similar(*self._vertex_orbits(), vertex, top)
+
+    def _sections(self) -> list[Rows]:
+        title = f"most like {self.summary.get('similar_to')}"
+        rows = self.summary.get("similar", [])
+        similar = [{title: str(row["id"]), "similarity": row["similarity"]} for row in rows]
+        return [*super()._sections(), *([similar] if similar else [])]
 
     def _vertex_orbits(self) -> tuple[Table, Family]:
         if self.vertices is None:

@@ -31,6 +31,14 @@ def counts_table(rows: Sequence[Mapping[str, Any]], is_estimate: bool) -> Table:
         rows = [
             dict(row) | {n: float(row[n]) for n in numbers if row[n] is not None} for row in rows
         ]
+    elif max(row["size"] for row in rows) > 4:
+        # C(n, 5) passes 38 digits near 100 million vertices, and no type of Spark's holds more.
+        fields["digits"] = pa.string()
+        rows = [
+            {**row, "count": row["count"] if row["count"] < 10**38 else None}
+            | {"digits": str(row["count"])}
+            for row in rows
+        ]
     return Table(pa.Table.from_pylist(rows, pa.schema(fields)))
 
 

@@ -67,6 +67,7 @@ def test_frequencies_and_gcd_match_independent_ones():
 )
 def test_exact_where_cheap_and_sampled_otherwise(size, samples, exact, monkeypatch):
     monkeypatch.setattr(vectors, "_CHEAP_STEPS", 200)
+    monkeypatch.setattr(vectors, "STEPS_PER_SAMPLE", 9)
     result = ml.compare(
         [SMALL["g4"], SMALL["g0"]], size=size, samples=samples, seed=1, engine="local"
     )
@@ -76,7 +77,32 @@ def test_exact_where_cheap_and_sampled_otherwise(size, samples, exact, monkeypat
     assert shares(large, size) == pytest.approx(
         counts / counts.sum(), abs=1e-12 if exact else 0.025
     )
-    assert result.tables["distances"].to_arrow()["gcd11"].to_pylist() == [None]
+    assert result.tables["distances"].to_arrow()["gcd11"].null_count == (not exact)
+
+
+def test_distances_by_all_73_orbits(engine):
+    graphs = {name: nx.Graph(edges) for name, edges in SMALL.items()}
+    orbits = {name: orbit_count.node_orbit_counts(graph, 5) for name, graph in graphs.items()}
+
+    def correlations(name):
+        ranks = stats.rankdata(np.vstack([orbits[name], np.ones(73)]), axis=0)
+        with np.errstate(invalid="ignore"):
+            return np.nan_to_num(np.corrcoef(ranks.T))[np.triu_indices(73, 1)]
+
+    def distribution(name, orbit):
+        scaled = np.bincount(orbits[name][:, orbit], minlength=999)[1:] / np.arange(1, 999)
+        return scaled / (scaled.sum() or 1)
+
+    result = ml.compare(TABLE, group_by="day", size=5, seed=1, engine=engine)
+    for row in result.distances.to_arrow().to_pylist():
+        first, second = row["first"], row["second"]
+        gaps = [distribution(first, k) - distribution(second, k) for k in range(73)]
+        assert row["gdd_agreement"] == pytest.approx(
+            1 - np.linalg.norm(gaps, axis=1).mean() / 2**0.5
+        )
+        assert row["gcd73"] == pytest.approx(
+            np.linalg.norm(correlations(first) - correlations(second))
+        )
 
 
 def test_families_of_graphs_are_told_apart(engine):

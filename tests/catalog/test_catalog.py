@@ -13,12 +13,15 @@ from motif_lib.methods.exact.families import FAMILIES
 from motif_lib.methods.exact.four import FOUR
 from tests.support import needs_shared, reference_rows
 
+CONNECTED_FIVE = [motif for motif in motifs_of_size(5) if motif.connected]
+
 
 @needs_shared
 def test_names_and_shapes_follow_the_reference():
-    assert [
-        (m.name, str(m.size), " ".join(f"{a}{b}" for a, b in m.edges)) for m in MOTIFS.values()
-    ] == [(row["name"], row["size"], row["edges"]) for row in reference_rows("motifs.tsv")]
+    listed = [m for m in MOTIFS.values() if m.size < 5 or m.connected]
+    assert [(m.name, str(m.size), " ".join(f"{a}{b}" for a, b in m.edges)) for m in listed] == [
+        (row["name"], row["size"], row["edges"]) for row in reference_rows("motifs.tsv")
+    ]
     orbits = VERTEX_ORBITS + EDGE_ORBITS
     degrees = [sorted(str(degree(o.motif.edges, v)) for v in o.place) for o in orbits]
     assert [(o.name, o.motif.name, "-".join(d)) for o, d in zip(orbits, degrees)] == [
@@ -53,12 +56,18 @@ def test_a_family_names_each_of_its_orbits_once(family):
         (family.vertex_orbits, vertex_places),
         (family.edge_orbits, edge_places),
     ):
-        motifs = [m for m in family.motifs if m.connected or places_of is vertex_places]
-        assert sorted(o[1:] for o in named) == sorted(o[1:] for o in derived(places_of, motifs))
+        motifs = [
+            m
+            for m in family.motifs
+            if m.connected or (named is not family.edge_orbits and m.size < 5)
+        ]
+        assert not named or sorted(o[1:] for o in named) == sorted(
+            o[1:] for o in derived(places_of, motifs)
+        )
 
 
 def test_the_orbits_of_five_vertices_are_orcas():
-    motifs = motifs_of_size(5)
+    motifs = CONNECTED_FIVE
     vertices, edges = derived(vertex_places, motifs), derived(edge_places, motifs)
     numbers = {"vertices": [], "edges": []}
     for orbit in vertices + edges:
@@ -75,9 +84,9 @@ def test_the_orbits_of_five_vertices_are_orcas():
 
 
 def test_orbit_containment_agrees_with_networkx():
-    orbits = derived(vertex_places, motifs_of_size(5))
+    orbits = derived(vertex_places, CONNECTED_FIVE)
     expected = np.zeros((58, 58))
-    for part, whole in product(motifs_of_size(5), repeat=2):
+    for part, whole in product(CONNECTED_FIVE, repeat=2):
         matcher = nx.isomorphism.GraphMatcher(nx.Graph(whole.edges), nx.Graph(part.edges))
         maps = list(matcher.subgraph_monomorphisms_iter())
         for (i, inner), (j, outer) in product(enumerate(orbits), repeat=2):

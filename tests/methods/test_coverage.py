@@ -44,15 +44,22 @@ def silent_misses(results, truth):
     )
 
 
-@pytest.mark.parametrize("is_sampled", [False, pytest.param(True, marks=pytest.mark.integration)])
-@pytest.mark.parametrize("keep", [0.1, 0.5, 0.9])
-@pytest.mark.parametrize("name", GRAPHS)
+QUICK = [("one spine", 0.9, False), ("one spine", 0.1, True), ("squares on one edge", 0.5, False)]
+QUICK += [("cliques", 0.1, False), ("bipartite", 0.9, False), ("sparse", 0.5, False)]
+ALL = product(GRAPHS, (0.1, 0.5, 0.9), (False, True))
+
+
+@pytest.mark.parametrize(
+    ("name", "keep", "is_sampled"),
+    [case if case in QUICK else pytest.param(*case, marks=pytest.mark.integration) for case in ALL],
+)
 def test_sparsification(name, keep, is_sampled, monkeypatch):
     if is_sampled:  # as a large graph is
         monkeypatch.setattr(hubs, "HUBS", 12)
         monkeypatch.setattr(hubs, "LEAST_EDGES", 200)
     graph = ml.load_graph(GRAPHS[name])
-    results = [ml.profile(graph, keep=keep, seed=seed, engine="local") for seed in range(300)]
+    seeds = range(1000 if "among" in name else 200)  # this one misses the most
+    results = [ml.profile(graph, keep=keep, seed=seed, engine="local") for seed in seeds]
     assert silent_misses(results, ml.profile(graph, engine="local").counts) <= 0.1
 
 

@@ -44,10 +44,6 @@ class Family(ABC):
     def workload(self, request: "Request") -> Workload: ...
 
     @abstractmethod
-    def root_steps(self, csr: Csr) -> np.ndarray:
-        """About the work that the global count takes at each vertex."""
-
-    @abstractmethod
     def count(self, csr: Csr, request: "Request", runner: Runner) -> Counted: ...
 
     def connected_columns(self) -> list[str]:
@@ -90,10 +86,6 @@ class PivotFamily(Family):
     def workload(self, request: "Request") -> Workload:
         tables = request.passes.rims + request.passes.second_pivots + request.per_edge
         return Workload(28 if request.per_edge else 4, 48 if request.per_vertex else 24, 6 + tables)
-
-    def root_steps(self, csr: Csr) -> np.ndarray:
-        """Over each edge, the smaller degree."""
-        return csr.degrees.astype(float) * np.diff(csr.edge_start)
 
 
 @dataclass(frozen=True)

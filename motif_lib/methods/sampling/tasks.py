@@ -4,19 +4,17 @@ The budget is cut into blocks with random streams of their own, so the hits do n
 task draws a block, or how often it is tried.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
-from motif_lib.catalog.basis import basis_of_size
-from motif_lib.catalog.motifs import MOTIFS, Edges, automorphisms, connected_motifs
 from motif_lib.engines.runner import Runner
 from motif_lib.engines.threads import threads_for
 from motif_lib.kernels import sampling
 from motif_lib.kernels.csr import Csr
 from motif_lib.methods.exact.pivots import count_stars
-from motif_lib.methods.sampling.samplers import METHODS, SampledGraph, Sampler, SeedKey
+from motif_lib.methods.sampling.samplers import SampledGraph, Sampler, SeedKey
 
 BLOCK = 2**15
 
@@ -78,37 +76,3 @@ class SamplingTasks(SampledGraph):
 
     def exact_steps(self) -> float:
         return float(np.dot(self._csr.degrees.astype(float), np.diff(self._csr.edge_start)))
-
-
-def _tree_maps(csr: Csr, tree: Edges, maps: np.ndarray) -> Iterator[np.ndarray]:
-    """Every way to go on from ``maps``, which place the tree's first vertices, in blocks."""
-    if maps.shape[1] > len(tree):
-        yield maps
-        return
-    parent = tree[maps.shape[1] - 1][0]  # the catalog lists each vertex after its parent
-    degrees = csr.degrees[maps[:, parent]]
-    cuts = np.searchsorted(np.cumsum(degrees), np.arange(8 * BLOCK, degrees.sum(), 8 * BLOCK))
-    for some, choices in zip(np.split(maps, cuts), np.split(degrees, cuts)):
-        slots = np.repeat(csr.indptr[some[:, parent]] - np.cumsum(choices) + choices, choices)
-        chosen = csr.indices[slots + np.arange(len(slots))]
-        some = np.column_stack([np.repeat(some, choices, axis=0), chosen])
-        yield from _tree_maps(csr, tree, some[(some[:, :-1] != some[:, -1:]).all(axis=1)])
-
-
-def enumerate_five(csr: Csr, stars: int) -> list[float]:
-    """Exact 5-vertex counts, from every draw that MOSS-5 could make: for very small graphs."""
-    counts = np.zeros(len(connected_motifs(5)), np.int64)
-    for sampler in METHODS["moss5"]:
-        pairs, tree = np.array(sampler.open_pairs), MOTIFS[sampler.tree].edges
-        tally = np.zeros(2 ** len(pairs), np.int64)
-        for maps in _tree_maps(csr, tree, np.flatnonzero(csr.degrees)[:, None]):
-            masks = sampling.closing_masks(csr, maps.astype(np.uint32), pairs)
-            tally += np.bincount(masks, minlength=len(tally))
-        hits = sampler.hits(tally)
-        per_copy = (
-            sampler.copies() // sampler.draws_per_copy * len(automorphisms(MOTIFS[sampler.tree]))
-        )
-        counts = np.maximum(counts, hits // np.maximum(per_copy, 1))
-    star = connected_motifs(5).index("star5")
-    counts[star] = stars - basis_of_size(5).contains[star] @ counts
-    return list(map(int, counts))

@@ -19,9 +19,11 @@ class FiveVertices(Family):
     wide_orbits = FOUR.wide_orbits | {orbit.name for orbit in FIVE_ORBITS}
 
     def workload(self, request: Request) -> Workload:
-        return Workload(150, 300) if request.per_vertex else Workload(80, 80)
+        per_edge, per_vertex = (100, 300) if request.per_vertex else (60, 80)
+        return Workload(per_edge, per_vertex, instead="sample")
 
     def root_steps(self, csr: Csr) -> np.ndarray:
+        """About the work that it takes at each vertex, but for the 5-cliques."""
         from motif_lib.methods.exact.five.passes import root_costs
 
         return np.sum(root_costs(csr), axis=0)
