@@ -12,6 +12,7 @@ from benchmarks.inputs import Inputs
 SUITES = [
     "exact",
     "five",
+    "directed",
     "reading",
     "submit",
     "scale",

@@ -19,6 +19,7 @@ from motif_lib.engines.messages import rounds
 from motif_lib.kernels.precompiled import BUILD_ENVIRONMENT, STORE_VARIABLE
 
 TABLES = {"per_vertex": True, "per_edge": True}
+TRIADS = {"size": 3, "directed": True, "per_vertex": True}
 
 
 def on_one_machine(path: Path) -> None:
@@ -28,6 +29,9 @@ def on_one_machine(path: Path) -> None:
     ml.profile(graph, engine="local", **TABLES)
     for per_vertex in (False, True):
         ml.profile(graph, size=5, per_vertex=per_vertex, engine="local")
+    ml.profile(path, directed=True, engine="local")
+    ml.profile(path, engine="local", **TRIADS)
+    ml.significance(path, directed=True, rewirings=2, engine="local")
     ml.info(path, metrics=True, engine="local")
     ml.significance(graph, rewirings=2, engine="local")
     ml.sketch(graph, pattern="wedge", engine="local")
@@ -39,6 +43,8 @@ def on_one_machine(path: Path) -> None:
 def on_spark(path: Path) -> None:
     ml.profile(path, engine="broadcast", **TABLES)
     ml.profile(path, size=5, per_vertex=True, engine="broadcast")
+    ml.profile(path, directed=True, engine="broadcast")
+    ml.profile(path, engine="graphframes", **TRIADS).vertices.to_arrow()
     for table in ml.profile(path, engine="graphframes", **TABLES).tables.values():
         table.to_arrow()
 

@@ -79,6 +79,8 @@ def _read_or_sample(
         return MotifVector(name, graph.stats.vertices, graph.stats.edges, False, counts, None)
 
     with engine.temporaries():
+        if counter.directed:  # which cannot be sampled
+            return edges(engine.load_whole(source, Workload(instead="a smaller graph")), None)
         graph = engine.load(source, Workload())
         return graph.run(in_tasks=edges, in_rounds=sample)
 

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from motif_lib.engines.threads import Threads
+from motif_lib.graph.memory import Ranked
 from motif_lib.kernels.csr import Csr
 from motif_lib.kernels.structure import rank_correlations
 from motif_lib.methods.exact.family import Request
@@ -23,7 +24,7 @@ class Graphlets(NamedTuple):
 
 def all_orbits(csr: Csr, rank: np.ndarray, threads: Threads) -> dict[str, np.ndarray]:
     """The induced connected orbits of the vertices ``rank``, as floats."""
-    columns = FIVE.count(csr, Request(FIVE, per_vertex=True), threads).vertex_columns
+    columns = FIVE.count(Ranked(csr), Request(FIVE, per_vertex=True), threads).vertex_columns
     assert columns is not None
     orbits = {name: np.empty(len(rank)) for name in FIVE.connected_columns()}
     for start in range(0, len(rank), _BATCH_VERTICES):

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from motif_lib.analysis.models.model import small_seed
-from motif_lib.catalog.motifs import MOTIFS
+from motif_lib.catalog.directed import motif_named
 from motif_lib.engines.threads import Threads
-from motif_lib.kernels.csr import Csr, build_csr
+from motif_lib.graph.memory import Ranked
+from motif_lib.kernels.csr import Csr, arcs_of, build_csr, edge_states
+from motif_lib.kernels.directed import slot_kinds
 from motif_lib.kernels.structure import rewire
 from motif_lib.methods.exact.family import Request
 
@@ -33,21 +35,26 @@ def _complement(csr: Csr) -> Csr:
     return build_csr(np.arange(csr.n, dtype=np.uint32)[::-1].copy(), low, high)
 
 
-def rewired(csr: Csr, attempts_per_edge: int, key: Sequence[int]) -> tuple[Csr, float]:
+def rewired(graph: Ranked, attempts_per_edge: int, key: Sequence[int]) -> tuple[Ranked, float]:
     """A random graph of the same degrees, and the swaps that were made for each edge.
 
-    A dense graph refuses nearly every swap. Its missing edges are swapped instead, which draws
-    from the same graphs.
+    A dense graph refuses nearly every swap. If it is undirected, its missing edges are swapped
+    instead, which draws from the same graphs.
     """
-    if _is_dense(csr):
-        missing, swaps = rewired(_complement(csr), attempts_per_edge, key)
-        return _complement(missing), swaps
-    src, dst, swaps = rewire(csr, attempts_per_edge * csr.m, small_seed(*key))
+    csr, states = graph
+    if states is None and _is_dense(csr):
+        missing, share = rewired(Ranked(_complement(csr)), attempts_per_edge, key)
+        return Ranked(_complement(missing.csr)), share
+    kinds = np.empty(0, np.uint8) if states is None else slot_kinds(csr, states)
+    src, dst, slots, swaps = rewire(csr, kinds, attempts_per_edge * csr.m, small_seed(*key))
     # The degrees stay, and so does the ranking.
-    return build_csr(np.arange(csr.n, dtype=np.uint32), src, dst), swaps / max(csr.m, 1)
+    csr = build_csr(rank := np.arange(csr.n, dtype=np.uint32), src, dst)
+    if states is not None:
+        states = edge_states(csr, rank, *arcs_of(src, dst, kinds[slots] + 1))
+    return Ranked(csr, states), swaps / max(csr.m, 1)
 
 
-def attempts_needed(csr: Csr, swaps_per_edge: int, seed: int) -> int:
+def attempts_needed(graph: Ranked, swaps_per_edge: int, seed: int) -> int:
     """For each edge, so that at least half of ``swaps_per_edge`` are accepted.
 
     It is fixed by trial runs: stopping at a number of accepted swaps would favour the graphs that
@@ -55,8 +62,8 @@ def attempts_needed(csr: Csr, swaps_per_edge: int, seed: int) -> int:
     """
     attempts, most = swaps_per_edge, _MOST_EFFORT * swaps_per_edge
     while attempts < most:
-        _, swaps = rewired(csr, attempts, (seed, attempts, 1))
-        if 2 * swaps >= swaps_per_edge or (swaps == 0 and attempts * csr.m >= 10**6):
+        _, swaps = rewired(graph, attempts, (seed, attempts, 1))
+        if 2 * swaps >= swaps_per_edge or (swaps == 0 and attempts * graph.csr.m >= 10**6):
             break
         attempts = min(
             ceil(attempts * swaps_per_edge / max(1.5 * swaps, swaps_per_edge / 10)), most
@@ -65,9 +72,9 @@ def attempts_needed(csr: Csr, swaps_per_edge: int, seed: int) -> int:
 
 
 def rewired_counts(
-    request: Request, attempts_per_edge: int, csr: Csr, key: Sequence[int]
+    request: Request, attempts_per_edge: int, graph: Ranked, key: Sequence[int]
 ) -> tuple[dict[str, int], float]:
-    graph, swaps = rewired(csr, attempts_per_edge, key)
+    graph, swaps = rewired(graph, attempts_per_edge, key)
     return request.family.count(graph, request, Threads(1)).counts, swaps
 
 
@@ -75,7 +82,7 @@ def scores(observed: Mapping[str, int], nulls: Sequence[Mapping[str, int]]) -> l
     """A count that never varies gets the z-score of one that a single rewiring changed by one."""
     rows: list[dict[str, Any]] = []
     for name, count in observed.items():
-        if MOTIFS[name].connected:
+        if (motif := motif_named(name)) and motif.connected:
             # Differences first: a hub's stars can be too many for a float to tell apart.
             excess = np.array([float(count - null[name]) for null in nulls])
             mean = float(excess.mean())
@@ -83,7 +90,7 @@ def scores(observed: Mapping[str, int], nulls: Sequence[Mapping[str, int]]) -> l
             rows.append(
                 {
                     "motif": name,
-                    "size": MOTIFS[name].size,
+                    "size": motif.size,
                     "count": count,
                     "null_mean": count - mean,
                     "null_std": spread,
@@ -94,9 +101,26 @@ def scores(observed: Mapping[str, int], nulls: Sequence[Mapping[str, int]]) -> l
             )
     z_profile = _by_size_to_length_one(rows, [row["z"] for row in rows])
     return [
-        row | {"profile": z, "ratio_profile": ratio}
-        for row, z, ratio in zip(rows, z_profile, ratio_profile(rows))
+        row | {"profile": z, "ratio_profile": ratio, "q_value": q}
+        for row, z, ratio, q in zip(rows, z_profile, ratio_profile(rows), q_values(rows))
     ]
+
+
+def is_tested(row: Mapping[str, Any]) -> bool:
+    """A count that is the same in the graph and in all its rewirings is no test."""
+    return min(row["p_over"], row["p_under"]) < 1
+
+
+def q_values(rows: Sequence[Mapping[str, Any]]) -> list[float]:
+    """Two-sided p-values, corrected for the motifs of each size by Benjamini and Hochberg."""
+    from scipy.stats import false_discovery_control
+
+    found = np.ones(len(rows))
+    for size in {row["size"] for row in rows}:
+        if tested := [k for k, row in enumerate(rows) if row["size"] == size and is_tested(row)]:
+            p = [min(2 * min(rows[k]["p_over"], rows[k]["p_under"]), 1) for k in tested]
+            found[tested] = false_discovery_control(p)
+    return found.tolist()
 
 
 def ratio_profile(rows: Sequence[Mapping[str, Any]]) -> list[float]:

@@ -7,6 +7,7 @@ call per graph would cost more than the counting.
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,12 +15,14 @@ import numpy as np
 import pyarrow as pa
 
 from motif_lib.analysis.graphlets import Graphlets, all_orbits, correlations, graphlets_of
+from motif_lib.catalog.directed import directed_motifs
 from motif_lib.catalog.motifs import connected_motifs
 from motif_lib.engines.threads import Threads
 from motif_lib.graph.ids import integers, number_ids, view
-from motif_lib.graph.memory import EdgeList
+from motif_lib.graph.memory import EdgeList, simple_graph
 from motif_lib.kernels.csr import Csr, distinct_edges, ranked_csr
-from motif_lib.methods.exact.family import Family
+from motif_lib.methods.exact.families import DIRECTED_FAMILIES
+from motif_lib.methods.exact.family import Family, Request
 from motif_lib.methods.exact.five.family import FIVE
 from motif_lib.methods.exact.four import FOUR, connected_orbits
 from motif_lib.methods.exact.tasks import raw_counts
@@ -97,7 +100,12 @@ class MotifCounter:
     size: int
     samples: int
     seed: int
+    directed: bool = False
     has_distances: bool = True  # whether each two graphs will be compared
+
+    @property
+    def motifs(self) -> list[str]:
+        return compared_motifs(self.size, self.directed)
 
     @property
     def samplers(self) -> Sequence[Sampler]:
@@ -114,6 +122,8 @@ class MotifCounter:
         width = int(max(batch.src.max(initial=0), batch.dst.max(initial=0))) + 1
         keys, ends = number_ids([[integers(batch.group * width + end)] for end in batch[2:]])
         group = view(keys) // width
+        if self.directed:
+            return self._count_directed(batch, ends, threads)
         src, dst, _ = distinct_edges(len(group), *ends)
         cheap = self._is_cheap(src, dst, group, count)
         kept = cheap[group[src]]
@@ -144,6 +154,22 @@ class MotifCounter:
             vectors.append(MotifVector(*sizes, False, estimates, None))
         return vectors
 
+    def _count_directed(
+        self, batch: Batch, ends: list[np.ndarray], threads: Threads
+    ) -> list[MotifVector]:
+        """Always exactly, and one graph at a time, since these motifs have no orbits to add up."""
+        request, vectors = Request(DIRECTED_FAMILIES[self.size]), []
+        order, bounds = np.argsort(batch.group, kind="stable"), np.arange(1, len(batch.names))
+        for name, rows in zip(
+            batch.names, np.split(order, np.searchsorted(batch.group[order], bounds))
+        ):
+            src, dst = ([integers(end[rows])] for end in ends)
+            graph = simple_graph(EdgeList(src, dst), directed=True)
+            counts = request.family.count(graph.ranked, request, threads).counts
+            values = [float(counts[motif]) for motif in self.motifs]
+            vectors.append(MotifVector(name, graph.csr.n, graph.csr.m, True, values, None))
+        return vectors
+
     def _is_cheap(
         self, src: np.ndarray, dst: np.ndarray, group: np.ndarray, count: int
     ) -> np.ndarray:
@@ -157,6 +183,13 @@ class MotifCounter:
 
     def among(self, graphs: int) -> "MotifCounter":
         return replace(self, has_distances=graphs <= MOST_GRAPHS_FOR_DISTANCES)
+
+
+@cache
+def compared_motifs(size: int, directed: bool) -> list[str]:
+    if directed:
+        return [motif.name for motif in directed_motifs(size) if motif.connected]
+    return connected_motifs(size)
 
 
 def _one_orbit_each(family: Family) -> list[tuple[str, int]]:

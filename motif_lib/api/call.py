@@ -1,5 +1,6 @@
 """What every command does around its method: start an engine, build the result, deliver it."""
 
+import logging
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,9 +14,11 @@ from motif_lib.graph.memory import Graph
 from motif_lib.reading.options import ReadOptions
 from motif_lib.result import base
 from motif_lib.result.base import Kind
-from motif_lib.spelling import option
+from motif_lib.spelling import command, option
 from motif_lib.table import Table
 from motif_lib.writing.delivery import Delivery
+
+log = logging.getLogger(__name__)
 
 _APPLIES_TO = {
     "format": "a path",
@@ -47,6 +50,18 @@ class Call:
         if facts.get("graph", {}).get("edges") == 0:
             self.warnings.add("the input has no edges")
         self.warn_of_unused_options()
+        reading = self.engine.reading
+        if reading.directed:
+            facts = {**facts, "directed": True}
+            if graphs and 0 < graphs[0]["arcs"] == 2 * graphs[0]["edges"]:
+                self.warnings.add("every edge is mutual, so the input seems to have no direction")
+        elif "direction" in reading.declared:
+            note = (
+                "The input has a direction, which was dropped. To count directed motifs, pass "
+                f"{option('directed', True)} to {command('profile')}."
+            )
+            log.info("%s", note)
+            facts = {**facts, "notes": [note]}
         facts = {**self.engine.describe(), **facts, "warnings": list(self.warnings)}
         return base.build(kind, facts, tables or {})
 
@@ -73,6 +88,7 @@ def start(
     whole_graphs: bool = False,
     has_orbits: bool = False,
     group_by: str | int | None = None,
+    directed: bool = False,
     ignored: Mapping[str, str] | None = None,
 ) -> Iterator[Call]:
     """Check the options before any work. ``ignored`` has those that cannot apply, with why."""
@@ -90,7 +106,9 @@ def start(
     def group(keywords: Sequence[str]) -> dict[str, Any]:
         return {keyword: given[keyword] for keyword in keywords if keyword in given}
 
-    reading = ReadOptions(**group(READING), group_by=group_by, warnings=warnings)
+    reading = ReadOptions(
+        **group(READING), directed=bool(directed), group_by=group_by, warnings=warnings
+    )
     for doubt in (doubt for each in sources if isinstance(each, Graph) for doubt in each.doubts):
         reading.doubt(doubt)
     with choose_engine([*sources, reading.vertices], reading, warnings, **group(RUNNING)) as engine:

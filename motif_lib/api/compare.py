@@ -18,9 +18,9 @@ from motif_lib.api.docs import documented
 from motif_lib.api.graphs import listed_sources, named_sources
 from motif_lib.api.options import READING, RUNNING, WRITING, Options, choose_seed
 from motif_lib.api.samplers import DEFAULT_SAMPLES
-from motif_lib.catalog.motifs import connected_motifs
 from motif_lib.errors import MotifError, check_choice, check_integer, import_extra
 from motif_lib.hints import Unpack
+from motif_lib.methods.exact.families import DIRECTED_FAMILIES
 from motif_lib.methods.sampling.budget import MAX_SAMPLES
 from motif_lib.methods.sampling.samplers import DEFAULT_METHODS
 from motif_lib.result.analysis import CompareResult
@@ -33,6 +33,7 @@ def compare(
     graphs: Any,
     *,
     size: int = 4,
+    directed: bool = False,
     clusters: int | None = None,
     group_by: str | int | None = None,
     samples: int = DEFAULT_SAMPLES,
@@ -47,6 +48,8 @@ def compare(
         graphs: A list of graphs, each in a form that ``profile`` takes; a mapping from names to
             graphs; a folder or a glob of graphs; or a graph6 file or a TU or OGB collection.
         size: The vertices in a motif: 4 or 5. At 5 the ``distances`` use all 73 orbits too.
+            With ``directed`` it is 3 or 4, and all counts are exact.
+        {directed}
         clusters: How many k-means should find. By default, half the graphs and at most 5.
         group_by: ``graphs`` is one table of edges, and this column names each row's graph.
         samples: From each sampler, for a graph that would be dear to count exactly.
@@ -66,18 +69,22 @@ def compare(
         >>> result.labels, result.frequencies["ring"]["path4"]
         ({'star': 1, 'ring': 2}, 1.0)
     """
-    check_choice("size", size, DEFAULT_METHODS)
+    check_choice("size", size, DIRECTED_FAMILIES if directed else DEFAULT_METHODS)
     check_integer("samples", samples, 1, MAX_SAMPLES)
     if clusters is not None:
         check_integer("clusters", clusters, 1, 1000)
     if options.get("vertices") is not None:
         raise MotifError(f"{option('vertices')} is for one graph, so compare cannot use it")
     import_extra("sklearn", "analysis")
-    counter = MotifCounter(int(size), int(samples), choose_seed(seed))
+    counter = MotifCounter(int(size), int(samples), choose_seed(seed), bool(directed))
     given = listed_sources(graphs, is_one_table=group_by is not None)
     sources = list(given.values()) if isinstance(given, Mapping) else given
 
-    with start("compare", options, *sources, whole_graphs=True, group_by=group_by) as call:
+    with start(
+        "compare", options, *sources, whole_graphs=True, group_by=group_by, directed=directed
+    ) as call:
+        if directed and samples != DEFAULT_SAMPLES:
+            call.warnings.no_effect("samples", "directed motifs are counted exactly")
         if group_by is None:
             named = named_sources(given, call.engine.list_files)
             counted, skipped = count_sources(call.engine, named, counter)
@@ -101,7 +108,7 @@ def _clustered(
     counter: MotifCounter,
     clusters: int | None,
 ) -> CompareResult:
-    motifs, shares = connected_motifs(counter.size), frequencies([each.counts for each in counted])
+    motifs, shares = counter.motifs, frequencies([each.counts for each in counted])
     wanted = clusters or min(5, max(len(counted) // 2, 1))
     found = cluster_graphs([each.graph for each in counted], shares, motifs, wanted, counter.seed)
     if len(found.clusters) < (clusters or 0):

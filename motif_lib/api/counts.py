@@ -3,12 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from motif_lib.catalog.motifs import MOTIFS
+from motif_lib.catalog.directed import DirectedMotif, motif_named
 from motif_lib.errors import Warnings
 
 
 def count_row(motif: str, count: float, **more: Any) -> dict[str, Any]:
-    return {"motif": motif, "size": MOTIFS[motif].size, "count": count, **more}
+    shape = motif_named(motif)
+    assert shape is not None
+    details = shape.details() if isinstance(shape, DirectedMotif) else {}
+    return {"motif": motif, "size": shape.size, "count": count, **more, **details}
 
 
 def warn_of_negative(rows: Sequence[Mapping[str, Any]], warnings: Warnings) -> None:

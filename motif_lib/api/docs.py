@@ -14,6 +14,8 @@ _SHARED = {
     "edges": "The graph: a path (a file, a folder, a glob or a table's name), a Spark or pandas "
     "DataFrame, an Arrow table, a GraphFrame, pairs, an (m, 2) or (2, m) array, an adjacency "
     "matrix, a NetworkX or igraph graph, or what ``load_graph`` or ``generate`` returned.",
+    "directed": "Keep the direction of the edges. A row is an arc from ``src`` to ``dst``, and two "
+    "opposite arcs, or an edge that its source declares undirected, are a mutual edge.",
     "confidence": "The chance, between 0 and 1, that an interval or a bound holds.",
     "seed": "Gives the same answer again. Without it one is drawn, and the result records it.",
     "method": "``pooled`` (the default at size 4), ``three-path``, ``centered``, ``moss4`` or "

@@ -15,12 +15,15 @@ from motif_lib.result.counting import InfoResult
 
 
 @documented([*RUNNING, *READING, *WRITING])
-def info(edges: Any, *, metrics: bool = False, **options: Unpack[Options]) -> InfoResult:
+def info(
+    edges: Any, *, metrics: bool = False, directed: bool = False, **options: Unpack[Options]
+) -> InfoResult:
     """Show how a source is read: its vertices, edges and degrees, and what was dropped.
 
     Args:
         {edges}
         metrics: Also measure its clustering, assortativity and effective diameter.
+        {directed}
         {options}
 
     Returns:
@@ -35,7 +38,7 @@ def info(edges: Any, *, metrics: bool = False, **options: Unpack[Options]) -> In
         >>> result.graph.edges, result.graph.duplicates_dropped, result.largest_degree
         (2, 1, 2)
     """
-    with start("info", options, edges, whole_graphs=metrics) as call:
+    with start("info", options, edges, whole_graphs=metrics, directed=directed) as call:
         if metrics:
             whole = call.engine.load_whole(edges, Workload())
             facts = _degree_facts(InEachTask(whole, Threads())) | _metric_facts(whole.csr)

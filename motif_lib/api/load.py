@@ -14,13 +14,14 @@ from motif_lib.writing.saved import read_saved
 
 
 @documented([*RUNNING, *READING], engine="local")
-def load_graph(edges: Any, **options: Unpack[Options]) -> Graph:
+def load_graph(edges: Any, *, directed: bool = False, **options: Unpack[Options]) -> Graph:
     """Read and clean a graph once, into this process's memory, for any number of calls.
 
     Spark reads the source if ``engine`` asks for Spark, or if nothing else can read it.
 
     Args:
         {edges}
+        {directed}
         {options}
 
     Returns:
@@ -37,7 +38,9 @@ def load_graph(edges: Any, **options: Unpack[Options]) -> Graph:
         1
     """
     ignored = dict.fromkeys(WRITING, "load_graph writes nothing")
-    with start("load_graph", {"engine": "local", **options}, edges, ignored=ignored) as call:
+    with start(
+        "load_graph", {"engine": "local", **options}, edges, directed=directed, ignored=ignored
+    ) as call:
         graph = call.engine.collect(call.engine.read(edges))
         call.warn_of_unused_options()
         return replace(graph, doubts=tuple(call.engine.reading.doubts))

@@ -11,6 +11,7 @@ from motif_lib.analysis.models import MODELS
 from motif_lib.analysis.models.model import MAX_GENERATED_EDGES, TooManyEdges
 from motif_lib.analysis.significance import LEAST_SWAPS, attempts_needed, rewired_counts, scores
 from motif_lib.api.call import start
+from motif_lib.api.counts import count_row
 from motif_lib.api.docs import documented
 from motif_lib.api.options import READING, RUNNING, WRITING, Options, choose_seed
 from motif_lib.arrow import in_id_order
@@ -32,6 +33,7 @@ def significance(
     edges: Any,
     *,
     size: int = 4,
+    directed: bool = False,
     rewirings: int = 100,
     swaps_per_edge: int = 10,
     seed: int | None = None,
@@ -44,6 +46,7 @@ def significance(
     Args:
         {edges}
         size: 3, 4 or 5. The smaller motifs are tested too.
+        {directed}
         rewirings: How many random graphs. No p-value can be below 1 / (rewirings + 1).
         swaps_per_edge: How often, for each edge, a rewiring tries to swap the ends of two edges.
             It tries more often if fewer than half of those swaps would be accepted.
@@ -51,7 +54,8 @@ def significance(
         {options}
 
     Returns:
-        A ``SignificanceResult``, with ``z_scores``, ``ratio_profile``, ``p_over`` and ``p_under``.
+        A ``SignificanceResult``, with ``z_scores``, ``ratio_profile``, ``p_over``, ``p_under``
+        and ``q_values``.
 
     Cost:
         For each rewiring, its swaps and one exact profile.
@@ -62,20 +66,23 @@ def significance(
         >>> result.z_scores["triangle"] > 10, result.p_over["triangle"]
         (True, 0.05)
     """
-    request, seed = Request(family_of_size(size)), choose_seed(seed)
+    request, seed = Request(family_of_size(size, directed)), choose_seed(seed)
     check_integer("rewirings", rewirings, 2, 10**6)
     check_integer("swaps_per_edge", swaps_per_edge, 1, 10**4)
-    workload = Workload(*map(sum, zip(_WORKLOAD[:2], request.workload[:2])))
-    with start("significance", options, edges, whole_graphs=True) as call:
+    own = request.workload
+    workload = Workload(_WORKLOAD.per_edge + own.per_edge, _WORKLOAD.per_vertex + own.per_vertex)
+    with start("significance", options, edges, whole_graphs=True, directed=directed) as call:
         graph, runner = call.engine.load_whole(edges, workload), call.engine.runner
-        observed = request.family.count(graph.csr, request, runner).counts
-        task = partial(rewired_counts, request, attempts_needed(graph.csr, swaps_per_edge, seed))
+        observed = request.family.count(graph.ranked, request, runner).counts
+        task = partial(rewired_counts, request, attempts_needed(graph.ranked, swaps_per_edge, seed))
         keys = [(seed, k) for k in range(rewirings)]
-        nulls, swaps = zip(*runner.map("rewire and count", task, [graph.csr], keys))
+        nulls, swaps = zip(*runner.map("rewire and count", task, [graph.ranked], keys))
         rows, accepted = scores(observed, nulls), sum(swaps) / rewirings
         if fixed := [row["motif"] for row in rows if row["z"] and not row["null_std"]]:
             call.warnings.add(
-                f"the same in every rewiring, so the z-score is only a bound: {', '.join(fixed)}"
+                "the same in every rewiring, so the z-score is only a bound: "
+                + ", ".join(fixed[:12])
+                + f" and {len(fixed) - 12} more" * (len(fixed) > 12)
             )
         if accepted < LEAST_SWAPS:
             call.warnings.add(
@@ -89,7 +96,7 @@ def significance(
             "parameters": {"rewirings": int(rewirings), "swaps_per_edge": int(swaps_per_edge)},
             "seed": seed,
             "accepted_swaps_per_edge": accepted,
-            "counts": rows,
+            "counts": [row | count_row(row["motif"], row["count"]) for row in rows],
         }
         return call.deliver(call.result(SignificanceResult, facts))
 

@@ -11,8 +11,9 @@ from motif_lib.engines.engine import Engine
 from motif_lib.engines.placed import InEachTask, PlacedGraph
 from motif_lib.errors import MotifError, check_fraction, check_integer
 from motif_lib.hints import Unpack
+from motif_lib.methods.exact.directed.family import TRIADS
 from motif_lib.methods.exact.families import family_of_size
-from motif_lib.methods.exact.family import PivotFamily, Request
+from motif_lib.methods.exact.family import Request
 from motif_lib.methods.exact.profile import exact_profile
 from motif_lib.methods.sparsify.correction import Sparsifier, as_fraction
 from motif_lib.methods.sparsify.profile import estimate_profile
@@ -30,6 +31,7 @@ def profile(
     edges: Any,
     *,
     size: int = 4,
+    directed: bool = False,
     per_vertex: bool = False,
     per_edge: bool = False,
     similar_to: int | str | None = None,
@@ -48,7 +50,9 @@ def profile(
     Args:
         {edges}
         size: 3, 4 or 5. The smaller motifs are counted too. Size 5 is exact only, has no
-            ``per_edge``, and needs a graph that fits one machine or executor.
+            ``per_edge``, and needs a graph that fits one machine or executor. With ``directed``,
+            size 3 gives the 16 triads, and size 4 adds the 199 connected motifs but has no tables.
+        {directed}
         per_vertex: Also count, for each vertex, how often it takes each place (orbit) in a motif.
         per_edge: The same for each edge.
         similar_to: A vertex. List the ten whose orbits are most like its own, by counting
@@ -73,21 +77,23 @@ def profile(
         1
         >>> result.vertices.to_pandas()["triangle"].tolist()
         [1, 1, 1, 0]
+        >>> ml.profile([(0, 1), (0, 2), (1, 2)], directed=True).counts["feed-forward loop"]
+        1
     """
     per_vertex = bool(per_vertex) or similar_to is not None
-    request = Request(family_of_size(size), per_vertex, bool(per_edge), not non_induced)
+    request = Request(family_of_size(size, directed), per_vertex, bool(per_edge), not non_induced)
     sparsifier = Sparsifier(as_fraction(keep), choose_seed(seed))
     check_integer("repeats", repeats, 1, 10_000)
     check_fraction("confidence", confidence)
-    if not isinstance(request.family, PivotFamily):
-        _refuse_unoffered(size, per_edge, keep, options.get("engine"))
+    _refuse_unoffered(request, keep, options.get("engine"))
     if keep < 1 and per_edge:
         raise MotifError(f"{option('per_edge')} needs every edge: drop it, or {option('keep')}")
 
     if per_edge and isinstance(edges, Iterator):
         edges = list(edges)  # it is read twice
 
-    with start("profile", options, edges, has_orbits=per_vertex or per_edge) as call:
+    has_orbits = (per_vertex or per_edge) and not directed  # as ORCA has them
+    with start("profile", options, edges, has_orbits=has_orbits, directed=directed) as call:
         if keep < 1:
             result = _estimate(call, edges, request, sparsifier, repeats, confidence)
             return call.deliver(_with_similar(result, similar_to))
@@ -106,21 +112,31 @@ def profile(
         return call.deliver(_with_similar(result, similar_to))
 
 
-def _refuse_unoffered(size: int, per_edge: bool, keep: float, engine: object) -> None:
+def _refuse_unoffered(request: Request, keep: float, engine: object) -> None:
+    family, size = request.family, option("size", request.family.size)
     asked = {
-        option("per_edge"): per_edge,
-        option("keep"): keep < 1,
-        option("engine", "graphframes"): engine == "graphframes",
+        "per_vertex": request.per_vertex,
+        "per_edge": request.per_edge,
+        "non_induced": not request.induced,
+        "keep": keep < 1,
+        "graphframes": engine == "graphframes",
     }
-    for name in filter(asked.__getitem__, asked):
-        raise MotifError(
-            f"{name} is not offered with {option('size', size)}. Drop it; or, for a graph that is "
-            f"too large to count exactly, use {command('sample')} with {option('size', size)}"
-        )
+    for name in (name for name in asked if asked[name] and name not in family.offers):
+        wish = option("engine", name) if name == engine else option(name)
+        if not family.directed:
+            advice = (
+                f"or for a graph too large to count exactly, use {command('sample')} with {size}"
+            )
+            raise MotifError(f"{wish} is not offered with {size}. Drop it, {advice}")
+        if name in TRIADS.offers:
+            raise MotifError(
+                f"{wish} is not offered for directed motifs with {size}: pass {option('size', 3)}"
+            )
+        raise MotifError(f"{wish} is not offered with {option('directed')}: drop one of them")
 
 
 def _load(engine: Engine, edges: Any, request: Request) -> PlacedGraph:
-    if isinstance(request.family, PivotFamily):
+    if "graphframes" in request.family.offers:
         return engine.load(edges, request.workload)
     return InEachTask(engine.load_whole(edges, request.workload), engine.runner)
 

@@ -30,7 +30,11 @@ def run(argv: Sequence[str]) -> None:
     if as_json and not is_saved:
         for keyword in filter(options.get, ("per_vertex", "per_edge")):
             Warnings().no_effect(keyword, "the JSON holds no tables, so pass --output to keep them")
+    shows_all = options.pop("all_motifs", False)
+    if shows_all and (as_json or not options.get("directed")):
+        Warnings().no_effect("all_motifs", "no motif is left out")
     result = getattr(motif_lib, command)(options.pop("input", None), **options)
+    result = result.with_all_motifs() if shows_all else result
     print(printed(result, as_json, is_saved), end="", flush=True)
     if "scratch" in options and active_session() is not None:
         from motif_lib.spark.stores import remove_scratch_results

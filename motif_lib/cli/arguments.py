@@ -68,6 +68,7 @@ def _running(parser: Parser) -> None:
     add("--overwrite", action=Switch, help="replace an earlier result")
     add("--output-format", choices=OUTPUT_FORMATS, help="what to write beside the Parquet tables")
     add("--json", action=Switch, help="print the result as JSON")
+    add("--all-motifs", action=Switch, help="print all directed motifs, not only the leading ones")
     add("--report", metavar="FILE", help="write a page with a picture, as HTML")
     add("--config", metavar="FILE", help="a TOML or JSON file of flags; those given here win")
     add("--quiet", action=Switch, help="log only warnings")
@@ -76,6 +77,7 @@ def _running(parser: Parser) -> None:
 def _profile(parser: Parser) -> None:
     add = parser.add_argument
     add("--size", type=int, choices=FAMILIES, help="the largest motifs to count (default: 4)")
+    _direction(parser)
     add("--per-vertex", action=Switch, help="also count each vertex's orbits")
     add("--per-edge", action=Switch, help="also count each edge's orbits")
     add(
@@ -85,6 +87,12 @@ def _profile(parser: Parser) -> None:
     add("--keep", type=float, metavar="P", help="estimate from this share of the edges")
     add("--repeats", type=int, metavar="R", help="of --keep, for error bars (default: 5)")
     _chance(parser)
+
+
+def _direction(parser: Parser) -> None:
+    parser.add_argument(
+        "--directed", action=Switch, help="read each edge as an arc from src to dst"
+    )
 
 
 def _seed(parser: Parser) -> None:
@@ -139,11 +147,13 @@ def _info(parser: Parser) -> None:
     parser.add_argument(
         "--metrics", action=Switch, help="add clustering, assortativity and diameter"
     )
+    _direction(parser)
 
 
 def _compare(parser: Parser) -> None:
     add = parser.add_argument
-    add("--size", type=int, choices=DEFAULT_METHODS, help="vertices in a motif (default: 4)")
+    add("--size", type=int, choices=FAMILIES, help="4 or 5, or if directed 3 or 4 (default: 4)")
+    _direction(parser)
     add("--clusters", type=int, metavar="K", help="for k-means (default: up to 5)")
     add("--group-by", metavar="COLUMN", help="the input is one table, and this names the graphs")
     add(
@@ -158,6 +168,7 @@ def _compare(parser: Parser) -> None:
 def _significance(parser: Parser) -> None:
     add = parser.add_argument
     add("--size", type=int, choices=FAMILIES, help="the largest motifs to test (default: 4)")
+    _direction(parser)
     add("--rewirings", type=whole, metavar="N", help="random graphs to compare with (default: 100)")
     add("--swaps-per-edge", type=int, metavar="S", help="tried in each rewiring (default: 10)")
     _seed(parser)

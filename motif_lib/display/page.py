@@ -38,6 +38,10 @@ def paragraph(*lines: str) -> str:
     return f"<p>{'<br>'.join(map(escape, lines))}</p>"
 
 
+def folded(title: str, part: str) -> str:
+    return f"<details><summary>{escape(title)}</summary>{part}</details>"
+
+
 def warning(text: str) -> str:
     return f'<p class="warning">{escape(text)}</p>'
 

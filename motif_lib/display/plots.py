@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from motif_lib.catalog.motifs import MOTIFS
+from motif_lib.catalog.directed import DirectedMotif, motif_named
+from motif_lib.catalog.motifs import Motif
 from motif_lib.catalog.patterns import parse_pattern
 from motif_lib.display.shapes import draw_motif
 from motif_lib.display.text import cell
@@ -22,17 +23,21 @@ def _new_figure(height: float) -> Figure:
     return Figure(figsize=(8, height), layout="constrained")
 
 
+def _motif_of(row: Summary) -> Motif | DirectedMotif:
+    return motif_named(row["motif"]) or parse_pattern(row["motif"])
+
+
 def _motif_rows(rows: Sequence[Summary]) -> tuple[Figure, Axes]:
     """Axes with a line for each motif, and the motif drawn beside it."""
-    figure = _new_figure(0.4 * len(rows) + 0.9)
+    figure = _new_figure((0.5 if "arcs" in rows[0] else 0.4) * len(rows) + 0.9)
     axes = figure.subplots()
-    axes.set_yticks(range(len(rows)), [row["motif"] for row in rows])
-    axes.tick_params(axis="y", length=0, pad=38)
+    axes.set_yticks(range(len(rows)), [row.get("known_as") or row["motif"] for row in rows])
+    axes.tick_params(axis="y", length=0, pad=46)
     axes.set_ylim(len(rows) - 0.5, -0.5)
     axes.spines[["top", "right"]].set_visible(False)
     for i, row in enumerate(rows):
-        icon = axes.inset_axes((-0.075, i - 0.45, 0.07, 0.9), transform=axes.get_yaxis_transform())
-        draw_motif(icon, MOTIFS.get(row["motif"]) or parse_pattern(row["motif"]))
+        icon = axes.inset_axes((-0.1, i - 0.45, 0.095, 0.9), transform=axes.get_yaxis_transform())
+        draw_motif(icon, _motif_of(row))
     return figure, axes
 
 
@@ -40,9 +45,7 @@ def plot_counts(summary: Summary) -> Figure:
     rows = summary["counts"]
     figure, axes = _motif_rows(rows)
     values = [float(row["count"]) for row in rows]
-    colours = [
-        _BLUE if MOTIFS.get(row["motif"], MOTIFS["paw"]).connected else _GREY for row in rows
-    ]
+    colours = [_BLUE if _motif_of(row).connected else _GREY for row in rows]
     axes.barh(range(len(rows)), values, 0.6, color=colours)
     ends = [1.0]
     for i, (row, value) in enumerate(zip(rows, values)):
@@ -73,8 +76,7 @@ def _z_label(row: Summary) -> str:
     return f"z {sign} {cell(row['z'])}"
 
 
-def plot_significance(summary: Summary, values: Sequence[float]) -> Figure:
-    rows = summary["counts"]
+def plot_significance(rows: Sequence[Summary], values: Sequence[float]) -> Figure:
     figure, axes = _motif_rows(rows)
     bars = axes.barh(
         range(len(rows)), values, 0.6, color=[_BLUE if v > 0 else _RED for v in values]

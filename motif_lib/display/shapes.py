@@ -5,10 +5,12 @@ from itertools import combinations, permutations
 
 import numpy as np
 
+from motif_lib.catalog.directed import DirectedMotif
 from motif_lib.catalog.motifs import Motif
 from motif_lib.hints import Axes
 
 _INK = "#222"
+_ARROW = {"arrowstyle": "-|>", "color": _INK, "linewidth": 0, "mutation_scale": 10, "shrinkB": 1}
 # Where each vertex stands, as a digit for x and one for y.
 _PLACES = {
     "path5": "02 26 42 66 82",
@@ -41,7 +43,7 @@ _PLACES = {
 }
 
 
-def _untangled(motif: Motif) -> list[int]:
+def _untangled(motif: Motif | DirectedMotif) -> list[int]:
     """Each vertex's place around a circle, with the fewest edges crossing."""
 
     def crossings(place: Sequence[int]) -> int:
@@ -51,7 +53,7 @@ def _untangled(motif: Motif) -> list[int]:
     return min(([0, *rest] for rest in permutations(range(1, motif.size))), key=crossings)
 
 
-def positions(motif: Motif) -> np.ndarray:
+def positions(motif: Motif | DirectedMotif) -> np.ndarray:
     """A row of x and y for each vertex, from -1 to 1."""
     if motif.name in _PLACES:
         places = np.array([list(map(int, pair)) for pair in _PLACES[motif.name].split()])
@@ -60,10 +62,13 @@ def positions(motif: Motif) -> np.ndarray:
     return np.column_stack([-np.sin(2 * np.pi * turns), np.cos(2 * np.pi * turns)])
 
 
-def draw_motif(axes: Axes, motif: Motif) -> None:
+def draw_motif(axes: Axes, motif: Motif | DirectedMotif) -> None:
     x, y = positions(motif).T
+    is_directed = isinstance(motif, DirectedMotif)
     for edge in motif.edges:
-        axes.plot(x[list(edge)], y[list(edge)], color=_INK, linewidth=1.1)
-    axes.plot(x, y, "o", color=_INK, markersize=3.5)
+        axes.plot(x[list(edge)], y[list(edge)], color=_INK, linewidth=0.7 if is_directed else 1.1)
+    for tail, head in motif.arcs if isinstance(motif, DirectedMotif) else ():
+        axes.annotate("", (x[head], y[head]), (x[tail], y[tail]), arrowprops=_ARROW)
+    axes.plot(x, y, "o", color=_INK, markersize=2.5 if is_directed else 3.5)
     axes.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.3), aspect="equal")
     axes.axis("off")

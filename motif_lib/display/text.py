@@ -35,16 +35,17 @@ def columns_of(rows: Rows) -> dict[str, bool]:
     return {name: any(isinstance(row.get(name), (int, float)) for row in rows) for name in names}
 
 
-def table(rows: Rows) -> str:
+def table(rows: Rows, is_whole: bool = False) -> str:
+    most = len(rows) if is_whole else _MOST_ROWS
     columns = []
     for name, numeric in columns_of(rows).items():
-        cells = [name, *(cell(row.get(name)) for row in rows[:_MOST_ROWS])]
+        cells = [name, *(cell(row.get(name)) for row in rows[:most])]
         width = max(map(len, cells))
         columns.append([text.rjust(width) if numeric else text.ljust(width) for text in cells])
     lines = ["  ".join(line).rstrip() for line in zip(*columns)]
-    if len(rows) > _MOST_ROWS:
+    if len(rows) > most:
         where = "--json or --output" if uses_flags() else "the result's summary"
-        lines.append(f"and {len(rows) - _MOST_ROWS:,} more: see {where}")
+        lines.append(f"and {len(rows) - most:,} more: see {where}")
     return "\n".join(lines)
 
 

@@ -14,7 +14,7 @@ from motif_lib.errors import MotifError
 from motif_lib.graph.frames import EdgeFrame, collect_graph, distribute_graph
 from motif_lib.graph.memory import Graph
 from motif_lib.spark.session import step
-from motif_lib.spelling import command, option
+from motif_lib.spelling import option
 
 log = logging.getLogger(__name__)
 
@@ -30,9 +30,7 @@ def place(
 
     def accepts(check: MemoryCheck) -> bool:
         if requested == "broadcast" and not check.fits:
-            other = (
-                command(workload.instead) if workload.instead else option("engine", "graphframes")
-            )
+            other = workload.instead or option("engine", "graphframes")
             raise MotifError(
                 f"the graph is too large to broadcast: {check.reason}. Raise that, or use {other}"
             )

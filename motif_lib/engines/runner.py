@@ -18,7 +18,7 @@ class Workload(NamedTuple):
     per_edge: int = 4
     per_vertex: int = 24
     rounds: int = 0  # of messages on the graphframes engine, once the edges are clean
-    instead: str | None = None  # the command to advise, if it cannot run on that engine
+    instead: str | None = None  # what to advise, if it cannot run on that engine
 
 
 class Runner(ABC):

@@ -5,6 +5,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from functools import cached_property, reduce
 from typing import Any
 
@@ -94,7 +95,10 @@ class SparkEngine(Engine):
         return find_remote(self.scope.spark, path, tempfile.gettempdir())[0]
 
     def read(self, source: Any) -> Unplaced:
-        return open_source(source, self.reading, self.scope)
+        opened = open_source(source, self.reading, self.scope)
+        return (
+            opened if isinstance(opened, Graph) else replace(opened, directed=self.reading.directed)
+        )
 
     def scan(
         self,

@@ -7,7 +7,7 @@ from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 from motif_lib.graph.ids import INTEGER, TEXT, as_ids, common_type
-from motif_lib.graph.memory import EdgeList, Graph, GraphStats, simple_graph
+from motif_lib.graph.memory import EdgeList, Graph, simple_graph
 from motif_lib.spark.arrow import collect, distribute, from_lists
 from motif_lib.spark.session import step
 
@@ -26,6 +26,7 @@ class EdgeFrame:
     bad_rows: int = 0
     repeats_dropped: int | None = None  # set once `edges` is known to be simple
     lists: DataFrame | None = None  # `edges` again, many to a row, where the source gave them so
+    directed: bool = False  # whether each row is an arc
 
     @property
     def spark(self) -> SparkSession:
@@ -38,10 +39,6 @@ class EdgeFrame:
     @property
     def bytes(self) -> int:
         return int(self.id_bytes * (2 * self.rows + self.declared_rows))
-
-    def stats(self, vertices: int) -> GraphStats:
-        assert self.repeats_dropped is not None
-        return GraphStats(vertices, self.rows, self.loops, self.repeats_dropped, self.bad_rows)
 
     def with_text_ids(self) -> "EdgeFrame":
         def text(frame: DataFrame) -> DataFrame:
@@ -141,10 +138,11 @@ def collect_edges(frame: EdgeFrame) -> EdgeList:
 
 
 def collect_graph(frame: EdgeFrame) -> Graph:
-    graph = simple_graph(collect_edges(frame))
+    graph = simple_graph(collect_edges(frame), frame.directed)
     if frame.repeats_dropped is None:
         return graph
-    return replace(graph, stats=frame.stats(graph.stats.vertices))
+    dropped = {"self_loops_dropped": frame.loops, "duplicates_dropped": frame.repeats_dropped}
+    return replace(graph, stats=replace(graph.stats, **dropped))
 
 
 def distribute_edges(spark: SparkSession, edges: EdgeList) -> EdgeFrame:
@@ -175,4 +173,5 @@ def distribute_graph(spark: SparkSession, graph: Graph) -> EdgeFrame:
         loops=stats.self_loops_dropped,
         bad_rows=stats.bad_rows_skipped,
         repeats_dropped=stats.duplicates_dropped,
+        directed=graph.states is not None,
     )

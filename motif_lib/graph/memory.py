@@ -1,15 +1,15 @@
 """A simple graph held in memory, and the cleaning that produces it."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from motif_lib.errors import MotifError
 from motif_lib.graph.ids import number_ids
-from motif_lib.kernels.csr import Csr, distinct_edges, ranked_csr
+from motif_lib.kernels.csr import Csr, arcs_of, count_arcs, distinct_edges, edge_states, ranked_csr
 from motif_lib.machine import machine_memory
 from motif_lib.spelling import option
 
@@ -28,9 +28,18 @@ class GraphStats:
     self_loops_dropped: int = 0
     duplicates_dropped: int = 0
     bad_rows_skipped: int = 0
+    arcs: int | None = None  # if it is directed. A mutual edge is two arcs, and one of the edges
 
     def summary(self) -> dict[str, Any]:
-        return {k: v for k, v in vars(self).items() if v or k != "bad_rows_skipped"}
+        facts = {name: value for name, value in vars(self).items() if value is not None}
+        return {name: value for name, value in facts.items() if value or name != "bad_rows_skipped"}
+
+
+class Ranked(NamedTuple):
+    """A graph without its ids."""
+
+    csr: Csr
+    states: np.ndarray | None = None  # if it is directed, its ``edge_states``
 
 
 @dataclass
@@ -70,7 +79,7 @@ class EdgeList:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Graph:
-    """An undirected simple graph, ready for any number of calls. Only ``stats`` is public."""
+    """A simple graph, ready for any number of calls. Only ``stats`` is public."""
 
     ids: pa.Array  # sorted, so that nothing depends on the order of the input
     rank: np.ndarray  # the vertex of `csr` for each of `ids`
@@ -78,35 +87,61 @@ class Graph:
     stats: GraphStats
     graph_of: np.ndarray | None = None  # in a collection, the graph of each of `ids`
     doubts: tuple[str, ...] = ()  # about how it was read, for every result that it leads to
+    states: np.ndarray | None = None
 
     def __repr__(self) -> str:
-        return f"Graph({self.stats.vertices:,} vertices, {self.stats.edges:,} edges)"
+        arcs = "" if self.states is None else f", {self.stats.arcs:,} arcs"
+        return f"Graph({self.stats.vertices:,} vertices, {self.stats.edges:,} edges{arcs})"
+
+    @property
+    def ranked(self) -> Ranked:
+        return Ranked(self.csr, self.states)
+
+    def undirected(self) -> "Graph":
+        stats = self.stats
+        if stats.arcs is None:
+            return self
+        repeats = stats.duplicates_dropped + stats.arcs - stats.edges
+        return replace(
+            self, states=None, stats=replace(stats, duplicates_dropped=repeats, arcs=None)
+        )
 
     def edge_positions(self) -> tuple[np.ndarray, np.ndarray]:
         """For each edge of ``csr``, where in ``ids`` its smaller and its larger id stand."""
-        position = np.empty_like(self.rank)
-        position[self.rank] = np.arange(len(self.rank), dtype=np.uint32)
-        low, high = (position[end] for end in self.csr.edge_ends())
+        low, high = self._ends()
         return np.minimum(low, high), np.maximum(low, high)
 
+    def _ends(self) -> tuple[np.ndarray, np.ndarray]:
+        position = np.empty_like(self.rank)
+        position[self.rank] = np.arange(len(self.rank), dtype=np.uint32)
+        low, high = self.csr.edge_ends()
+        return position[low], position[high]
+
     def edge_list(self) -> EdgeList:
-        src, dst = self.edge_positions()
+        """Each edge, or if it is directed each arc."""
+        if self.states is None:
+            src, dst = self.edge_positions()
+        else:
+            src, dst = arcs_of(*self._ends(), self.states)
         return EdgeList(
             [self.ids.take(src)], [self.ids.take(dst)], [self.ids], graph_of=self.graph_of
         )
 
 
-def simple_graph(edges: EdgeList) -> Graph:
-    """Drop direction, repeats and self-loops; every id stays a vertex."""
+def simple_graph(edges: EdgeList, directed: bool = False) -> Graph:
+    """Drop repeats and self-loops, and unless it is wanted direction. Every id stays a vertex."""
     rows = len(edges)
     check_fits(rows, sum(map(len, edges.vertices)))
     ids, (src, dst, _) = number_ids([edges.src, edges.dst, edges.vertices])
     check_fits(rows, len(ids))
+    rows_read = (src, dst) if directed else None
     src, dst, loops = distinct_edges(len(ids), src, dst)
     csr, rank = ranked_csr(len(ids), src, dst)
-    stats = GraphStats(len(ids), csr.m, loops, rows - loops - csr.m, edges.bad_rows)
+    states = None if rows_read is None else edge_states(csr, rank, *rows_read)
+    arcs = None if states is None else count_arcs(states)
+    stats = GraphStats(len(ids), csr.m, loops, rows - loops - (arcs or csr.m), edges.bad_rows, arcs)
     is_collection = edges.graph_of is not None and len(edges.graph_of) == len(ids)
-    return Graph(ids, rank, csr, stats, edges.graph_of if is_collection else None)
+    return Graph(ids, rank, csr, stats, edges.graph_of if is_collection else None, states=states)
 
 
 def check_fits(rows: int, vertices: int = 0) -> None:

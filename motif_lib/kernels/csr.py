@@ -170,3 +170,35 @@ def _edge_ends(graph: Csr) -> tuple[np.ndarray, np.ndarray]:
             low[unsigned(slot + shift)] = v
             high[unsigned(slot + shift)] = indices[unsigned(slot)]
     return low, high
+
+
+@kernel
+def edge_states(graph: Csr, rank: np.ndarray, src: np.ndarray, dst: np.ndarray) -> np.ndarray:
+    """From arcs, each edge's state: 1 for an arc up the ranking, 2 for one down, 3 for both."""
+    indptr, indices, split, edge_start = graph
+    states = np.zeros(edge_start[-1], np.uint8)
+    for i in range(len(src)):
+        a, b = rank[src[i]], rank[dst[i]]
+        if a != b:
+            v, other = min(a, b), max(a, b)
+            slot, length = split[v], indptr[v + 1] - split[v]
+            while length > 1:
+                half = length >> 1
+                slot += half * (indices[unsigned(slot + half)] <= other)
+                length -= half
+            states[unsigned(edge_start[v] + slot - split[v])] |= 1 + (a > b)
+    return states
+
+
+def arcs_of(low: np.ndarray, high: np.ndarray, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The tails and the heads, from edges and their states."""
+    up, down = states != 2, states != 1
+    return np.concatenate([low[up], high[down]]), np.concatenate([high[up], low[down]])
+
+
+def count_arcs(states: np.ndarray) -> int:
+    return len(states) + int(np.count_nonzero(states == 3))
+
+
+def reversed_states(states: np.ndarray) -> np.ndarray:
+    return np.array([0, 2, 1, 3], np.uint8)[states]

@@ -187,3 +187,43 @@ def close_wedges(
                     per_edge[unsigned(edge)] += 1
         for marked in range(edges.start[v], edges.start[v + 1]):
             edge_to[edges.lower[unsigned(marked)]] = -1
+
+
+@kernel
+def close_directed_wedges(
+    wedges: Wedges,
+    receivers: np.ndarray,
+    edges: TileEdges,
+    states: np.ndarray,
+    orbit_of: np.ndarray,
+    credits: np.ndarray,
+) -> np.ndarray:
+    """Count the triangles a < p < v by the kinds of a-p, a-v and p-v.
+
+    Here a receiver or a listed vertex is 4 times its number, plus the state of its edge to the
+    sender. ``credits`` has a row for each group, each of the column's vertices and each of the
+    row's, or none. ``orbit_of`` has the column for each corner of each kind of triangle.
+    """
+    begin, group, place = wedges.by_receiver
+    _, start, stop, listed, receiver_counts = wedges
+    totals, state_to = np.zeros(27, np.int64), np.zeros(edges.columns, np.uint8)
+    first_receiver = np.cumsum(receiver_counts.astype(np.int64)) - receiver_counts
+    for v in range(len(begin) - 1):
+        for marked in range(edges.start[v], edges.start[v + 1]):
+            state_to[edges.lower[unsigned(marked)]] = states[marked]
+        for entry in range(begin[v], begin[v + 1] if edges.start[v] < edges.start[v + 1] else 0):
+            g = group[unsigned(entry)]
+            to_v = np.int64(receivers[first_receiver[g] + place[unsigned(entry)]]) & 3
+            for hop in range(start[g], stop[g]):
+                p = np.int64(listed[unsigned(hop)])
+                closing = state_to[unsigned(p >> 2)]
+                if closing:
+                    kind = 9 * (p & 3) + 3 * to_v + closing - 13
+                    totals[kind] += 1
+                    if len(credits):
+                        credits[g, orbit_of[0, kind]] += 1
+                        credits[len(start) + (p >> 2), orbit_of[1, kind]] += 1
+                        credits[len(start) + edges.columns + v, orbit_of[2, kind]] += 1
+        for marked in range(edges.start[v], edges.start[v + 1]):
+            state_to[edges.lower[unsigned(marked)]] = 0
+    return totals

@@ -105,6 +105,9 @@ def detect_format(path: str, name: str, options: ReadOptions) -> str:
     for kind, pattern in _BY_CONTENT.items():
         if re.match(pattern, head):
             return _narrowed(kind, head, options)
+    # Without a line of sizes, only its direction sets such a file apart from an edge list.
+    if options.directed and re.match(rf"%{_SPACE}*sym\b", head):
+        return "konect"
     extension = _extension(path, name)
     if not options.names_columns:
         if extension not in ("sif", "adjlist") and _is_graph6(head):

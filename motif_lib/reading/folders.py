@@ -90,6 +90,8 @@ def find_tables(files: Sequence[str], peek: Callable[[str], str], options: ReadO
             [file for file in files if dirname(file) == f"{dirname(summary)}/{table}"]
             for table in ("edges", "vertices")
         )
+        if edges and options.directed:
+            raise MotifError(f"{dirname(summary)} is a saved result, whose edges have no direction")
         if edges:
             return Tables(edges, vertices)
     headers = {file: _header(peek(file)) for file in files if 1 < len(files) <= 8}

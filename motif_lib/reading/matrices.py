@@ -105,6 +105,9 @@ def matrix_edges(
             f"{name} has a value for every pair of vertices, so the graph is complete. "
             "If it holds distances or correlations, set those that are not edges to 0"
         )
+    # Rows and columns add up alike if it is symmetric, and hardly ever otherwise.
+    if not np.array_equal(np.bincount(src, dst + 1.0, height), np.bincount(dst, src + 1.0, height)):
+        options.declared.add("direction")
     has_names = columns and not counts_up(columns) and set(columns) != set(rows or ())
     ids = _ids(columns if not rows or (has_names and counts_up(rows)) else rows, height)
     return EdgeList([ids.take(integers(src))], [ids.take(integers(dst))], [ids])

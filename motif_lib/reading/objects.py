@@ -17,6 +17,7 @@ from motif_lib.graph.ids import TEXT, as_ids, integers
 from motif_lib.graph.memory import EdgeList, Graph
 from motif_lib.reading.bipartite import kept_apart
 from motif_lib.reading.columns import pick_columns, usual_pair
+from motif_lib.reading.direction import with_direction
 from motif_lib.reading.ends import doubt_ends
 from motif_lib.reading.matrices import (
     Cells,
@@ -58,12 +59,13 @@ def object_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
             f"{option('group_by')} needs a table with columns, not {type(source).__name__}"
         )
     if isinstance(source, Graph):
-        yield source.edge_list()
+        yield loaded_graph(source, options).edge_list()
     elif isinstance(source, Table):
         yield from table_edges(source.to_arrow(), "the table", options)
     elif isinstance(source, GraphTables) and source.edges is not None:
         ids = [] if source.vertices is None else source.vertices.to_arrow()["id"].chunks
-        yield from table_edges(source.edges.to_arrow(), "the result", options)
+        for rows in table_edges(source.edges.to_arrow(), "the result", options):
+            yield with_direction(rows, False, options)
         yield EdgeList(vertices=[as_ids(chunk, "its ids") for chunk in ids])
     elif isinstance(source, pa.Table):
         yield from table_edges(source, "the table", options)
@@ -72,12 +74,13 @@ def object_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
     elif is_instance(source, "scipy.sparse", "spmatrix", "sparray"):
         yield sparse_edges(source, "the sparse matrix", options)
     elif is_instance(source, "networkx", "Graph"):
-        yield networkx_edges(source)
+        yield networkx_edges(source, options)
     elif is_instance(source, "igraph", "Graph"):
-        yield _igraph_edges(source, options)
+        yield with_direction(_igraph_edges(source, options), source.is_directed(), options)
     elif type(source).__module__ == "networkx.classes.reportviews" and _views_edges(source):
         pairs = [edge[:2] for edge in source]  # a key or the attributes may follow
-        yield _labelled_edges(list(dict.fromkeys(chain.from_iterable(pairs))), pairs)
+        rows = _labelled_edges(list(dict.fromkeys(chain.from_iterable(pairs))), pairs)
+        yield with_direction(rows, type(source).__name__.startswith(("In", "Out")), options)
     elif hasattr(source, "__array__") or (
         isinstance(source, Iterable) and not isinstance(source, (Mapping, bytes, io.IOBase))
     ):
@@ -87,6 +90,16 @@ def object_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
             f"cannot read a graph from {type(source).__name__}. Pass a path, a Spark or pandas "
             "DataFrame, a GraphFrame, pairs, a matrix, or a NetworkX or igraph graph"
         )
+
+
+def loaded_graph(graph: Graph, options: ReadOptions) -> Graph:
+    if options.directed and graph.states is None:
+        raise MotifError(
+            f"this graph was loaded without its direction: load it with {option('directed', True)}"
+        )
+    if graph.states is not None:
+        options.declared.add("direction")
+    return graph if options.directed else graph.undirected()
 
 
 def _views_edges(view: object) -> bool:
@@ -194,8 +207,8 @@ def _igraph_edges(graph: Any, options: ReadOptions) -> EdgeList:
     return EdgeList([ids.take(integers(ends[::2]))], [ids.take(integers(ends[1::2]))], [ids])
 
 
-def networkx_edges(graph: Any) -> EdgeList:
-    return _labelled_edges(list(graph), graph.edges())
+def networkx_edges(graph: Any, options: ReadOptions) -> EdgeList:
+    return with_direction(_labelled_edges(list(graph), graph.edges()), graph.is_directed(), options)
 
 
 def _labelled_edges(nodes: list[Any], pairs: Iterable[Sequence[Any]]) -> EdgeList:

@@ -24,11 +24,15 @@ class ReadOptions:
     sheet: str | None = None
     read_options: Mapping[str, str] | None = None
     bipartite: bool | None = None
+    directed: bool = False
     group_by: str | int | None = None
     # A vertex list is read as an edge list whose two ends are its id column.
     vertex_list: bool = False
     # The readers note here which of the options above applied to what they read.
     used: set[str] = field(default_factory=set, compare=False)
+    declared: set[str] = field(
+        default_factory=set, compare=False
+    )  # "direction", if a source has one
     warnings: Warnings = field(default_factory=Warnings, compare=False)
     doubts: list[str] = field(default_factory=list, compare=False)  # the readers' part of those
 

@@ -14,7 +14,7 @@ from motif_lib.graph.memory import EdgeList, Graph, simple_graph
 from motif_lib.paths import is_remote
 from motif_lib.reading.files import FORMATS, local_files, not_found, parts_edges
 from motif_lib.reading.folders import with_companions
-from motif_lib.reading.objects import object_edges
+from motif_lib.reading.objects import loaded_graph, object_edges
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.parts import plan_parts
 from motif_lib.spelling import option
@@ -85,5 +85,5 @@ def read_edges(source: Any, options: ReadOptions) -> EdgeList:
 
 def read_graph(source: Any, options: ReadOptions) -> Graph:
     if isinstance(source, Graph) and options.vertices is None:
-        return source
-    return simple_graph(read_edges(source, options))
+        return loaded_graph(source, options)
+    return simple_graph(read_edges(source, options), options.directed)

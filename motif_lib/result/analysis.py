@@ -1,22 +1,28 @@
 """The results of ``compare``, ``significance``, ``fit`` and ``generate``."""
 
+from collections.abc import Mapping
 from typing import Any
 
-from motif_lib.analysis.significance import ratio_profile
-from motif_lib.catalog.motifs import connected_motifs
+import numpy as np
+
+from motif_lib.analysis.significance import is_tested, q_values, ratio_profile
+from motif_lib.analysis.vectors import compared_motifs
 from motif_lib.display.plots import plot_clusters, plot_fits, plot_significance
 from motif_lib.display.text import Rows, without
 from motif_lib.hints import Figure
 from motif_lib.result.base import GraphResult, Result
+from motif_lib.result.leading import ByMotif
+from motif_lib.spelling import option
 from motif_lib.table import Table
 
 _COMPONENTS = ("pc1", "pc2", "pc3")
+_MOST_MOTIFS = 8
 
 
 class CompareResult(Result, command="compare"):
     """Many graphs, each known by its name. It has ``frequencies`` in place of ``counts``."""
 
-    _row_keys = ("clusters", "skipped")
+    _row_keys = ("skipped",)
 
     def _by_graph(self, *keys: str) -> dict[str, tuple[Any, ...]]:
         return {row["graph"]: tuple(row[key] for key in keys) for row in self.summary["graphs"]}
@@ -24,8 +30,9 @@ class CompareResult(Result, command="compare"):
     @property
     def frequencies(self) -> dict[str, dict[str, float]]:
         """By graph, each connected motif's share of them all."""
-        motifs = connected_motifs(self.summary["parameters"]["size"])
-        return {name: dict(zip(motifs, shares)) for name, shares in self._by_graph(*motifs).items()}
+        motifs = compared_motifs(self.summary["parameters"]["size"], self.directed)
+        kind = ByMotif if self.directed else dict
+        return {name: kind(zip(motifs, shares)) for name, shares in self._by_graph(*motifs).items()}
 
     @property
     def labels(self) -> dict[str, int]:
@@ -70,9 +77,25 @@ class CompareResult(Result, command="compare"):
         graphs = sorted(self.summary["graphs"], key=lambda row: row["cluster"])
         rounded = [
             {key: round(x, 4) if isinstance(x, float) else x for key, x in row.items()}
-            for row in without(graphs, *_COMPONENTS)
+            for row in without(graphs, *_COMPONENTS, *self._minor_motifs())
         ]
-        return [*super()._sections(), rounded]
+        clusters = [
+            row
+            | {"dominant_motifs": row["dominant_motifs"][: _MOST_MOTIFS if self.directed else None]}
+            for row in self.summary["clusters"]
+        ]
+        return [clusters, *super()._sections(), rounded]
+
+    def _minor_motifs(self) -> list[str]:
+        """The directed motifs that are not shown: all but those in which the graphs differ most."""
+        if not self.directed or self._shows_all:
+            return []
+        shares = list(self.frequencies.values())
+        spread = {motif: np.ptp([each[motif] for each in shares]) for motif in shares[0]}
+        return sorted(spread, key=spread.__getitem__)[:-_MOST_MOTIFS]
+
+    def _hidden_motifs(self) -> int:
+        return len(self._minor_motifs())
 
     def _figure(self) -> Figure:
         return plot_clusters(self.summary)
@@ -114,10 +137,38 @@ class SignificanceResult(GraphResult, command="significance"):
     @property
     def ratio_profile(self) -> dict[str, float]:
         """The subgraph ratio profile: (count - mean) / (count + mean + 4), scaled in that way."""
-        return dict(zip(self.counts, ratio_profile(self.summary["counts"])))
+        return self._with_names(ratio_profile(self.summary["counts"]))
+
+    @property
+    def q_values(self) -> dict[str, float]:
+        """Two-sided p-values, corrected for the number of motifs tested (Benjamini-Hochberg)."""
+        return self._with_names(q_values(self.summary["counts"]))
+
+    def _with_names(self, values: list[float]) -> dict[str, float]:
+        return (ByMotif if self.directed else dict)(zip(self.counts, values))
+
+    def _weight(self, row: Mapping[str, Any]) -> float:
+        return (row["q_value"] < 0.05) + abs(row["ratio_profile"])
+
+    def _sections(self) -> list[Rows]:
+        less = ("profile", "igraph_class") if self.directed else ()
+        return [without(rows, *less) for rows in super()._sections()]
+
+    def _notes(self) -> list[str]:
+        if not self.directed:
+            return []
+        tested = sum(map(is_tested, self.summary["counts"]))
+        return [
+            f"{tested} motifs were tested, so some have a small p_over or p_under by chance. Go by "
+            "q_value instead: of the motifs below 0.05, about 5% are expected to be false finds.",
+            f"No p-value can be below 1 / {self.summary['parameters']['rewirings'] + 1:,}. If many "
+            f"are at that limit, raise {option('rewirings')}: with {40 * tested:,}, even a lone "
+            "motif can reach a q_value of 0.05.",
+        ]
 
     def _figure(self) -> Figure:
-        return plot_significance(self.summary, list(self.ratio_profile.values()))
+        rows, ratios = self._shown_counts(), self.ratio_profile
+        return plot_significance(rows, [ratios[row["motif"]] for row in rows])
 
 
 class FitResult(GraphResult, command="fit"):

@@ -1,5 +1,6 @@
 """What the results of all commands have in common."""
 
+import copy
 import json
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -16,7 +17,8 @@ from motif_lib.methods.exact.family import Family
 from motif_lib.methods.exact.features import Features, local_profile
 from motif_lib.reading.objects import GraphTables
 from motif_lib.result.heading import heading
-from motif_lib.spelling import option
+from motif_lib.result.leading import ByMotif, leading
+from motif_lib.spelling import flag, option, uses_flags
 from motif_lib.table import Table
 from motif_lib.writing.delivery import Contents, Delivery
 from motif_lib.writing.output import FORMAT_VERSION
@@ -35,6 +37,7 @@ class Result(GraphTables):
 
     _command: ClassVar[str]
     _row_keys: ClassVar[tuple[str, ...]] = ("counts",)  # the summary's lists that are shown
+    _shows_all = False
     _input_rows: Callable[[], EdgeList | None] | None = None
 
     def __init_subclass__(cls, command: str | None = None) -> None:
@@ -73,8 +76,14 @@ class Result(GraphTables):
         """The seed that gives this answer again; ``None`` if nothing was left to chance."""
         return self.summary.get("seed")
 
+    @property
+    def directed(self) -> bool:
+        """Whether the graph was read with its direction."""
+        return self.summary.get("directed", False)
+
     def _by_motif(self, key: str) -> dict[str, Any]:
-        return {row["motif"]: row[key] for row in self.summary.get("counts", []) if key in row}
+        found = {row["motif"]: row[key] for row in self.summary.get("counts", []) if key in row}
+        return ByMotif(found) if self.directed else found
 
     @property
     def counts(self) -> dict[str, int | float]:
@@ -148,23 +157,46 @@ class Result(GraphTables):
             raise MotifError(f"a result of {self.summary['command']} has no picture")
         return figure
 
+    def with_all_motifs(self: Kind) -> Kind:
+        """This result, but printed and plotted with every directed motif, not the leading ones."""
+        whole = copy.copy(self)
+        whole._shows_all = True
+        return whole
+
     def to_json(self) -> str:
         """The summary, as ``--json`` prints it."""
         return json.dumps(self.summary, indent=2, allow_nan=False)
 
     def __repr__(self) -> str:
-        notes = ["\n".join(self._notes())] if self._notes() else []
-        return "\n\n".join(["\n".join(self._heading()), *map(text.table, self._sections()), *notes])
+        tables = (text.table(rows, self._shows_all) for rows in self._sections())
+        notes = "\n".join(self._all_notes())
+        return "\n\n".join(filter(None, ["\n".join(self._heading()), *tables, notes]))
 
     def _repr_html_(self) -> str:
         parts = [page.paragraph(*self._heading()), *map(page.warning, self.warnings)]
         if find_spec("matplotlib") is not None and (figure := self._figure()) is not None:
             parts.append(page.picture(figure))
-        parts += [*map(page.table, self._sections()), *map(page.paragraph, self._notes())]
+        parts += [*map(page.table, self._sections()), *map(page.paragraph, self._all_notes())]
+        if self._hidden_motifs() and "counts" in self.summary:
+            parts.append(page.folded("All motifs", page.table(self.summary["counts"])))
         return page.fragment(parts)
 
     def _heading(self) -> list[str]:
         return heading(self.summary, self._facts())
+
+    def _shown_counts(self) -> Rows:
+        rows = self.summary.get("counts", [])
+        return leading(rows, self._weight) if self.directed and not self._shows_all else rows
+
+    def _hidden_motifs(self) -> int:
+        return len(self.summary.get("counts", [])) - len(self._shown_counts())
+
+    def _all_notes(self) -> list[str]:
+        notes = [*self._notes(), *self.summary.get("notes", [])]
+        if hidden := self._hidden_motifs():
+            way = flag("all_motifs") if uses_flags() else "with_all_motifs()"
+            notes.append(f"{hidden} further motifs are not shown: see them with {way}.")
+        return notes
 
     # What follows is for subclasses to override.
 
@@ -174,7 +206,14 @@ class Result(GraphTables):
 
     def _sections(self) -> list[Rows]:
         """The tables to show, in order."""
-        return [self.summary[key] for key in self._row_keys if self.summary.get(key)]
+        found = (
+            self._shown_counts() if k == "counts" else self.summary.get(k) for k in self._row_keys
+        )
+        return list(filter(None, found))
+
+    def _weight(self, row: Mapping[str, Any]) -> float:
+        """How much a directed motif matters. The triads are all shown, in their usual order."""
+        return row["count"] if row["size"] > 3 else 1
 
     def _figure(self) -> Figure | None:
         return None
@@ -201,7 +240,9 @@ class GraphResult(Result):
     def graph(self) -> GraphStats:
         """The graph's vertices and edges, and the rows that were dropped."""
         counts = self.summary["graph"]
-        return GraphStats(**{field.name: counts.get(field.name, 0) for field in fields(GraphStats)})
+        return GraphStats(
+            **{field.name: counts.get(field.name, field.default) for field in fields(GraphStats)}
+        )
 
 
 def build(kind: type[Kind], facts: Mapping[str, Any], tables: Mapping[str, Table]) -> Kind:

@@ -6,7 +6,7 @@ from motif_lib.display.plots import plot_counts
 from motif_lib.display.text import Rows
 from motif_lib.errors import check_integer
 from motif_lib.hints import Figure
-from motif_lib.methods.exact.families import FAMILIES
+from motif_lib.methods.exact.families import family_of_size
 from motif_lib.methods.exact.family import Family
 from motif_lib.methods.exact.similarity import most_similar
 from motif_lib.result.base import GraphResult, Result
@@ -90,16 +90,18 @@ class ProfileResult(GraphResult, command="profile"):
     def _vertex_orbits(self) -> tuple[Table, Family]:
         if self.vertices is None:
             return super()._vertex_orbits()
-        return self.vertices, FAMILIES[self.size]
+        return self.vertices, family_of_size(self.size, self.directed)
 
     def _orca_columns(self) -> Mapping[str, Sequence[str]]:
-        family = FAMILIES[self.size]
+        if self.directed:
+            return {}
+        family = family_of_size(self.size)
         edges = [orbit.name for orbit in family.edge_orbits]
         columns = {"vertices": family.connected_columns(), "edges": edges}
         return {table: names for table, names in columns.items() if table in self._tables}
 
     def _figure(self) -> Figure:
-        return plot_counts(self.summary)
+        return plot_counts(self.summary | {"counts": self._shown_counts()})
 
 
 class SketchResult(Result, command="sketch"):

@@ -21,7 +21,7 @@ def heading(summary: Mapping[str, Any], more_facts: Sequence[str]) -> list[str]:
 
 
 def _describe_graph(graph: Mapping[str, Any]) -> str:
-    sizes = (key for key in ("vertices", "edges") if graph[key] is not None)
+    sizes = (key for key in ("vertices", "edges", "arcs") if graph.get(key) is not None)
     line = ", ".join(f"{graph[key]:,} {key}" for key in sizes)
     dropped = {
         "self-loops": graph.get("self_loops_dropped"),

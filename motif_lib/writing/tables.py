@@ -25,7 +25,9 @@ _ROWS_PER_PART = 2**21
 def counts_table(rows: Sequence[Mapping[str, Any]], is_estimate: bool) -> Table:
     """Exact counts are decimals. Estimates are doubles, whatever their values."""
     fields = {"motif": pa.string(), "size": pa.int32(), "count": WIDE}
-    exact = ["motif", "size", *([] if is_estimate else ["count"])]
+    if "arcs" in rows[0]:
+        fields |= {"arcs": pa.string(), "igraph_class": pa.int32(), "known_as": pa.string()}
+    exact = [*(name for name in fields if name != "count"), *([] if is_estimate else ["count"])]
     if numbers := [name for name in rows[0] if name not in exact]:
         fields |= dict.fromkeys(numbers, pa.float64())
         rows = [

@@ -14,6 +14,7 @@ from motif_lib.analysis.models import MODELS, kronecker
 from motif_lib.analysis.significance import rewired
 from motif_lib.cli import main
 from motif_lib.engines.threads import Threads
+from motif_lib.graph.memory import Ranked
 from tests.support import SPECIAL, needs_shared, random_edges, read_back, real
 
 
@@ -70,7 +71,7 @@ def test_rewiring_is_uniform_over_the_graphs_of_those_degrees(form):
         for edges in combinations(combinations(range(6), 2), csr.m)
         if list(np.bincount(np.ravel(edges), minlength=6)) == list(csr.degrees)
     }
-    draws = (rewired(csr, 20, (1, k))[0].edge_ends() for k in range(3000))
+    draws = (rewired(Ranked(csr), 20, (1, k))[0].csr.edge_ends() for k in range(3000))
     seen = Counter(tuple(zip(low.tolist(), high.tolist())) for low, high in draws)
     assert set(seen) == possible
     assert stats.chisquare(list(seen.values())).pvalue > 0.001

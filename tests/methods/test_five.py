@@ -196,8 +196,8 @@ def test_a_long_run_says_so_first(monkeypatch, caplog):
 
 def test_a_plan_compares_exact_counting_with_sampling():
     sparse, dense = (
-        ml.plan(random_edges(300, density, 1), size=5, error=0.2, seed=1, engine="local")
-        for density in (0.03, 0.5)
+        ml.plan(random_edges(600, density, 1), size=5, error=0.5, seed=1, engine="local")
+        for density in (0.01, 0.5)
     )
     assert sparse.exact_is_cheaper and sparse.summary["advice"].endswith("motif profile --size 5")
     assert not dense.exact_is_cheaper

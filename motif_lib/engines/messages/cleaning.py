@@ -19,7 +19,7 @@ from motif_lib.engines.messages.rounds import Inboxes, Rounds
 from motif_lib.graph.frames import EdgeFrame, rows_of
 from motif_lib.graph.ids import as_ids, hash_ids, number_ids
 from motif_lib.graph.memory import GraphStats
-from motif_lib.kernels.csr import distinct_edges
+from motif_lib.kernels.csr import arcs_of, build_csr, count_arcs, distinct_edges, edge_states
 from motif_lib.spark.arrow import Batches, arrow_schema, as_lists, from_lists, rebatch
 
 ROUNDS = 3
@@ -42,29 +42,31 @@ class CleanGraph:
     ends: Inboxes  # each bucket's vertices, and its edges as places among the ids that it sent
     histograms: dict[int, Degrees]  # of each bucket's vertices
     degrees: Degrees
+    arcs: int | None  # if it is directed
 
     @property
     def stats(self) -> GraphStats:
         source, edges = self.source, self.degrees.arcs // 2
         repeats = source.repeats_dropped
-        repeats = source.rows - source.loops - edges if repeats is None else repeats
-        return GraphStats(self.degrees.vertices, edges, source.loops, repeats, source.bad_rows)
+        repeats = source.rows - source.loops - (self.arcs or edges) if repeats is None else repeats
+        dropped = source.loops, repeats, source.bad_rows
+        return GraphStats(self.degrees.vertices, edges, *dropped, self.arcs)
 
     @property
     def id_type(self) -> pa.DataType:
         return arrow_schema(self.source.edges).field("src").type
 
     def frame(self) -> EdgeFrame:
-        """As plain rows: each edge once, and every vertex declared."""
+        """As plain rows: each edge or arc once, and every vertex declared."""
         kind, stats = self.id_type, self.stats
         schema = pa.schema([("src", pa.list_(kind)), ("dst", pa.list_(kind))])
-        lists = self.rows.rows(schema, _edge_rows, self.most_rows, kind)
+        lists = self.rows.rows(schema, _edge_rows, self.most_rows, self.source.directed, kind)
         return replace(
             self.source,
             edges=rows_of(lists),
             lists=lists,
             declared=self.ends.rows(pa.schema([("id", kind)]), _vertex_rows),
-            rows=stats.edges,
+            rows=stats.arcs or stats.edges,
             declared_rows=stats.vertices,
             repeats_dropped=stats.duplicates_dropped,
         )
@@ -83,12 +85,22 @@ def clean(frame: EdgeFrame, rounds: Rounds) -> CleanGraph:
     spread = partial(_spread_rows, buckets=buckets, most_bytes=4 * rounds.arcs_per_task)
     mail = [rounds.send(source, spread) for source in sources]
     rows = rounds.gather("bring repeated edges together", buckets, *mail)
-    degrees = rows.send(_report_degrees, buckets, 2 * most)
+    degrees = rows.send(_report_degrees, buckets, 2 * most, frame.directed)
     ends = rounds.gather("drop repeated edges", buckets, degrees)
-    found = rounds.collect("count the degrees", ends.send(_report_histogram))
-    histograms = {bucket: Degrees(*arrays) for bucket, _, arrays in found}
+    found = rounds.collect("count the degrees", ends.send(_report_histogram, frame.directed))
+    histograms = {
+        bucket: Degrees(*arrays) for bucket, topic, arrays in found if topic == Topic.DEGREES
+    }
+    arcs = sum(int(arrays[0][0]) for _, topic, arrays in found if topic == Topic.EDGES)
     return CleanGraph(
-        frame, buckets, 2 * most, rows, ends, histograms, _merged(histograms.values())
+        frame,
+        buckets,
+        2 * most,
+        rows,
+        ends,
+        histograms,
+        _merged(histograms.values()),
+        arcs if frame.directed else None,
     )
 
 
@@ -115,14 +127,23 @@ class _Edges(NamedTuple):
     ids: pa.Array
     src: np.ndarray  # places in `ids`
     dst: np.ndarray
+    states: np.ndarray | None  # if it is directed, as seen from `src`
+
+    def rows(self) -> list[pa.Array]:
+        ends = self[1:3] if self.states is None else arcs_of(self.src, self.dst, self.states)
+        return [self.ids.take(end) for end in ends]
 
 
-def _distinct(chunks: list[Arrays]) -> _Edges:
+def _distinct(chunks: list[Arrays], directed: bool) -> _Edges:
     ids, (src, dst) = number_ids(list(zip(*chunks)))
-    return _Edges(ids, *distinct_edges(len(ids), src, dst)[:2])
+    low, high, _ = distinct_edges(len(ids), src, dst)
+    if not directed:
+        return _Edges(ids, low, high, None)
+    csr = build_csr(places := np.arange(len(ids), dtype=np.uint32), low, high)
+    return _Edges(ids, *csr.edge_ends(), edge_states(csr, places, src, dst))
 
 
-def _read_edges(inbox: Inbox, most_rows: int) -> _Edges:
+def _read_edges(inbox: Inbox, most_rows: int, directed: bool) -> _Edges:
     """However often one edge is repeated, only so many rows are held at once."""
     chunks: list[Arrays] = []
     rows = 0
@@ -130,19 +151,21 @@ def _read_edges(inbox: Inbox, most_rows: int) -> _Edges:
         chunks.append(chunk)
         rows += len(chunk[0])
         if rows > most_rows:
-            ids, src, dst = _distinct(chunks)
-            chunks, rows = [[ids.take(src), ids.take(dst)], [ids, ids]], 0
-    return _distinct(chunks)
+            edges = _distinct(chunks, directed)
+            chunks, rows = [edges.rows(), [edges.ids, edges.ids]], 0
+    return _distinct(chunks, directed)
 
 
-def _report_degrees(inbox: Inbox, buckets: int, most_rows: int) -> Iterator[Message]:
-    ids, src, dst = _read_edges(inbox, most_rows)
+def _report_degrees(
+    inbox: Inbox, buckets: int, most_rows: int, directed: bool
+) -> Iterator[Message]:
+    ids, src, dst, states = _read_edges(inbox, most_rows, directed)
     degrees = np.bincount(src, minlength=len(ids)) + np.bincount(dst, minlength=len(ids))
     places = np.arange(len(ids))
     bucket = bucket_of(hash_ids(ids), buckets)
     # The answers come back in order of bucket, so number the ids in that order.
     places[np.argsort(bucket.astype(np.min_scalar_type(buckets)), kind="stable")] = places.copy()
-    yield Message(inbox.number, Topic.EDGES, [places[src], places[dst]])
+    yield Message(inbox.number, Topic.EDGES, [places[src], places[dst], *[states] * directed])
     yield from route(bucket, Topic.DEGREES, [ids, degrees], [np.array([inbox.number])])
 
 
@@ -165,14 +188,18 @@ def read_vertices(inbox: Inbox) -> Vertices | None:
     return Vertices(ids, degrees, asked)
 
 
-def _report_histogram(inbox: Inbox) -> Iterator[Message]:
+def _report_histogram(inbox: Inbox, directed: bool) -> Iterator[Message]:
     if vertices := read_vertices(inbox):
-        yield Message(inbox.number, 0, np.unique(vertices.degrees, return_counts=True))
+        yield Message(inbox.number, Topic.DEGREES, np.unique(vertices.degrees, return_counts=True))
+    for _, _, states in inbox.read(Topic.EDGES) if directed else ():
+        yield Message(inbox.number, Topic.EDGES, [np.array([count_arcs(states)])])
 
 
-def _edge_rows(inbox: Inbox, most_rows: int, kind: pa.DataType) -> Iterator[pa.Table]:
-    ids, src, dst = _read_edges(inbox, most_rows)
-    yield pa.table(as_lists({"src": ids.take(src).cast(kind), "dst": ids.take(dst).cast(kind)}))
+def _edge_rows(
+    inbox: Inbox, most_rows: int, directed: bool, kind: pa.DataType
+) -> Iterator[pa.Table]:
+    src, dst = _read_edges(inbox, most_rows, directed).rows()
+    yield pa.table(as_lists({"src": src.cast(kind), "dst": dst.cast(kind)}))
 
 
 def _vertex_rows(inbox: Inbox) -> Iterator[pa.Table]:

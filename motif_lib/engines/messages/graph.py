@@ -17,6 +17,7 @@ from motif_lib.engines.messages.rounds import Inboxes, Mail, Rounds
 from motif_lib.errors import MotifError
 from motif_lib.graph.ids import hash_ids
 from motif_lib.graph.memory import MAX_VERTICES, GraphStats
+from motif_lib.kernels.csr import reversed_states
 
 _CHANGED = "the input changed while it was being counted"
 
@@ -39,6 +40,7 @@ class Shard(NamedTuple):
     split: np.ndarray
     stop: np.ndarray
     indices: np.ndarray
+    states: np.ndarray  # beside `indices`, as the list's vertex sees them; none if undirected
 
     @property
     def vertices(self) -> np.ndarray:
@@ -53,23 +55,28 @@ class Shard(NamedTuple):
     def heads(self) -> np.ndarray:
         return self.indices[: self.stop[-1]]
 
+    @property
+    def own_states(self) -> np.ndarray:
+        return self.states[: self.stop[-1]]
+
     def upward(self, wanted: np.ndarray | None = None) -> "Shard":
         """Only its own arcs that lead up the ranking, which are its edges; or some of those."""
         tails, heads = self.tails, self.heads
         kept = tails < heads if wanted is None else (tails < heads) & wanted
         indptr = np.r_[0, np.cumsum(np.bincount(tails[kept] - self.first, None, len(self.split)))]
-        return Shard(self.first, indptr, indptr[:-1], indptr[1:], heads[kept])
+        states = self.own_states[kept] if len(self.states) else self.states
+        return Shard(self.first, indptr, indptr[:-1], indptr[1:], heads[kept], states)
 
     def packed(self) -> Arrays:
         start = self.indptr[:-1]
         lengths = [end - start for end in (self.indptr[1:], self.split, self.stop)]
-        return [np.array([self.first]), *lengths, self.indices]
+        return [np.array([self.first]), *lengths, self.indices, self.states]
 
     @staticmethod
     def unpacked(arrays: Arrays) -> "Shard":
-        first, lengths, lower, own, indices = arrays
+        first, lengths, lower, own, *lists = arrays
         indptr = np.r_[0, np.cumsum(lengths)]
-        return Shard(int(first[0]), indptr, indptr[:-1] + lower, indptr[:-1] + own, indices)
+        return Shard(int(first[0]), indptr, indptr[:-1] + lower, indptr[:-1] + own, *lists)
 
 
 @dataclass(frozen=True)
@@ -161,19 +168,28 @@ def _send_ids(
 def _send_arcs(inbox: Inbox, layout: Layout) -> Iterator[Message]:
     answers = sorted(inbox.read(Topic.RANKS), key=lambda answer: answer[0][0])
     ranks = np.concatenate([ranks for _, ranks in answers])
-    src, dst = (ranks[places] for places in inbox.read_one(Topic.EDGES))
+    src, dst, *states = inbox.read_one(Topic.EDGES)
+    src, dst = ranks[src], ranks[dst]
     keys = np.concatenate([arc_keys(src, dst), arc_keys(dst, src)])
-    keys.sort()
+    states = _sort(keys, [np.concatenate([each, reversed_states(each)]) for each in states])
     bounds = np.searchsorted(keys, layout.shards.first_keys)
     for shard, (start, stop) in enumerate(pairwise(bounds)):
-        mine = keys[start:stop]
+        spans = [slice(start, stop)]
         if not layout.shards.is_owner(shard):
             hub = layout.shards.vertices_of(shard)[0]
-            higher = np.searchsorted(keys, [hub << 32 | hub, hub + 1 << 32])
-            mine = np.concatenate([mine, keys[slice(*higher)]])
+            spans.append(slice(*np.searchsorted(keys, [hub << 32 | hub, hub + 1 << 32])))
+        mine, *beside = (np.concatenate([each[span] for span in spans]) for each in (keys, *states))
         if len(mine):
             tails, heads = arc_ends(mine)
-            yield Message(shard, Topic.ARCS, [np.diff(tails, prepend=tails[0]), heads, tails[:1]])
+            steps = np.diff(tails, prepend=tails[0])
+            yield Message(shard, Topic.ARCS, [steps, heads, tails[:1], *beside])
+
+
+def _sort(keys: np.ndarray, beside: list[np.ndarray]) -> list[np.ndarray]:
+    """``keys`` in place, and what stands beside them to match."""
+    order = np.argsort(keys) if beside else None
+    keys.sort()
+    return [each[order] for each in beside]
 
 
 def _empty_message(shard: int) -> Iterator[Message]:
@@ -181,13 +197,13 @@ def _empty_message(shard: int) -> Iterator[Message]:
 
 
 def read_shard(inbox: Inbox, layout: Layout) -> Shard:
-    chunks = [
-        arc_keys(first + np.cumsum(steps, dtype=np.uint32), heads)
-        for steps, heads, first in inbox.read(Topic.ARCS)
-    ]
-    keys = np.concatenate([np.zeros(0, np.int64), *chunks])
+    chunks, beside = [np.zeros(0, np.int64)], []
+    for steps, heads, first, *more in inbox.read(Topic.ARCS):
+        chunks.append(arc_keys(first + np.cumsum(steps, dtype=np.uint32), heads))
+        beside += more
+    keys = np.concatenate(chunks)
     del chunks
-    keys.sort()
+    (states,) = _sort(keys, beside and [np.concatenate(beside)]) or [np.zeros(0, np.uint8)]
     span = layout.shards.vertices_of(inbox.number)
     vertices = np.arange(span.start, span.stop + 1)
     indptr = np.searchsorted(keys, vertices << 32)
@@ -195,4 +211,4 @@ def read_shard(inbox: Inbox, layout: Layout) -> Shard:
     stop = indptr[1:] if layout.shards.is_owner(inbox.number) else split
     if len(span) > 1 and not np.array_equal(np.diff(indptr), layout.degrees.of(vertices[:-1])):
         raise MotifError(_CHANGED)
-    return Shard(span.start, indptr, split, stop, keys.astype(np.uint32))
+    return Shard(span.start, indptr, split, stop, keys.astype(np.uint32), states)

@@ -2,18 +2,25 @@
 
 from collections.abc import Iterable
 
-from motif_lib.errors import check_choice
+from motif_lib.errors import MotifError, check_choice
+from motif_lib.methods.exact.directed.family import TETRADS, TRIADS
 from motif_lib.methods.exact.family import Family
 from motif_lib.methods.exact.five.family import FIVE
 from motif_lib.methods.exact.four import FOUR
 from motif_lib.methods.exact.three import THREE
+from motif_lib.spelling import option
 
 FAMILIES: dict[int, Family] = {family.size: family for family in (THREE, FOUR, FIVE)}
+DIRECTED_FAMILIES: dict[int, Family] = {family.size: family for family in (TRIADS, TETRADS)}
 
 
-def family_of_size(size: int) -> Family:
+def family_of_size(size: int, directed: bool = False) -> Family:
     check_choice("size", size, FAMILIES)
-    return FAMILIES[size]
+    if directed and size not in DIRECTED_FAMILIES:
+        raise MotifError(
+            f"{option('directed')} is not offered with {option('size', size)}: use 3 or 4"
+        )
+    return (DIRECTED_FAMILIES if directed else FAMILIES)[size]
 
 
 def family_of_columns(columns: Iterable[str]) -> Family | None:

@@ -12,7 +12,7 @@ from motif_lib.arrow import WIDE
 from motif_lib.catalog.motifs import Motif
 from motif_lib.catalog.orbits import Orbits, only_connected
 from motif_lib.engines.runner import Runner, Workload
-from motif_lib.kernels.csr import Csr
+from motif_lib.graph.memory import Ranked
 from motif_lib.methods.exact.passes import Passes
 from motif_lib.methods.exact.pivots import Columns
 from motif_lib.table import Table
@@ -34,9 +34,11 @@ class Family(ABC):
     """Motifs that are counted together."""
 
     size: ClassVar[int]  # of its largest motifs
-    # In the order of their rows and columns.
-    motifs: ClassVar[tuple[Motif, ...]]
-    vertex_orbits: ClassVar[Orbits]
+    directed: ClassVar[bool] = False
+    offers: ClassVar[frozenset[str]]  # of `profile`'s keywords and engines, those that not all have
+    # The undirected ones, in the order of their rows and columns.
+    motifs: ClassVar[tuple[Motif, ...]] = ()
+    vertex_orbits: ClassVar[Orbits] = ()
     edge_orbits: ClassVar[Orbits] = ()
     wide_orbits: ClassVar[frozenset[str]] = frozenset()  # whose counts can pass 2^63
 
@@ -44,7 +46,7 @@ class Family(ABC):
     def workload(self, request: "Request") -> Workload: ...
 
     @abstractmethod
-    def count(self, csr: Csr, request: "Request", runner: Runner) -> Counted: ...
+    def count(self, graph: Ranked, request: "Request", runner: Runner) -> Counted: ...
 
     def connected_columns(self) -> list[str]:
         """Those of the vertex table that ORCA has too, in its order."""
@@ -54,15 +56,26 @@ class Family(ABC):
         names = ("degree", *(orbit.name for orbit in self.vertex_orbits))
         return [pa.field(name, WIDE if name in self.wide_orbits else pa.int64()) for name in names]
 
+    def columns_by_motif(self) -> dict[str, list[str]]:
+        """The orbits of each of its largest motifs that has any."""
+        orbits = {
+            m.name: [o.name for o in self.vertex_orbits if o.motif == m]
+            for m in self.motifs
+            if m.size == self.size
+        }
+        return {motif: names for motif, names in orbits.items() if names}
+
     def edge_fields(self) -> list[pa.Field]:
         return [pa.field(orbit.name, pa.int64()) for orbit in self.edge_orbits]
 
 
 class PivotFamily(Family):
-    """One that follows from edge pivots. It also runs on ``graphframes``, and can be sparsified.
+    """One that follows from edge pivots.
 
     Every equation gives a non-induced count.
     """
+
+    offers = frozenset({"per_vertex", "per_edge", "non_induced", "keep", "graphframes"})
 
     @abstractmethod
     def passes(self, per_vertex: bool, per_edge: bool) -> Passes:

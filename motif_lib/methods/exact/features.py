@@ -1,6 +1,5 @@
 """Tables that follow from the per-vertex orbits."""
 
-from collections import defaultdict
 from functools import reduce
 from typing import Any
 
@@ -17,11 +16,7 @@ def local_profile(vertices: Table, family: Family) -> Table:
     """The local profile of Elenberg et al.: a motif's orbits, added up."""
     import pyarrow.compute as pc
 
-    orbits = defaultdict(list)
-    for orbit in family.vertex_orbits:
-        orbits[orbit.motif].append(orbit.name)
-    motifs = [motif for motif in family.motifs if motif.size == family.size and motif in orbits]
-    given = schema_of(vertices)
+    orbits, given = family.columns_by_motif(), schema_of(vertices)
 
     def kind(names: list[str]) -> pa.DataType:
         kinds = {given.field(name).type for name in names}
@@ -32,11 +27,11 @@ def local_profile(vertices: Table, family: Family) -> Table:
         term = pa.decimal128(35, 0) if kind(names) == WIDE else kind(names)
         return reduce(pc.add_checked, [table[name].cast(term) for name in names]).cast(kind(names))
 
-    fields = [(motif.name, kind(orbits[motif])) for motif in motifs]
+    fields = [(motif, kind(names)) for motif, names in orbits.items()]
     schema = pa.schema([given.field("id"), *fields])
 
     def rows(table: pa.Table) -> pa.Table:
-        columns = [add(table, orbits[motif]) for motif in motifs]
+        columns = [add(table, names) for names in orbits.values()]
         return pa.Table.from_arrays([table["id"], *columns], names=schema.names)
 
     return map_rows(vertices, rows, schema)
@@ -45,7 +40,8 @@ def local_profile(vertices: Table, family: Family) -> Table:
 class Features:
     """log(1 + count) for each vertex. scikit-learn takes this object as its ``X``.
 
-    ``names`` lists its columns: the degree, then the connected orbits in ORCA's order.
+    ``names`` lists its columns: the degree, then the connected orbits in ORCA's order. A directed
+    profile has three degrees and 30 orbits.
     """
 
     def __init__(self, vertices: Table, family: Family) -> None:

@@ -23,13 +23,14 @@ _BATCH_VERTICES = 2**14
 
 
 def profile_in_rounds(graph: ShardedGraph, request: Request) -> Profile:
-    from motif_lib.methods.exact.rounds.profile import profile
+    from motif_lib.methods.exact.directed.rounds import profile as of_triads
+    from motif_lib.methods.exact.rounds.profile import profile as by_pivots
 
-    return profile(graph, request)
+    return (of_triads if request.family.directed else by_pivots)(graph, request)
 
 
 def profile_in_tasks(graph: Graph, request: Request, runner: Runner) -> Profile:
-    counted, tables = request.family.count(graph.csr, request, runner), {}
+    counted, tables = request.family.count(graph.ranked, request, runner), {}
     if counted.vertex_columns:
         tables["vertices"] = Table(pa.concat_tables(vertex_batches(graph, counted, request)))
     if counted.edge_columns:

@@ -26,7 +26,8 @@ def most_similar(vertices: Table, family: Family, vertex: Any, top: int) -> Tabl
     import pyarrow.compute as pc
 
     names, id_field = family.connected_columns(), schema_of(vertices).field("id")
-    weights, wanted = orbit_weights()[: len(names)], str(vertex)
+    weights = np.ones(len(names)) if family.directed else orbit_weights()[: len(names)]
+    wanted = str(vertex)
 
     def is_wanted(rows: pa.Table) -> pa.Array:
         return pc.equal(rows["id"].cast(pa.string()), wanted)

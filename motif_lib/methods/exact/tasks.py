@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from motif_lib.engines.runner import Runner, balanced_shares, roots_of
 from motif_lib.engines.threads import Threads
+from motif_lib.graph.memory import Ranked
 from motif_lib.kernels.csr import Csr
 from motif_lib.kernels.cycles import cycle_costs, hops_of, slots_to_edges
 from motif_lib.kernels.pivots import neighbour_sums, pivot_sums
@@ -40,8 +41,8 @@ class RawCounts(NamedTuple):
     per_edge: dict[str, np.ndarray]
 
 
-def count(csr: Csr, request: Request, runner: Runner) -> Counted:
-    raw = raw_counts(csr, request.passes, runner)
+def count(graph: Ranked, request: Request, runner: Runner) -> Counted:
+    raw = raw_counts(csr := graph.csr, request.passes, runner)
 
     def vertex_columns(vertices: np.ndarray) -> list[pa.Array]:
         mine = {name: values[vertices] for name, values in raw.per_vertex.items()}

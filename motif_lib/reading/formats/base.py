@@ -12,6 +12,7 @@ from motif_lib.errors import MotifError
 from motif_lib.graph.ids import INTEGER, TEXT, as_typed_ids, integers, view
 from motif_lib.graph.memory import MAX_VERTICES, EdgeList, check_fits
 from motif_lib.reading.bad_rows import are_few, bad_row_error
+from motif_lib.reading.direction import with_direction
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.tables import unlisted
 from motif_lib.reading.text.edgelist import checked_chunks, parse_blocks
@@ -130,6 +131,9 @@ class File:
                 f"{ids[0]!r}. Each is read as a further vertex"
             )
 
+    def with_direction(self, edges: EdgeList, is_arc: bool | np.ndarray | None) -> EdgeList:
+        return with_direction(edges, is_arc, self.options)
+
     def declared(self, count: int, first: int = 1) -> pa.Array:
         if count > MAX_VERTICES:
             raise self.error(f"it declares {count:,} vertices, and the limit is {MAX_VERTICES:,}")
@@ -144,13 +148,15 @@ class File:
         vertices: pa.Array,
         first: int = 1,
         unit: str = "line",
+        is_arc: bool | np.ndarray | None = None,
     ) -> EdgeList:
         """Edges between ``vertices``, which the file numbers from ``first``."""
         last = first + len(vertices) - 1
         bad = (np.minimum(src, dst) < first) | (np.maximum(src, dst) > last)
         self.reject(bad, places, f"an endpoint is not one of the vertices {first} to {last}", unit)
         ends = [vertices.take(integers(end[~bad] - first)) for end in (src, dst)]
-        return EdgeList(ends[:1], ends[1:], [vertices], self.bad_rows)
+        is_arc = is_arc[~bad] if isinstance(is_arc, np.ndarray) else is_arc
+        return self.with_direction(EdgeList(ends[:1], ends[1:], [vertices], self.bad_rows), is_arc)
 
 
 def labelled(numbers: pa.Array, labels: pa.Array) -> pa.Array:

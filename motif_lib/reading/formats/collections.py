@@ -43,7 +43,8 @@ def graph6(file: File) -> EdgeList:
             sizes.append(len(graph))
             total += len(graph)
     pairs = np.concatenate(ends)
-    return _union(file, pairs[::2], pairs[1::2], np.repeat(np.arange(len(sizes)) + 1, sizes))
+    graph_of = np.repeat(np.arange(len(sizes)) + 1, sizes)
+    return file.with_direction(_union(file, pairs[::2], pairs[1::2], graph_of), False)
 
 
 def _whole_numbers(file: File) -> np.ndarray:

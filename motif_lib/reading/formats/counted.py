@@ -57,7 +57,9 @@ def matrix_market(file: File) -> EdgeList:
     file.check_size(entries, len(src) + file.bad_rows, "entries", line)
     if file.options.bipartite and re.match(r"(?i).*\bgeneral|[^%]", head):
         return _two_sides(file, src, dst, rows, columns, "entry")
-    return file.numbered_edges(src, dst, places, vertices, unit="entry")
+    symmetry = re.match(r"(?i)\s*%.*\b(general|symmetric|hermitian)\b", head)
+    is_arc = symmetry and symmetry[1].lower() == "general"
+    return file.numbered_edges(src, dst, places, vertices, unit="entry", is_arc=is_arc)
 
 
 def _two_sides(
@@ -96,15 +98,18 @@ def konect(file: File) -> EdgeList:
     size = _find(rf"%[ \t]*{_sizes(3)}", "\n".join(head.split("\n")[:2]))
     commas = re.search(r"(?m)^\d+,\d", head) is not None
     edges = file.rows(Layout("," if commas else " ", comments="%"))
+    symmetry = re.match(r"%\s*(a?)sym\b", head)
+    is_arc = False if bipartite else symmetry and bool(symmetry[1])
     if size is None and not bipartite:
-        return edges
+        return file.with_direction(edges, is_arc)
     src, dst, places = edge_numbers(edges)
     left, right = size[0][1:] if size else (int(src.max(initial=0)), int(dst.max(initial=0)))
     if size:
         file.check_size(size[0][0], len(src) + file.bad_rows, "edges", size[1])
     if not bipartite:
-        return file.numbered_edges(src, dst, places, file.declared(max(left, right)), unit="edge")
-    listed = _two_sides(file, src, dst, left, right, "edge")
+        vertices = file.declared(max(left, right))
+        return file.numbered_edges(src, dst, places, vertices, unit="edge", is_arc=is_arc)
+    listed = file.with_direction(_two_sides(file, src, dst, left, right, "edge"), is_arc)
     return listed if size else EdgeList(listed.src, listed.dst, [], listed.bad_rows)
 
 
@@ -124,7 +129,8 @@ def dimacs(file: File) -> EdgeList:
     one_way = 2 * rows == m and (src > dst).all()
     if not (both_ways or one_way):
         file.check_size(m, rows, "edges", line)
-    return file.numbered_edges(src, dst, places, vertices, unit="edge")
+    is_arc = lettered is not None and "a" in lettered[0]
+    return file.numbered_edges(src, dst, places, vertices, unit="edge", is_arc=is_arc)
 
 
 def orca(file: File) -> EdgeList:
@@ -161,4 +167,6 @@ def orca(file: File) -> EdgeList:
             f"pass {option('header', False)}"
         )
     file.check_size(m, rows, "edges", 1)
-    return file.numbered_edges(src, dst, places, file.declared(n, first), first, "edge")
+    # ORCA's own graphs are undirected, but other lists start with their size too.
+    is_arc = False if file.options.format == "orca" or file.name.endswith(".in") else None
+    return file.numbered_edges(src, dst, places, file.declared(n, first), first, "edge", is_arc)

@@ -41,10 +41,13 @@ def gml(file: File) -> EdgeList:
         ) from error
     labels = nx.get_node_attributes(graph, "label")
     if len(set(map(str, labels.values())) - {""}) < len(graph):
-        return networkx_edges(graph)
-    named = networkx_edges(nx.relabel_nodes(graph, {v: str(label) for v, label in labels.items()}))
-    src, dst, ids = (as_typed_ids(each[0]) for each in (named.src, named.dst, named.vertices))
-    return EdgeList([src], [dst], [ids])
+        return networkx_edges(graph, file.options)
+    renamed = nx.relabel_nodes(graph, {v: str(label) for v, label in labels.items()})
+    named = networkx_edges(renamed, file.options)
+    src, dst, ids = (
+        list(map(as_typed_ids, each)) for each in (named.src, named.dst, named.vertices)
+    )
+    return EdgeList(src, dst, ids)
 
 
 def xml_graph(file: File) -> EdgeList:
@@ -53,7 +56,7 @@ def xml_graph(file: File) -> EdgeList:
     By the XML parser alone: NetworkX stops at attributes that we would never read.
     """
     nodes: list[str] = []
-    edges: list[tuple[str, str, int]] = []
+    edges: list[tuple[str, str, int, bool]] = []
     graphs = 0
     parser = expat.ParserCreate("utf-8")
 
@@ -67,17 +70,26 @@ def xml_graph(file: File) -> EdgeList:
             nodes.append(attributes["id"])
         elif tag == "edge":
             ends = attributes.get("source", ""), attributes.get("target", "")
-            edges.append((*ends, parser.CurrentLineNumber))
+            own = attributes.get("type" if open_tags[0] == "gexf" else "directed")
+            is_arc = are_directed[-1] if own is None else own in ("true", "1", "directed")
+            edges.append((*ends, parser.CurrentLineNumber, is_arc))
         elif tag == "hyperedge":
             raise file.error("hyperedges cannot be counted", parser.CurrentLineNumber)
         graphs += tag == "graph" and len(open_tags) == 1
+        default = attributes.get("edgedefault") or attributes.get("defaultedgetype")
+        are_directed.append(default == "directed" if tag == "graph" else are_directed[-1])
         open_tags.append(tag)
+
+    def end(_: str) -> None:
+        open_tags.pop()
+        are_directed.pop()
 
     def refuse_entity(*_: Any) -> None:
         raise file.error("XML entities are not read", parser.CurrentLineNumber)
 
     open_tags: list[str] = []
-    parser.StartElementHandler, parser.EndElementHandler = start, lambda _: open_tags.pop()
+    are_directed = [False]  # by default, inside each of the open tags
+    parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.EntityDeclHandler = refuse_entity
     try:
         for block in file.blocks():
@@ -87,12 +99,12 @@ def xml_graph(file: File) -> EdgeList:
         raise file.error(f"not valid XML, or cut short ({error})") from error
     if graphs != 1:
         raise file.error(f"it holds {graphs} graphs, and one can be read")
-    src, dst, lines = np.array(edges, dtype=object).reshape(-1, 3).T
+    src, dst, lines, is_arc = np.array(edges, dtype=object).reshape(-1, 4).T
     bad = (src == "") | (dst == "")
     file.reject(bad, lines, "an endpoint is missing")
     a, b, ids = (as_typed_ids(pa.array(ids, TEXT)) for ids in (src[~bad], dst[~bad], nodes))
     file.doubt_undeclared(graph := EdgeList([a], [b], [ids], file.bad_rows))
-    return graph
+    return file.with_direction(graph, is_arc[~bad].astype(bool))
 
 
 def _cell_text(value: Any) -> str:

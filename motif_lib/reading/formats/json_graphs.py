@@ -22,7 +22,14 @@ def json_graph(file: File) -> EdgeList:
         document = json.loads(b"".join(file.blocks()))
     except (ValueError, RecursionError) as error:
         raise file.error(f"not valid JSON, or cut short ({error})") from None
-    nodes, links = _sections(document, file)
+    keys = document if isinstance(document, dict) else {}
+    inner = keys["graph"] if isinstance(keys.get("graph"), dict) else {}
+    is_arc = keys.get("directed", inner.get("directed"))
+    edges = _edges(*_sections(document, file), file)
+    return file.with_direction(edges, is_arc if isinstance(is_arc, bool) else None)
+
+
+def _edges(nodes: list[Any] | None, links: list[Any], file: File) -> EdgeList:
     if links and not isinstance(links[0], dict) and nodes is None:
         return EdgeList.of(array_edges(links, file.name, file.options))
     columns = _ends(list(map(_attributes, links)), file)

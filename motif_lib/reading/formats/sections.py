@@ -45,6 +45,7 @@ def pajek(file: File) -> EdgeList:
     lines = _filled(file, "%")
     starts = np.flatnonzero(lines.matching(r"^\*")).tolist()
     vertices, first_mode, found = None, 0, [(np.empty(0, np.int64),) * 3]
+    are_arcs = [False]  # beside `found`
     for start, stop in zip(starts, [*starts[1:], None]):
         title, line = lines.text[start].as_py().lower(), int(lines.numbers[start])
         kind, body = re.sub(r"\*\s*([a-z]*).*", r"\1", title), lines.part(start + 1, stop)
@@ -59,9 +60,11 @@ def pajek(file: File) -> EdgeList:
             listed = len(body.numbers)
         elif kind in ("edges", "arcs", "edgeslist", "arcslist"):
             found.append(_pairs(file, body, lists=kind.endswith("list")))
+            are_arcs.append(kind.startswith("arcs"))
         elif kind == "matrix" and vertices is not None:
             rows = first_mode or len(vertices)
             found.append(_matrix(file, body, rows, len(vertices) - first_mode, first_mode, line))
+            are_arcs.append(not first_mode)
         elif kind not in ("network", "description"):
             raise file.error(f"Pajek has no section {title[:40]!r} here", line)
     if vertices is None:
@@ -69,7 +72,8 @@ def pajek(file: File) -> EdgeList:
     if len(found) == 1 and listed:  # it ends among its vertices
         file.check_size(len(vertices), listed, "vertices", int(lines.numbers[starts[0]]))
     src, dst, places = map(np.concatenate, zip(*found))
-    return file.numbered_edges(src, dst, places, vertices)
+    is_arc = np.repeat(are_arcs, [len(ends[0]) for ends in found])
+    return file.numbered_edges(src, dst, places, vertices, is_arc=is_arc)
 
 
 def leda(file: File) -> EdgeList:
@@ -93,4 +97,5 @@ def leda(file: File) -> EdgeList:
     )
     body = lines.part(start + n + 2)
     file.check_size(m, len(body.numbers), "edges", line)
-    return file.numbered_edges(*_pairs(file, body), labelled(numbers, labels))
+    is_arc = lines.text[3].as_py() != "-2"
+    return file.numbered_edges(*_pairs(file, body), labelled(numbers, labels), is_arc=is_arc)

@@ -23,6 +23,7 @@ from motif_lib.reading.files import (
     parts_edges,
 )
 from motif_lib.reading.folders import with_companions
+from motif_lib.reading.objects import loaded_graph
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.parts import LINE_FORMATS
 from motif_lib.reading.reader import (
@@ -46,7 +47,7 @@ from motif_lib.spelling import option
 def open_source(source: Any, options: ReadOptions, scope: Scope) -> Graph | EdgeFrame:
     """A ``Graph`` if the source had to pass through the driver anyway."""
     if isinstance(source, Graph) and options.vertices is None:
-        return source
+        return loaded_graph(source, options)
     listed = [] if options.vertices is None else [options.vertices]
     if is_spark_frame(source) and edges_of(source) is not source:
         listed.append(source.vertices)
@@ -56,7 +57,7 @@ def open_source(source: Any, options: ReadOptions, scope: Scope) -> Graph | Edge
             edges.vertices += vertices.src + vertices.vertices
         else:
             edges = declare(as_frame(edges, scope.spark), as_frame(vertices, scope.spark))
-    return simple_graph(edges) if isinstance(edges, EdgeList) else edges
+    return simple_graph(edges, options.directed) if isinstance(edges, EdgeList) else edges
 
 
 def as_frame(rows: EdgeList | EdgeFrame, spark: SparkSession) -> EdgeFrame:

@@ -104,6 +104,8 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
             doubt_numbers_on_top([row.fields for row in rows], whole, name, options)
         check_unambiguous(layout, body, lines[:SAMPLE_LINES], name, options)
         doubt_lookalikes(layout, body, name, options)
+        if options.directed and any("undirected" in row.line.lower() for row in body):
+            options.doubt(f"{name} marks edges as undirected, but each row is read as one arc")
         _doubt_positions(layout, body, name, options)
     return layout
 

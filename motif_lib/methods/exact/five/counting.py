@@ -23,7 +23,7 @@ from motif_lib.kernels.csr import Csr
 from motif_lib.methods.exact import equations
 from motif_lib.methods.exact.family import Counted, Request
 from motif_lib.methods.exact.five.measures import FOR_TOTALS, measures
-from motif_lib.methods.exact.five.passes import count_smaller, run_passes
+from motif_lib.methods.exact.five.passes import Kind, count_smaller, run_passes
 from motif_lib.methods.exact.five.solving import BITS, Solver, side_by_side
 from motif_lib.methods.exact.four import FOUR
 from motif_lib.spelling import command
@@ -46,7 +46,9 @@ class Measured:
         smaller = count_smaller(csr, runner)
         self.raw = raw = smaller.raw
         found = run_passes(csr, smaller, per_vertex, np.int64, runner)
-        self._kinds = {np.int64: measures(csr, raw, found, np.int64)}
+        self._kinds: dict[Kind, Callable[[str], np.ndarray]] = {
+            np.int64: measures(csr, raw, found, np.int64)
+        }
         # No motif has more copies than the star.
         if (d**4).sum() >= 2.0**BITS:
             # All that the passes count is a 4-cycle with a further edge, or a closed walk.
@@ -56,7 +58,7 @@ class Measured:
             found = {name: values.astype(float) for name, values in found.items()}
             self._kinds[np.float64] = measures(csr, raw, found, np.float64)
 
-    def _each(self, take: Callable[[type], np.ndarray]) -> tuple[np.ndarray, np.ndarray | None]:
+    def _each(self, take: Callable[[Kind], np.ndarray]) -> tuple[np.ndarray, np.ndarray | None]:
         return take(np.int64), take(np.float64) if np.float64 in self._kinds else None
 
     def totals(self) -> tuple[np.ndarray, np.ndarray | None]:
@@ -64,7 +66,7 @@ class Measured:
         counts = FOUR.global_equations(self.raw.totals)
         known = [self.raw.totals["degrees"] // 2, *(counts[name] for name in _SMALLER)]
 
-        def take(kind: type) -> np.ndarray:
+        def take(kind: Kind) -> np.ndarray:
             wrapped = np.array([count % 2**64 for count in known], np.uint64).view(np.int64)
             first = wrapped if kind is np.int64 else np.array(known, float)
             return np.r_[first, [self._kinds[kind](name).sum() for name in FOR_TOTALS]][:, None]
@@ -78,7 +80,7 @@ class Measured:
             for kind, measure in self._kinds.items()
         }
 
-        def take(vertices: np.ndarray, kind: type) -> np.ndarray:
+        def take(vertices: np.ndarray, kind: Kind) -> np.ndarray:
             raw = {name: x[vertices].astype(kind) for name, x in self.raw.per_vertex.items()}
             smaller = FOUR.vertex_equations(raw, self.raw.totals)
             first = [smaller[name] for name in FOUR.connected_columns()]

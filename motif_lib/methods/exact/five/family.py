@@ -5,22 +5,25 @@ import numpy as np
 from motif_lib.catalog.motifs import motifs_of_size
 from motif_lib.catalog.orbits import FIVE_ORBITS
 from motif_lib.engines.runner import Runner, Workload
+from motif_lib.graph.memory import Ranked
 from motif_lib.kernels.csr import Csr
 from motif_lib.methods.exact.family import Counted, Family, Request
 from motif_lib.methods.exact.four import FOUR
+from motif_lib.spelling import command
 
 
 class FiveVertices(Family):
     """Its passes are imported only when they are used."""
 
     size = 5
+    offers = frozenset({"per_vertex", "non_induced"})
     motifs = (*FOUR.motifs, *motifs_of_size(5))
     vertex_orbits = (*FOUR.vertex_orbits, *FIVE_ORBITS)
     wide_orbits = FOUR.wide_orbits | {orbit.name for orbit in FIVE_ORBITS}
 
     def workload(self, request: Request) -> Workload:
         per_edge, per_vertex = (100, 300) if request.per_vertex else (60, 80)
-        return Workload(per_edge, per_vertex, instead="sample")
+        return Workload(per_edge, per_vertex, instead=command("sample"))
 
     def root_steps(self, csr: Csr) -> np.ndarray:
         """About the work that it takes at each vertex, but for the 5-cliques."""
@@ -28,10 +31,10 @@ class FiveVertices(Family):
 
         return np.sum(root_costs(csr), axis=0)
 
-    def count(self, csr: Csr, request: Request, runner: Runner) -> Counted:
+    def count(self, graph: Ranked, request: Request, runner: Runner) -> Counted:
         from motif_lib.methods.exact.five.counting import count
 
-        return count(csr, request, runner)
+        return count(graph.csr, request, runner)
 
 
 FIVE = FiveVertices()

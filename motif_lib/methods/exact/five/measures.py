@@ -12,6 +12,7 @@ import numpy as np
 
 from motif_lib.kernels.csr import Csr
 from motif_lib.kernels.five.sums import weighted_sums
+from motif_lib.methods.exact.five.passes import Kind
 from motif_lib.methods.exact.pivots import Columns
 from motif_lib.methods.exact.tasks import RawCounts
 
@@ -24,7 +25,7 @@ FOR_TOTALS = (
 )
 
 
-def measures(csr: Csr, raw: RawCounts, found: Columns, kind: type) -> Callable[[str], np.ndarray]:
+def measures(csr: Csr, raw: RawCounts, found: Columns, kind: Kind) -> Callable[[str], np.ndarray]:
     """Gives the measure of an orbit in the type ``kind``. ``found`` is from the 5-vertex passes."""
     d, triangles, cycles, rims, hubs, cliques = (
         raw.per_vertex[name].astype(kind)

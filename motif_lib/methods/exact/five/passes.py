@@ -3,7 +3,7 @@
 import logging
 from functools import partial
 from itertools import zip_longest
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,6 +35,9 @@ _WEIGHED = (
 )
 
 
+Kind = type[Any]  # np.int64 or np.float64
+
+
 class Smaller(NamedTuple):
     """What the 4-vertex passes found, and the work that is left at each root."""
 
@@ -62,7 +65,7 @@ def count_smaller(csr: Csr, runner: Runner) -> Smaller:
     return Smaller(raw, costs)
 
 
-def _weights(csr: Csr, edge: Columns, kind: type) -> np.ndarray:
+def _weights(csr: Csr, edge: Columns, kind: Kind) -> np.ndarray:
     """In the order of ``_WEIGHED``."""
     low, high = (csr.degrees.astype(kind)[end] for end in csr.edge_ends())
     t = edge["triangle"].astype(kind)
@@ -90,7 +93,7 @@ def _task(
     return {"pairs": pairs, "cycles": cycles, "triangles": triangles}
 
 
-def run_passes(csr: Csr, smaller: Smaller, per_vertex: bool, kind: type, runner: Runner) -> Columns:
+def run_passes(csr: Csr, smaller: Smaller, per_vertex: bool, kind: Kind, runner: Runner) -> Columns:
     """By the orbit that each column measures. Without ``per_vertex``, some have their total."""
     rows, edge = csr.n if per_vertex else 1, smaller.raw.per_edge
     weights = _weights(csr, edge, kind) if per_vertex else np.empty((0, len(_WEIGHED)), kind)

@@ -1,6 +1,7 @@
 """The neighbour lists that a shard sends to the tiles."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -36,13 +37,18 @@ def closing_edges(edges: Shard, grid: Grid, *weights: np.ndarray) -> Iterator[Me
     return route(tiles, Topic.CLOSING_EDGES, [low, high, *rest])
 
 
-def lists(number: int, shard: Shard, grid: Grid) -> Iterator[Message]:
-    """One message for each tile that this shard's vertices have paths for."""
+def lists(number: int, shard: Shard, grid: Grid, spread: int = 1) -> Iterator[Message]:
+    """One message for each tile that this shard's vertices have paths for.
+
+    The lists may hold ``spread`` times each neighbour, plus a mark below that.
+    """
+    first = max(int(range_of(grid.bounds, shard.first)), 0)
+    grid = replace(grid, bounds=grid.bounds * spread)
     out = Groups(*(np.empty(len(shard.indices) + 1, np.uint32) for _ in Groups._fields))
     vertices, start, end = shard.vertices, shard.indptr[:-1], shard.indptr[1:]
     several = end - start > 1
     first_receiver = shard.split
-    for row in range(max(int(range_of(grid.bounds, shard.first)), 0), grid.blocks):
+    for row in range(first, grid.blocks):
         receivers = grid.block(row)
         stop_receiver = advance(shard.indices, first_receiver, end, receivers.stop)
         sending = np.flatnonzero((stop_receiver > first_receiver) & several)

@@ -39,7 +39,7 @@ def _read_sums(inbox: Inbox, layout: Layout, *names: str) -> Columns:
     return {"degree": degrees, **read_vertex_credits(inbox, span, names)}
 
 
-def _read_ids(inbox: Inbox) -> pa.Array:
+def read_ids(inbox: Inbox) -> pa.Array:
     """In order of rank."""
     ranks, ids = zip(*inbox.read(Topic.IDS))
     return pa.concat_arrays(ids).take(np.argsort(np.concatenate(ranks)))
@@ -55,7 +55,7 @@ def send_totals(inbox: Inbox, layout: Layout) -> Iterator[Message]:
 
 def send_second_pivots(inbox: Inbox, layout: Layout) -> Iterator[Message]:
     """The last two of equations (13), which sum the neighbours' own 3-profiles."""
-    shard, ids = Shard.unpacked(inbox.read_one(Topic.SHARD)), _read_ids(inbox)
+    shard, ids = Shard.unpacked(inbox.read_one(Topic.SHARD)), read_ids(inbox)
     sums = read_vertex_credits(inbox, layout.shards.vertices_of(inbox.number), PIVOT_SUMS + _FOUND)
     yield Message(inbox.number, Topic.IDS, [shard.vertices, ids])
     yield credit_own_vertices(inbox.number, shard.first, sums)
@@ -70,7 +70,7 @@ def send_second_pivots(inbox: Inbox, layout: Layout) -> Iterator[Message]:
 
 def send_ends(inbox: Inbox, layout: Layout) -> Iterator[Message]:
     """Tell each shard about the vertices that its edges end at."""
-    shard, ids = Shard.unpacked(inbox.read_one(Topic.SHARD)), _read_ids(inbox)
+    shard, ids = Shard.unpacked(inbox.read_one(Topic.SHARD)), read_ids(inbox)
     sums = _read_sums(inbox, layout, *PIVOT_SUMS)
     tails, heads = shard.tails, shard.heads
     owners = layout.shards.owning(np.minimum(tails, heads))
@@ -86,10 +86,10 @@ def vertex_rows(
 ) -> Iterator[pa.Table]:
     if not layout.shards.is_owner(inbox.number):
         return
-    ids = _read_ids(inbox)
+    ids = read_ids(inbox)
     raw = _read_sums(inbox, layout, *PIVOT_SUMS, *SECOND_PIVOT_SUMS, *_FOUND)
     names = ["id", *(field.name for field in request.family.vertex_fields())]
-    for rows in _turns(len(ids)):
+    for rows in turns(len(ids)):
         some = {name: values[rows] for name, values in raw.items()}
         yield pa.table([ids[rows], *equations.vertex_columns(some, totals, request)], names)
 
@@ -104,7 +104,7 @@ def edge_rows(inbox: Inbox, request: Request) -> Iterator[pa.Table]:
     known, first = np.unique(np.concatenate(ranks), return_index=True)
     names, sums = pa.concat_arrays(ids), dict(zip(END_COLUMNS, map(np.concatenate, columns)))
 
-    for rows in _turns(len(low)):
+    for rows in turns(len(low)):
         some, ends = {name: values[rows] for name, values in raw.items()}, []
         for side, vertices in (("low", low), ("high", high)):
             places = first[np.searchsorted(known, vertices[rows])]
@@ -116,6 +116,6 @@ def edge_rows(inbox: Inbox, request: Request) -> Iterator[pa.Table]:
         yield pa.table([src, dst, *equations.edge_columns(some, request)], fields)
 
 
-def _turns(length: int) -> Iterator[slice]:
+def turns(length: int) -> Iterator[slice]:
     """The equations take about a kilobyte a row."""
     return (slice(start, start + _ROWS_PER_TURN) for start in range(0, length, _ROWS_PER_TURN))

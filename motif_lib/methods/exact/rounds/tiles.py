@@ -48,13 +48,13 @@ def count_triangles_and_cycles(inbox: Inbox, layout: Layout, wanted: Passes) -> 
     tile = Tile.of(inbox, layout)
     # Only a tile of two hubs is told this. Its lists may not fit memory, and need not.
     hub_paths = sum(int(count[0]) for (count,) in inbox.read(Topic.PATH_COUNT))
-    keys, edges, _ = _read_edges(inbox, tile)
+    keys, edges, _ = read_edges(inbox, tile)
     messages: Iterable[Arrays] = inbox.read(Topic.LISTS)
     if wanted.cycles and not hub_paths and (messages := list(messages)):
         yield from _count_cycles(tile, _joined(messages).groups, wanted)
 
     triangles = np.zeros(len(keys), np.int64)
-    for lists in _batches(messages, layout.grid.most_arcs):
+    for lists in batches(messages, layout.grid.most_arcs):
         yield from _find_triangles(tile, lists, edges, triangles)
         if wanted.cycles and hub_paths:
             yield from _credit_hub_cycles(tile, lists.groups, hub_paths, wanted)
@@ -71,8 +71,8 @@ def count_triangles_and_cycles(inbox: Inbox, layout: Layout, wanted: Passes) -> 
 def count_rims(inbox: Inbox, layout: Layout, wanted: Passes) -> Iterator[Message]:
     """The diamonds that a triangle makes with the others on the edge opposite its root."""
     tile = Tile.of(inbox, layout)
-    _, edges, weights = _read_edges(inbox, tile)
-    for groups, _, _ in _batches(inbox.read(Topic.LISTS), layout.grid.most_arcs) if weights else ():
+    _, edges, weights = read_edges(inbox, tile)
+    for groups, _, _ in batches(inbox.read(Topic.LISTS), layout.grid.most_arcs) if weights else ():
         wedges = _wedges(tile, groups)
         hops = wedges.by_receiver
         per_entry, per_listed = (np.zeros(len(x), np.int64) for x in (hops.group, groups.listed))
@@ -85,7 +85,7 @@ def count_rims(inbox: Inbox, layout: Layout, wanted: Passes) -> Iterator[Message
             yield from _credit_hops(tile, groups, hops, "diamond_rim", per_entry, per_listed)
 
 
-def _read_edges(inbox: Inbox, tile: Tile) -> tuple[np.ndarray, TileEdges, list[np.ndarray]]:
+def read_edges(inbox: Inbox, tile: Tile) -> tuple[np.ndarray, TileEdges, list[np.ndarray]]:
     """Their keys, their lists and any weights, all in order of the higher end."""
     columns = [np.concatenate(column) for column in zip(*inbox.read(Topic.CLOSING_EDGES))]
     low, high, *weights = columns or [np.zeros(0, np.uint32)] * 2
@@ -102,7 +102,7 @@ def _joined(messages: Sequence[Arrays]) -> Lists:
     return Lists(groups, [int(h[0]) for h in headers], np.cumsum([0, *map(len, steps)]))
 
 
-def _batches(messages: Iterable[Arrays], most_arcs: int) -> Iterator[Lists]:
+def batches(messages: Iterable[Arrays], most_arcs: int) -> Iterator[Lists]:
     """As many messages at a time as leave room for a bit for each of their wedges."""
     waiting, size = [], 0
     for message in messages:

@@ -1,0 +1,50 @@
+"""The families of directed motifs. Their catalog is derived only when it is used."""
+
+import pyarrow as pa
+
+from motif_lib.catalog.directed import triad_orbit_basis
+from motif_lib.engines.runner import Runner, Workload
+from motif_lib.graph.memory import Ranked
+from motif_lib.methods.exact.directed.equations import DEGREES
+from motif_lib.methods.exact.family import Counted, Family, Request
+from motif_lib.spelling import option
+
+
+class DirectedFamily(Family):
+    directed = True
+
+    def count(self, graph: Ranked, request: Request, runner: Runner) -> Counted:
+        from motif_lib.methods.exact.directed.tasks import count
+
+        return count(graph, request, runner)
+
+    def connected_columns(self) -> list[str]:
+        return [*DEGREES, *triad_orbit_basis().names]
+
+    def vertex_fields(self) -> list[pa.Field]:
+        """None of them can pass the edges plus the square of a degree."""
+        return [pa.field(name, pa.int64()) for name in self.connected_columns()]
+
+    def columns_by_motif(self) -> dict[str, list[str]]:
+        names = triad_orbit_basis().names
+        codes = dict.fromkeys(name.partition("_")[0] for name in names)
+        return {code: [name for name in names if name.startswith(f"{code}_")] for code in codes}
+
+
+class Triads(DirectedFamily):
+    size = 3
+    offers = frozenset({"per_vertex", "graphframes"})
+
+    def workload(self, request: Request) -> Workload:
+        return Workload(40 if request.per_vertex else 4, 24, 5 + request.per_vertex)
+
+
+class Tetrads(DirectedFamily):
+    size = 4
+    offers = frozenset()
+
+    def workload(self, request: Request) -> Workload:
+        return Workload(44, 56, instead=option("size", Triads.size))
+
+
+TRIADS, TETRADS = Triads(), Tetrads()
