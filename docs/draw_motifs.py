@@ -1,16 +1,17 @@
-"""Draws motifs.png and orbits.png, beside this file."""
+"""Draws motifs.png, orbits.png and triads.png, beside this file."""
 
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from motif_lib.catalog.directed import directed_motifs
 from motif_lib.catalog.graphlets import GRAPHLET_ORBITS
-from motif_lib.catalog.motifs import MOTIFS, Motif
+from motif_lib.catalog.motifs import MOTIFS
 from motif_lib.display.shapes import draw_motif, positions
 from motif_lib.hints import Axes
 
 
-def sheet(motifs: list[Motif], columns: int, side: float) -> tuple[Figure, dict[Motif, Axes]]:
+def sheet(motifs: list, columns: int, side: float) -> tuple[Figure, dict[object, Axes]]:
     rows = -(-len(motifs) // columns)
     figure = Figure(figsize=(side * columns, 1.1 * side * rows), layout="constrained")
     panels = {motif: figure.add_subplot(rows, columns, k) for k, motif in enumerate(motifs, 1)}
@@ -31,3 +32,6 @@ for number, orbit in enumerate(GRAPHLET_ORBITS):
         axes.plot(*places[vertex], "o", color=colour, markersize=14)
         axes.text(*places[vertex], number, size=8, color="white", ha="center", va="center_baseline")
 figure.savefig(Path(__file__).with_name("orbits.png"), dpi=90)
+
+figure, _ = sheet(list(directed_motifs(3)), 8, 1.1)
+figure.savefig(Path(__file__).with_name("triads.png"), dpi=90)

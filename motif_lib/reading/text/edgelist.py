@@ -77,8 +77,10 @@ def _ids_at(text: np.ndarray, spans: np.ndarray) -> pa.Array:
 
 def _tagged(block: bytes, layout: Layout) -> list[bytes]:
     """Such as ``#ai,ann``, where an id may start with the mark of a comment."""
-    if not layout.tagged_width or (b"#" not in block and b"%" not in block):
+    last = max(block.rfind(b"#"), block.rfind(b"%"))
+    if not layout.tagged_width or last < 0:
         return []
+    block = block[: block.index(b"\n", last) + 1]  # most files have comments only at the top
     mark = re.escape(layout.delimiter)
     field, gap = (r"\S", r"[ \t]+") if layout.delimiter == " " else (rf"[^{mark}\n]", mark)
     more = rf"(?:{gap}{field}+){{{layout.tagged_width - 1}}}"
