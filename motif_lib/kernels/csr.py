@@ -173,6 +173,19 @@ def _edge_ends(graph: Csr) -> tuple[np.ndarray, np.ndarray]:
 
 
 @kernel
+def edges_to_slots(graph: Csr, at_low: np.ndarray, at_high: np.ndarray) -> np.ndarray:
+    """From each edge's values for the lists of its lower and its higher end."""
+    indptr, indices, split, edge_start = graph
+    per_slot, mirror = np.empty(len(indices), at_low.dtype), indptr.copy()
+    for v in range(len(split)):
+        for slot in range(split[v], indptr[v + 1]):
+            a, edge = indices[slot], edge_start[v] + slot - split[v]
+            per_slot[slot], per_slot[mirror[a]] = at_low[edge], at_high[edge]
+            mirror[a] += 1
+    return per_slot
+
+
+@kernel
 def edge_states(graph: Csr, rank: np.ndarray, src: np.ndarray, dst: np.ndarray) -> np.ndarray:
     """From arcs, each edge's state: 1 for an arc up the ranking, 2 for one down, 3 for both."""
     indptr, indices, split, edge_start = graph

@@ -6,7 +6,7 @@ count is a kind: the state less one, so 0 for out, 1 for in and 2 for mutual as 
 
 import numpy as np
 
-from motif_lib.kernels.csr import Csr
+from motif_lib.kernels.csr import Csr, edges_to_slots, reversed_states
 from motif_lib.kernels.jit import inlined, kernel, popcount, signed, unsigned
 from motif_lib.kernels.triangles import Scratch, list_triangles
 
@@ -30,17 +30,9 @@ def kind_degrees(graph: Csr, states: np.ndarray) -> np.ndarray:
     return degrees
 
 
-@kernel
 def slot_kinds(graph: Csr, states: np.ndarray) -> np.ndarray:
     """Each edge's kind in both its slots, as the owner of the list sees it."""
-    indptr, indices, split, edge_start = graph
-    kinds, mirror = np.empty(len(indices), np.uint8), indptr.copy()
-    for v in range(len(split)):
-        for slot in range(split[v], indptr[v + 1]):
-            a, kind = indices[slot], signed(states[edge_start[v] + slot - split[v]]) - 1
-            kinds[slot], kinds[mirror[a]] = kind, reverse(kind)
-            mirror[a] += 1
-    return kinds
+    return edges_to_slots(graph, states - np.uint8(1), reversed_states(states) - np.uint8(1))
 
 
 @kernel

@@ -22,19 +22,6 @@ def weighted_sums(graph: Csr, per_edge: np.ndarray, per_vertex: np.ndarray) -> n
 
 
 @kernel
-def edges_to_slots(graph: Csr, per_edge: np.ndarray) -> np.ndarray:
-    """Each edge's value, in both its slots."""
-    indptr, indices, split, edge_start = graph
-    per_slot, mirror = np.empty(len(indices), per_edge.dtype), indptr.copy()
-    for v in range(len(split)):
-        for slot in range(split[v], indptr[v + 1]):
-            a = indices[slot]
-            per_slot[slot] = per_slot[mirror[a]] = per_edge[edge_start[v] + slot - split[v]]
-            mirror[a] += 1
-    return per_slot
-
-
-@kernel
 def sparse_product(matrix: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """``matrix @ rows``. NumPy's integer product is neither sparse nor blocked."""
     product = np.zeros((len(matrix), rows.shape[1]), rows.dtype)

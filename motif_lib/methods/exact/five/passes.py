@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from motif_lib.engines.runner import Runner, roots_of
-from motif_lib.kernels.csr import Csr
+from motif_lib.kernels.csr import Csr, edges_to_slots
 from motif_lib.kernels.five.cycles import CYCLE_COLUMNS, count_cycles, cycle_costs
 from motif_lib.kernels.five.pairs import PAIR_COLUMNS, count_pairs, pair_costs
-from motif_lib.kernels.five.sums import edges_to_slots
 from motif_lib.kernels.five.triangles import TRIANGLE_COLUMNS, attached_vertices, weigh_triangles
 from motif_lib.kernels.triangles import scratch_for, triangle_costs
 from motif_lib.methods.exact import tasks
@@ -97,11 +96,12 @@ def run_passes(csr: Csr, smaller: Smaller, per_vertex: bool, kind: Kind, runner:
     """By the orbit that each column measures. Without ``per_vertex``, some have their total."""
     rows, edge = csr.n if per_vertex else 1, smaller.raw.per_edge
     weights = _weights(csr, edge, kind) if per_vertex else np.empty((0, len(_WEIGHED)), kind)
-    by_slot = edges_to_slots(csr, edge["triangle"]) if per_vertex else np.empty(0, np.int32)
+    by_edge = edge["triangle"]
+    by_slot = edges_to_slots(csr, by_edge, by_edge) if per_vertex else np.empty(0, np.int32)
     size = 2 * csr.m + 25 * rows + 4 * csr.n
     each_pass = (tasks.deal(costs, size, runner) for costs in smaller.costs)
     shares = list(zip_longest(*each_pass, fillvalue=tasks.NO_ROOTS))
-    shared = [csr, edge["triangle"], by_slot, weights]
+    shared = [csr, by_edge, by_slot, weights]
     found = runner.sum("5-vertex motifs", partial(_task, max(rows, 1)), shared, shares)
 
     columns = dict(zip(PAIR_COLUMNS, found["pairs"][:rows].T))
