@@ -1,5 +1,6 @@
 """Directed motifs beside igraph, which is handed its graph for free."""
 
+import multiprocessing
 from pathlib import Path
 
 import igraph
@@ -9,11 +10,27 @@ import motif_lib as ml
 from benchmarks.inputs import Inputs, edge_array, edge_file, label, rmat_file
 from benchmarks.measure import heading, row, timed
 
-# igraph visits every connected subgraph, so more than this would take it over ten minutes.
-MOST_SUBGRAPHS = 5e9
+# igraph visits every connected subgraph, which around hubs takes hours.
+MOST_SECONDS = 150
 
 
-def compare(path: Path) -> None:
+def motifs_by_igraph(graph: igraph.Graph, size: int) -> tuple[float, list[float]]:
+    return timed(lambda: graph.motifs_randesu(size))
+
+
+def ratio(graph: igraph.Graph, size: int, ours: float, result: ml.Result) -> object:
+    with multiprocessing.Pool(1) as pool:
+        try:
+            seconds, theirs = pool.apply_async(motifs_by_igraph, (graph, size)).get(MOST_SECONDS)
+        except multiprocessing.TimeoutError:
+            return f"over {MOST_SECONDS / ours:,.0f}"
+    rows = [each for each in result.summary["counts"][3:] if each["size"] == size]
+    assert all(each["count"] == theirs[each["igraph_class"]] for each in rows)
+    return seconds / ours
+
+
+def compare(path: Path, *beside: int) -> None:
+    """igraph runs at the sizes ``beside``."""
     arcs = edge_array(path)
     undirected, _ = timed(lambda: ml.profile(arcs), 5)
     (three, _), (four, result) = (
@@ -21,15 +38,10 @@ def compare(path: Path) -> None:
     )
     ids, numbered = np.unique(arcs, return_inverse=True)
     graph = igraph.Graph(len(ids), numbered.reshape(-1, 2).tolist(), directed=True).simplify()
-    ratios: list[object] = []
-    for size, ours in ((3, three), (4, four)):
-        rows = [each for each in result.summary["counts"][3:] if each["size"] == size]
-        if sum(each["count"] for each in rows) > MOST_SUBGRAPHS:
-            ratios.append("-")
-            continue
-        seconds, theirs = timed(lambda size=size: graph.motifs_randesu(size))
-        assert all(each["count"] == theirs[each["igraph_class"]] for each in rows)
-        ratios.append(seconds / ours)
+    ratios = [
+        ratio(graph, size, ours, result) if size in beside else "-"
+        for size, ours in ((3, three), (4, four))
+    ]
     row(label(path), result.graph.arcs, three, ratios[0], four, ratios[1], four / undirected)
 
 
@@ -37,9 +49,8 @@ def run(inputs: Inputs) -> None:
     ml.profile([(0, 1), (1, 2)], directed=True)  # compile
     sizes = ["Triads (s)", "igraph / ours", "Size 4 (s)", "igraph / ours", "Size 4 / undirected"]
     heading("Directed motifs", ["Graph", "Arcs", *sizes])
-    hub = edge_file("hub-1m", lambda: np.c_[[0] * 10**6, 1 : 10**6 + 1])
-    for path in [
-        *(inputs.real("wiki-Vote", "soc-Epinions1", "web-NotreDame") or [rmat_file(10)]),
-        hub,
-    ]:
-        compare(path)
+    for path in inputs.real("p2p-Gnutella31", "wiki-Vote") or [rmat_file(10)]:
+        compare(path, 3, 4)
+    for path in inputs.real("soc-Epinions1", "web-NotreDame"):
+        compare(path, 3)
+    compare(edge_file("hub-1m", lambda: np.c_[[0] * 10**6, 1 : 10**6 + 1]))

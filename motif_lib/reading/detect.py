@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from math import comb
 
 from motif_lib.errors import MotifError
 from motif_lib.reading.foreign import PICKLE, refuse_foreign_bytes, refuse_foreign_text
@@ -62,13 +63,13 @@ def _zip_format(path: str, name: str) -> str | None:
 
 def _is_graph6(head: str) -> bool:
     """A line's first letter gives its graph's size, and that fixes the line's length."""
-    line = head.partition("\n")[0]
-    if line.startswith((">>graph6<<", ">>sparse6<<")):
+    if head.startswith((">>graph6<<", ">>sparse6<<")):
         return True
-    if not re.fullmatch(r"(?::?[?-~]+\n)+\n*", head):
-        return False
-    n = ord(line[0]) - 63
-    return line[0] in ":~" or len(line) == 1 + (n * (n - 1) // 2 + 5) // 6
+
+    def fits(line: str) -> bool:
+        return line[0] in ":~" or len(line) == 1 + (comb(ord(line[0]) - 63, 2) + 5) // 6
+
+    return re.fullmatch(r"(?::?[?-~]+\n)+\n*", head) is not None and all(map(fits, head.split()))
 
 
 def _may_start_with_its_size(head: str) -> bool:
@@ -109,7 +110,7 @@ def detect_format(path: str, name: str, options: ReadOptions) -> str:
     if options.directed and re.match(rf"%{_SPACE}*sym\b", head):
         return "konect"
     extension = _extension(path, name)
-    if not options.names_columns:
+    if not options.names_columns and options.delimiter is None:
         if extension not in ("sif", "adjlist") and _is_graph6(head):
             return "graph6"
         refuse_foreign_text(head, extension, name)

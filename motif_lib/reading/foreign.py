@@ -24,8 +24,9 @@ _BY_BYTES = {
     rb"(RD[XA]\d\n)?X\n\0": f"an R data file. {_EXPORT}",
     rb"%PDF-\d": "a PDF document, not a graph",
 }
+_REMARKS = r"(?:\s|(?://|#).*\n|/\*(?:[^*]|\*(?!/))*\*/){0,200}"
 _BY_TEXT = {
-    r"(?i)(?:\s|(?://|#).*\n|/\*[\s\S]*?\*/){0,200}(?:strict\s+)?(?:di)?graph\b[^\n{\[]*\s*\{": (
+    rf"(?i){_REMARKS}(?:strict\s+)?(?:di)?graph\b[^\n{{\[]*\s*\{{(?![}}'])": (
         "a Graphviz DOT file. Read it with networkx.nx_pydot.read_dot, and pass that graph"
     ),
     r"(?i)\s*dl\b[\s,]*(?:n[rcm]?\s*=|n\s+\d|format\b)": (
@@ -37,11 +38,12 @@ _BY_TEXT = {
     r"# \S+\n(?:(?:# )?[^\s,;|#]+\n)*[^\s,;|#]+\n(?:# \S+\n|\Z)": (
         f"an LGL file. {_IGRAPH.format('Read_Lgl')}"
     ),
-    r"(?:#.*\n|\n)*(?:t\s.*\n)?(?:(?:v\s+\d+.*\n){200}|(?:v\s+\d+.*\n)+e\s+\d+[ \t]+\d)": (
+    r"(?:#.*\n|\n)*(?:t\s.*\n)?(?:(?:v\s+\d.*\n){200}|(?:v\s+\d.*\n)+e\s+\d+[ \t]+\d)": (
         "a t/v/e file, with a line for each vertex and each edge. If it holds one graph, "
         "keep the lines that start with e, and remove that letter"
     ),
     r">>digraph6<<|&[?-~]+\n": "a digraph6 file. List its edges with nauty's showg -e",
+    r'(?:(?://|#).*\n)+\s*[\[{]\s*[\[{"]': "JSON under a comment, which JSON does not allow",
     r"version https://git-lfs": "a Git LFS pointer, not the data: run git lfs pull",
 }
 _TGF = "a TGF file. Keep only the lines below the # as an edge list"

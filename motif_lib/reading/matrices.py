@@ -11,6 +11,7 @@ from motif_lib.errors import MotifError
 from motif_lib.graph.ids import TEXT, as_typed_ids, integers
 from motif_lib.graph.memory import EdgeList, check_fits
 from motif_lib.reading.bipartite import on_side
+from motif_lib.reading.columns import usual_pair
 from motif_lib.reading.options import ReadOptions
 from motif_lib.spelling import option
 
@@ -49,8 +50,15 @@ def labelled_alike(rows: Labels, columns: Labels) -> bool:
 
 
 def _plain(label: str) -> str:
-    """R turns the name of a column into an identifier."""
-    return re.sub(r"^X(?=\d)|[\W_]", "", label)
+    """R turns the name of a column into an identifier, and people change its case."""
+    return re.sub(r"^X(?=\d)|[\W_]", "", label).casefold()
+
+
+def names_ends(columns: Labels, rows: int, is_whole: bool) -> bool:
+    """Names such as ``a`` and ``b`` count only if the table cannot be square."""
+    width = len(columns or ())
+    may_be_square = rows == width or (rows < width and not is_whole)
+    return usual_pair(columns or (), surely_names=not may_be_square) is not None
 
 
 def is_matrix(values: np.ndarray, is_whole: bool = True) -> bool:

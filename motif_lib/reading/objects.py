@@ -16,7 +16,7 @@ from motif_lib.errors import MotifError
 from motif_lib.graph.ids import TEXT, as_ids, integers
 from motif_lib.graph.memory import EdgeList, Graph
 from motif_lib.reading.bipartite import kept_apart
-from motif_lib.reading.columns import pick_columns, usual_pair
+from motif_lib.reading.columns import pick_columns
 from motif_lib.reading.direction import with_direction
 from motif_lib.reading.ends import doubt_ends
 from motif_lib.reading.matrices import (
@@ -24,6 +24,7 @@ from motif_lib.reading.matrices import (
     is_matrix,
     labelled_alike,
     matrix_edges,
+    names_ends,
     sparse_edges,
 )
 from motif_lib.reading.options import ReadOptions
@@ -134,7 +135,7 @@ def _frame_matrix(frame: Any) -> tuple[Cells, list[str], list[str]] | None:
         return None
     top, columns = frame.head(max(frame.shape[1], 100)), list(map(str, frame.columns))
     if not labelled_alike(list(map(str, top.index)), columns) and (
-        usual_pair(columns, surely_names=False)
+        names_ends(columns, len(frame), True)
         or not is_matrix(top.to_numpy(float, na_value=np.nan), len(top) == len(frame))
     ):
         return None

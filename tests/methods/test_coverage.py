@@ -92,12 +92,15 @@ def test_sound_intervals_draw_no_warning():
     assert sum(bool(run.warnings) for run in runs) <= 1
 
 
-@pytest.mark.parametrize("samples", [100, 3000])
+@pytest.mark.parametrize(
+    ("size", "samples"), [(4, 100), (4, 3000), pytest.param(5, 1000, marks=pytest.mark.integration)]
+)
 @pytest.mark.parametrize("name", GRAPHS)
-def test_path_sampling(name, samples):
+def test_path_sampling(name, size, samples):
     graph = ml.load_graph(GRAPHS[name])
-    results = [ml.sample(graph, samples=samples, seed=seed, engine="local") for seed in range(150)]
-    assert silent_misses(results, ml.profile(graph, engine="local").counts) <= 0.1
+    options = {"size": size, "engine": "local"}
+    results = [ml.sample(graph, samples=samples, seed=seed, **options) for seed in range(150)]
+    assert silent_misses(results, ml.profile(graph, **options).counts) <= 0.1
 
 
 @pytest.mark.parametrize("estimators", [5, 20, 200])

@@ -59,6 +59,11 @@ FORMS = {
     "quoted at blanks": (b'"Ann Lee" Bo\nBo "Cy"\n', NAMES),
     "quotes in quotes": (b'"a,""b""",c\nc,d\n', [('a,"b"', "c"), ("c", "d")]),
     "header over a number": (b"him,her,km\nAnn Lee,Bo,1\nBo,Cy,2\n", NAMES),
+    "names like graph6": (b"Hal|Ida\nIda|Jo\n", [("Hal", "Ida"), ("Ida", "Jo")]),
+    "features before the ends": (
+        b"p,q,r,s,t,node1,node2\n0,0,0,0,0,1,2\n0,0,1,0,0,2,3\n" + b"0,0,0,0,0,1,2\n",
+        PATH,
+    ),
     "letters": (b"a b\nb c\n", [("a", "b"), ("b", "c")]),
     "ids like a header": (b"node1,node2\nnode3,node4\n", [("node1", "node2"), ("node3", "node4")]),
     "leading zeros": (b"007 7\n7 +7\n0 -0\n", [("007", "7"), ("7", "+7"), ("0", "-0")]),

@@ -59,6 +59,7 @@ SAVERS = {
     "m.txt": (lambda path: np.savetxt(path, MATRIX, header="a comment"), NUMBERED),
     "m.txt.gz": (lambda path: np.savetxt(path, MATRIX, "%3d"), NUMBERED),
     "shuffled.csv": (lambda path: FRAME[NAMES[::-1]].to_csv(path, index_label="name"), NAMED),
+    "capitals.csv": (lambda path: FRAME.rename(columns=str.upper).to_csv(path), NAMED),
     "blanks.csv": (lambda path: FRAME.replace({0: None, 1: "x"}).to_csv(path), NAMED),
     "commas.csv": (lambda path: (FRAME / 2).to_csv(path, sep=";", decimal=","), NAMED),
     "m.xlsx": (lambda path: FRAME.to_excel(path, startrow=2, startcol=1), NAMED),

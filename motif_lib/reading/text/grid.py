@@ -10,8 +10,14 @@ import pyarrow as pa
 from motif_lib.errors import MotifError
 from motif_lib.graph.ids import TEXT
 from motif_lib.graph.memory import EdgeList, check_fits
-from motif_lib.reading.columns import usual_pair
-from motif_lib.reading.matrices import Cells, counts_up, is_matrix, labelled_alike, matrix_edges
+from motif_lib.reading.matrices import (
+    Cells,
+    counts_up,
+    is_matrix,
+    labelled_alike,
+    matrix_edges,
+    names_ends,
+)
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.text.lines import is_whole
 from motif_lib.reading.text.rows import DELIMITERS, MAX_TITLE_LINES, NUMBER, split_line
@@ -83,12 +89,10 @@ def _grid(rows: list[list[str]], delimiter: str, whole: bool, options: ReadOptio
         labels = []
     width = fields - has_labels
     columns = header and header[-width:]
-    cells = [field for row in body for field in row[has_labels:fields]]
-    if not all(map(_is_cell, set(cells))):
-        return None
     if options.format == "matrix" or labelled_alike(labels, columns):
         return Grid(delimiter, titles + has_header, columns, has_labels, width, True)
-    if columns and usual_pair(columns, surely_names=False):
+    cells = [field for row in body for field in row[has_labels:fields]]
+    if not all(map(_is_cell, set(cells))) or names_ends(columns, len(body), whole):
         return None
     # Arrow's functions take a while to import, and most tables are ruled out here.
     text = [_WORDS.get(cell.lower(), cell).replace(",", ".") for cell in cells]
