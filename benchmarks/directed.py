@@ -11,7 +11,7 @@ from benchmarks.inputs import Inputs, edge_array, edge_file, label, rmat_file
 from benchmarks.measure import heading, row, timed
 
 # igraph visits every connected subgraph, which around hubs takes hours.
-MOST_SECONDS = 150
+MOST_SECONDS = 60
 
 
 def motifs_by_igraph(graph: igraph.Graph, size: int) -> tuple[float, list[float]]:
