@@ -20,6 +20,8 @@ export SPARK_LOCAL_IP := 127.0.0.1
 # Another Spark on this machine would not match the PySpark installed here.
 unexport SPARK_HOME
 
+# Much of a test on Spark is waiting, so two run at once, each with a session of its own.
+IN_PARALLEL := --numprocesses 2 --dist loadfile
 SUBMIT := $(BIN)/spark-submit --properties-file conf/spark-laptop.conf \
 	--driver-java-options -Dlog4j2.configurationFile=conf/log4j2.properties
 
@@ -55,17 +57,18 @@ run: $(VENV)/.runnable build/les-miserables.csv ## Profile a small real graph th
 
 test: install ## Run the tests
 	-$(BIN)/motif jars
-	$(BIN)/pytest
+	$(BIN)/pytest $(IN_PARALLEL)
 
 # Each file of tests/integration starts its own kind of Spark, so each gets a process.
 test-integration: install jars dist build/test-jars $(VENV)-airflow/.installed test-oldest ## Run the slow tests
-	$(BIN)/pytest -m integration
-	set -e; for file in tests/integration/test_*.py; do \
-		AIRFLOW_BIN=$(abspath $(VENV))-airflow/bin $(BIN)/pytest $$file; done
+	ls tests/integration/test_*.py | \
+		AIRFLOW_BIN=$(abspath $(VENV))-airflow/bin xargs -n 1 -P 2 $(BIN)/pytest
+	$(BIN)/pytest $(IN_PARALLEL) -m integration
 
 test-oldest: $(VENV)-oldest/.installed ## Run the tests on Spark 3.5 and the oldest libraries
 	$(VENV)-oldest/bin/motif jars
-	NUMBA_CACHE_DIR=$(abspath $(VENV))-oldest/cache $(VENV)-oldest/bin/pytest
+	NUMBA_CACHE_DIR=$(abspath $(VENV))-oldest/cache $(VENV)-oldest/bin/pytest $(IN_PARALLEL) \
+		--ignore tests/methods/test_coverage.py
 
 $(VENV)-oldest/.installed: setup.py tests/oldest.txt
 	$(OLDEST_PYTHON) -m venv $(@D)

@@ -16,7 +16,7 @@ ANALYSIS = ["scikit-learn>=1.3", "matplotlib>=3.7", "igraph>=0.10.8"]
 CONNECT = ["grpcio", "grpcio-status", "googleapis-common-protos", "zstandard"]
 MOCK_AWS = ["awscli", "moto[s3]>=5.1", "flask", "flask-cors"]
 INTEGRATION = [*CONNECT, *MOCK_AWS, "databricks-bundles", "pyyaml", "psutil", "ipython"]
-TEST = ["pytest", "chispa", "hypothesis", "orbit-count"]
+TEST = ["pytest", "pytest-xdist", "chispa", "hypothesis", "orbit-count"]
 
 setup(
     name="motif_lib",

@@ -10,8 +10,8 @@ import motif_lib as ml
 from benchmarks.inputs import Inputs, edge_array, edge_file, label, rmat_file
 from benchmarks.measure import heading, row, timed
 
-# igraph visits every connected subgraph, which around hubs takes hours.
-MOST_SECONDS = 60
+# igraph visits every connected subgraph, which around hubs takes too long to wait for.
+MOST_RATIO = 2000
 
 
 def motifs_by_igraph(graph: igraph.Graph, size: int) -> tuple[float, list[float]]:
@@ -19,11 +19,12 @@ def motifs_by_igraph(graph: igraph.Graph, size: int) -> tuple[float, list[float]
 
 
 def ratio(graph: igraph.Graph, size: int, ours: float, result: ml.Result) -> object:
+    most = MOST_RATIO * ours
     with multiprocessing.Pool(1) as pool:
         try:
-            seconds, theirs = pool.apply_async(motifs_by_igraph, (graph, size)).get(MOST_SECONDS)
+            seconds, theirs = pool.apply_async(motifs_by_igraph, (graph, size)).get(most)
         except multiprocessing.TimeoutError:
-            return f"over {MOST_SECONDS / ours:,.0f}"
+            return f"over {MOST_RATIO:,}"
     rows = [each for each in result.summary["counts"][3:] if each["size"] == size]
     assert all(each["count"] == theirs[each["igraph_class"]] for each in rows)
     return seconds / ours

@@ -27,6 +27,10 @@ ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
 BIN = Path(sys.executable).parent
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference data is absent")
+# For a test with many cases, or large ones: `make test` runs it on the local engine alone.
+slow_on_spark = pytest.mark.parametrize(
+    "engine", ["local", pytest.param("broadcast", marks=pytest.mark.integration)], indirect=True
+)
 REFERENCE = json.loads((SHARED / "reference/counts.json").read_text()) if SHARED.is_dir() else {}
 
 

@@ -68,7 +68,6 @@ def _running(parser: Parser) -> None:
     add("--overwrite", action=Switch, help="replace an earlier result")
     add("--output-format", choices=OUTPUT_FORMATS, help="what to write beside the Parquet tables")
     add("--json", action=Switch, help="print the result as JSON")
-    add("--all-motifs", action=Switch, help="print all directed motifs, not only the leading ones")
     add("--report", metavar="FILE", help="write a page with a picture, as HTML")
     add("--config", metavar="FILE", help="a TOML or JSON file of flags; those given here win")
     add("--quiet", action=Switch, help="log only warnings")
@@ -77,7 +76,7 @@ def _running(parser: Parser) -> None:
 def _profile(parser: Parser) -> None:
     add = parser.add_argument
     add("--size", type=int, choices=FAMILIES, help="the largest motifs to count (default: 4)")
-    _direction(parser)
+    _directed_motifs(parser)
     add("--per-vertex", action=Switch, help="also count each vertex's orbits")
     add("--per-edge", action=Switch, help="also count each edge's orbits")
     add(
@@ -93,6 +92,11 @@ def _direction(parser: Parser) -> None:
     parser.add_argument(
         "--directed", action=Switch, help="read each edge as an arc from src to dst"
     )
+
+
+def _directed_motifs(parser: Parser) -> None:
+    _direction(parser)
+    parser.add_argument("--all-motifs", action=Switch, help="print every directed motif")
 
 
 def _seed(parser: Parser) -> None:
@@ -153,7 +157,7 @@ def _info(parser: Parser) -> None:
 def _compare(parser: Parser) -> None:
     add = parser.add_argument
     add("--size", type=int, choices=FAMILIES, help="4 or 5, or if directed 3 or 4 (default: 4)")
-    _direction(parser)
+    _directed_motifs(parser)
     add("--clusters", type=int, metavar="K", help="for k-means (default: up to 5)")
     add("--group-by", metavar="COLUMN", help="the input is one table, and this names the graphs")
     add(
@@ -168,7 +172,7 @@ def _compare(parser: Parser) -> None:
 def _significance(parser: Parser) -> None:
     add = parser.add_argument
     add("--size", type=int, choices=FAMILIES, help="the largest motifs to test (default: 4)")
-    _direction(parser)
+    _directed_motifs(parser)
     add("--rewirings", type=whole, metavar="N", help="random graphs to compare with (default: 100)")
     add("--swaps-per-edge", type=int, metavar="S", help="tried in each rewiring (default: 10)")
     _seed(parser)

@@ -11,7 +11,15 @@ import motif_lib as ml
 from motif_lib.analysis import vectors
 from motif_lib.catalog.motifs import connected_motifs
 from tests import brute
-from tests.support import SHARED, jobs_so_far, needs_shared, random_edges, true_counts, write_edges
+from tests.support import (
+    SHARED,
+    jobs_so_far,
+    needs_shared,
+    random_edges,
+    slow_on_spark,
+    true_counts,
+    write_edges,
+)
 
 # The table in section 7 of the report; it does not list p2p-Gnutella08.
 REPORTED = [
@@ -80,6 +88,7 @@ def test_exact_where_cheap_and_sampled_otherwise(size, samples, exact, monkeypat
     assert result.tables["distances"].to_arrow()["gcd11"].null_count == (not exact)
 
 
+@slow_on_spark
 def test_distances_by_all_73_orbits(engine):
     graphs = {name: nx.Graph(edges) for name, edges in SMALL.items()}
     orbits = {name: orbit_count.node_orbit_counts(graph, 5) for name, graph in graphs.items()}

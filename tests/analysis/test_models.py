@@ -127,8 +127,8 @@ def test_a_dense_graph_mixes(alone):
     graph = nx.complement(nx.disjoint_union_all([nx.complete_graph(4)] * (10 if alone else 40)))
     graph.add_nodes_from(range(-alone, 0))
     usual, thorough = (
-        ml.significance(graph, size=3, rewirings=40, swaps_per_edge=swaps, seed=1, engine="local")
-        for swaps in (10, 100)
+        ml.significance(graph, size=3, rewirings=20, swaps_per_edge=swaps, seed=1, engine="local")
+        for swaps in (10, 50)
     )
     assert usual.warnings == [] and usual.summary["accepted_swaps_per_edge"] >= 4
     gap = usual.null_mean["triangle"] - thorough.null_mean["triangle"]

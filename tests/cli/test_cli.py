@@ -61,7 +61,7 @@ def test_the_table_shows_every_count(path, capsys):
     [
         (["profile"], "INPUT"),
         (["profile", "missing.txt", "--engine", "local"], "missing.txt does not exist"),
-        (["profile", "x", "--size", "5"], "--size"),
+        (["profile", "x", "--size", "6"], "--size"),
         (["info", "x", "--src", "a"], "both --src and --dst"),
     ],
 )

@@ -167,8 +167,8 @@ def oriented(edges):
 @pytest.mark.parametrize(
     ("arcs", "arcs_per_task"),
     [
-        (oriented(WITH_HUBS) + MIXED, 24),
-        pytest.param(as_text(MIXED), None, marks=pytest.mark.integration),
+        (as_text(MIXED), None),
+        pytest.param(oriented(WITH_HUBS) + MIXED, 40, marks=pytest.mark.integration),
         pytest.param(oriented(SPECIAL["star"]), 6, marks=pytest.mark.integration),
         pytest.param([(5, 5)], None, marks=pytest.mark.integration),
     ],

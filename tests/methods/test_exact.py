@@ -21,6 +21,7 @@ from tests.support import (
     real,
     real_networkx,
     reference_rows,
+    slow_on_spark,
 )
 
 
@@ -44,6 +45,7 @@ def test_vertices_without_edges(engine):
 
 
 @pytest.mark.parametrize("name", REFERENCE)
+@slow_on_spark
 def test_reference_counts(name, engine):
     result, expected = ml.profile(real(name), engine=engine), REFERENCE[name]
     assert len(result.counts) == 15
@@ -54,6 +56,7 @@ def test_reference_counts(name, engine):
 
 @needs_shared
 @pytest.mark.parametrize("name", ["ca-GrQc.txt", "as20graph.txt", "facebook_combined.txt.gz"])
+@slow_on_spark
 def test_orbits_equal_orca(name, engine):
     result = ml.profile(real(name), per_vertex=True, per_edge=True, engine=engine)
     graph = real_networkx(name)
@@ -70,6 +73,7 @@ def test_orbits_equal_orca(name, engine):
             assert ours.to_pylist() == orca[row["table"]][:, int(row["orca"])].tolist(), row
 
 
+@slow_on_spark
 def test_star_whose_counts_pass_64_bits(engine):
     leaves = 4_000_000
     edges = np.column_stack([np.zeros(leaves, np.int64), np.arange(1, leaves + 1)])

@@ -32,6 +32,7 @@ from tests.support import (
     real,
     real_networkx,
     run,
+    slow_on_spark,
     write_edges,
 )
 
@@ -100,7 +101,7 @@ def assert_matches_orca(graph, engine):
 @pytest.mark.parametrize(
     "graph",
     [
-        nx.gnp_random_graph(140, 0.5, 1),  # whose rows of bits take several words
+        nx.gnp_random_graph(90, 0.75, 1),  # whose rows of bits take several words
         nx.Graph([*nx.gnm_random_graph(400, 700, 1).edges, *product((-1, -2, -3), range(380))]),
         nx.Graph(WITH_HUBS),
     ],
@@ -112,6 +113,7 @@ def test_generated_graphs_equal_orca(graph):
 
 @needs_shared
 @pytest.mark.parametrize("name", ["ca-GrQc.txt", "p2p-Gnutella08.txt"])
+@slow_on_spark
 def test_real_graphs_equal_orca(name, engine):
     assert_matches_orca(real_networkx(name), engine)
 
@@ -121,6 +123,7 @@ KNOWN |= json.loads((SHARED / "reference/five.json").read_text()) if REFERENCE e
 
 
 @pytest.mark.parametrize("name", KNOWN)
+@slow_on_spark
 def test_reference_counts(name, engine):
     result = ml.profile(real(name), size=5, engine=engine)
     assert result.counts.items() >= KNOWN[name].items()

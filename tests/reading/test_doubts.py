@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import motif_lib as ml
-from tests.support import SHARED, graph_of, needs_shared, random_edges, read_back
+from tests.support import SHARED, graph_of, needs_shared, random_edges, read_back, slow_on_spark
 
 EDGES = random_edges(12, 0.4, 1)
 WORDS = ["ant", "bee", "cod", "doe", "eel", "fox", "gnu", "hen", "ibis", "jay", "kite", "lark"]
@@ -47,6 +47,7 @@ REFUSED = {
 
 
 @pytest.mark.parametrize("cause", REFUSED)
+@slow_on_spark
 def test_other_formats_are_refused_by_name(cause, engine, tmp_path):
     (tmp_path / "graph").write_text(REFUSED[cause])
     with pytest.raises(ml.MotifError, match=cause) as error:
@@ -77,6 +78,7 @@ DOUBTED = {
 
 
 @pytest.mark.parametrize("case", DOUBTED)
+@slow_on_spark
 def test_a_doubt_reaches_the_result(case, engine, tmp_path):
     content, doubt, options, edges = DOUBTED[case]
     (path := tmp_path / "graph").write_text(content)
@@ -150,6 +152,7 @@ def shared_cases():
 
 
 @pytest.mark.parametrize(("path", "case"), list(shared_cases()))
+@slow_on_spark
 def test_the_reference_cases(path, case, engine):
     least = case.get("at_least", "read")
     try:

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import motif_lib as ml
 from tests.reading.test_edge_lists import FORMS
-from tests.support import SHARED, graph_of, read_back, reference_rows
+from tests.support import SHARED, graph_of, read_back, reference_rows, slow_on_spark
 
 PATH = [(1, 2), (2, 3)]
 NUMBERED, NAMED = graph_of(PATH, 4), graph_of([("a b", "c"), ("c", "d")], "e")
@@ -91,6 +91,7 @@ SAMPLES = {
 
 
 @pytest.mark.parametrize("name", SAMPLES)
+@slow_on_spark
 def test_formats(name, engine, tmp_path):
     content, expected = SAMPLES[name]
     (tmp_path / name).write_text(content)
@@ -106,6 +107,7 @@ def test_formats(name, engine, tmp_path):
     [r for r in reference_rows("sources.tsv") if "formats/" in r["file"]],
     ids=lambda r: r["file"],
 )
+@slow_on_spark
 def test_published_files(row, engine):
     graph = ml.info(SHARED / row["file"], engine=engine).summary["graph"]
     assert (graph["vertices"], graph["edges"]) == (int(row["vertices"]), int(row["edges"]))

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import motif_lib as ml
-from tests.support import graph_of, random_edges, read_back
+from tests.support import graph_of, random_edges, read_back, slow_on_spark
 
 EDGES = random_edges(9, 0.4, 1)
 NUMBERED = graph_of(EDGES, *range(10))
@@ -73,6 +73,7 @@ SAVERS = {
 
 
 @pytest.mark.parametrize("name", SAVERS)
+@slow_on_spark
 def test_saved_matrices(name, engine, tmp_path):
     save, expected = SAVERS[name]
     save(tmp_path / name)

@@ -23,7 +23,8 @@ def schema(spark):
 
 
 def listed(spark, schema):
-    return sorted(row[1][:12] for row in spark.sql(f"show tables in {schema}").collect())
+    tables = spark.sql(f"show tables in {schema}").where("not isTemporary")
+    return sorted(row[1][:12] for row in tables.collect())
 
 
 def test_a_result_is_replaced_whole_and_has_views(spark, schema, tmp_path):
