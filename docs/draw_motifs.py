@@ -1,9 +1,11 @@
-"""Draws motifs.png, orbits.png and triads.png, beside this file."""
+"""Draws the manual's pictures, beside this file."""
 
 from pathlib import Path
 
+import networkx as nx
 from matplotlib.figure import Figure
 
+import motif_lib as ml
 from motif_lib.catalog.directed import directed_motifs
 from motif_lib.catalog.graphlets import GRAPHLET_ORBITS
 from motif_lib.catalog.motifs import MOTIFS
@@ -35,3 +37,6 @@ figure.savefig(Path(__file__).with_name("orbits.png"), dpi=90)
 
 figure, _ = sheet(list(directed_motifs(3)), 8, 1.1)
 figure.savefig(Path(__file__).with_name("triads.png"), dpi=90)
+
+figure = ml.significance(nx.to_pandas_edgelist(nx.les_miserables_graph()), seed=1).plot()
+figure.savefig(Path(__file__).with_name("significance.png"), dpi=90)

@@ -99,7 +99,7 @@ def start(
             del given[keyword]
     if whole_graphs and given.get("engine") == "graphframes":
         raise MotifError(
-            f"{name} runs whole graphs in each task: use {option('engine', 'broadcast')} "
+            f"{name} needs the whole graph in one process. Use {option('engine', 'broadcast')} "
             f"or {option('engine', 'local')}"
         )
 

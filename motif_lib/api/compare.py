@@ -52,7 +52,7 @@ def compare(
         {directed}
         clusters: How many k-means should find. By default, half the graphs and at most 5.
         group_by: ``graphs`` is one table of edges, and this column names each row's graph.
-        samples: From each sampler, for a graph that would be dear to count exactly.
+        samples: How many each sampler draws from a graph that is too large to count exactly.
         {seed}
         {options}
 
@@ -95,7 +95,7 @@ def compare(
         counted = [each for each in counted if each.graph not in skipped]
         if skipped:
             told = "; ".join(f"{name} ({reason})" for name, reason in list(skipped.items())[:10])
-            call.warnings.add(f"{len(skipped):,} left out of the comparison: {told}")
+            call.warnings.add(f"the comparison leaves out {len(skipped):,} of the graphs: {told}")
         if not counted:
             raise MotifError("no graph is left to compare" + (f": {told}" if skipped else ""))
         return call.deliver(_clustered(call, counted, skipped, counter, clusters))
@@ -112,7 +112,10 @@ def _clustered(
     wanted = clusters or min(5, max(len(counted) // 2, 1))
     found = cluster_graphs([each.graph for each in counted], shares, motifs, wanted, counter.seed)
     if len(found.clusters) < (clusters or 0):
-        call.warnings.add(f"only {len(found.clusters)} clusters: no more graphs than that differ")
+        call.warnings.add(
+            f"there are only {len(found.clusters)} clusters, because only that many graphs differ "
+            "in their motifs"
+        )
     rows = [
         {"graph": each.graph, "vertices": each.vertices, "edges": each.edges, "exact": each.exact}
         | {"cluster": label, "pc1": place[0], "pc2": place[1], "pc3": place[2]}

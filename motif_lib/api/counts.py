@@ -16,4 +16,7 @@ def count_row(motif: str, count: float, **more: Any) -> dict[str, Any]:
 
 def warn_of_negative(rows: Sequence[Mapping[str, Any]], warnings: Warnings) -> None:
     if negative := [row["motif"] for row in rows if row["count"] < 0]:
-        warnings.add(f"negative by chance, and left so to stay unbiased: {', '.join(negative)}")
+        warnings.add(
+            "these estimates are negative by chance, and raising them to 0 would bias them: "
+            + ", ".join(negative)
+        )

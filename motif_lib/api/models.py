@@ -80,7 +80,7 @@ def significance(
         rows, accepted = scores(observed, nulls), sum(swaps) / rewirings
         if fixed := [row["motif"] for row in rows if row["z"] and not row["null_std"]]:
             call.warnings.add(
-                "the same in every rewiring, so the z-score is only a bound: "
+                "these motifs have the same count in every rewiring, so their z is only a bound: "
                 + ", ".join(fixed[:12])
                 + f" and {len(fixed) - 12} more" * (len(fixed) > 12)
             )

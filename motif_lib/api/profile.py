@@ -87,7 +87,10 @@ def profile(
     check_fraction("confidence", confidence)
     _refuse_unoffered(request, keep, options.get("engine"))
     if keep < 1 and per_edge:
-        raise MotifError(f"{option('per_edge')} needs every edge: drop it, or {option('keep')}")
+        raise MotifError(
+            f"{option('per_edge')} needs every edge, but {option('keep')} drops some. "
+            "Leave out one of the two"
+        )
 
     if per_edge and isinstance(edges, Iterator):
         edges = list(edges)  # it is read twice

@@ -106,8 +106,9 @@ def _not_converged(found: Estimates, error: float, most: int, warnings: Warnings
     missed = [name for name, reached in zip(found.names, found.relative_error) if reached > error]
     if missed:
         warnings.add(
-            f"not within {error:g} after {most:,} samples: {', '.join(missed)}. "
-            f"They are rare or absent: raise {option('max_samples')}, or see {command('plan')}"
+            f"these motifs are not within an error of {error:g} after {most:,} samples, because "
+            f"they are rare or absent: {', '.join(missed)}. "
+            f"Raise {option('max_samples')}, or see {command('plan')}"
         )
     return missed
 

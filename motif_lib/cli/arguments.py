@@ -1,11 +1,13 @@
 """The command line. Each flag is the keyword of the same name; defaults live in the functions."""
 
 import argparse
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn
 
 import motif_lib
 from motif_lib.analysis.models import MODELS
+from motif_lib.cli.commands import COMMANDS
 from motif_lib.cli.config import read_config
 from motif_lib.engines.choose import ENGINES
 from motif_lib.errors import MotifError
@@ -46,7 +48,13 @@ def whole(text: str) -> int:
 def _reading(parser: Parser) -> None:
     add = parser.add_argument_group("reading").add_argument
     add("--format", help=f"{', '.join(FORMATS)}, table, or a Spark data source (default: detected)")
-    add("--read-options", metavar="KEY=VALUE", nargs="+", action=_Pairs, help="for that source")
+    add(
+        "--read-options",
+        metavar="KEY=VALUE",
+        nargs="+",
+        action=_Pairs,
+        help="options for a Spark source",
+    )
     add("--sheet", help="which sheet of a workbook")
     add("--src", metavar="COLUMN", help="one end's column: a name, or a position from 0")
     add("--dst", metavar="COLUMN", help="the other end's column")
@@ -84,7 +92,7 @@ def _profile(parser: Parser) -> None:
     )
     add("--non-induced", action=Switch, help="count copies that may have further edges")
     add("--keep", type=float, metavar="P", help="estimate from this share of the edges")
-    add("--repeats", type=int, metavar="R", help="of --keep, for error bars (default: 5)")
+    add("--repeats", type=int, metavar="R", help="how many --keep runs to average (default: 5)")
     _chance(parser)
 
 
@@ -107,7 +115,10 @@ def _seed(parser: Parser) -> None:
 
 def _chance(parser: Parser) -> None:
     parser.add_argument(
-        "--confidence", type=float, metavar="C", help="of each interval (default: 0.95)"
+        "--confidence",
+        type=float,
+        metavar="C",
+        help="the chance that an interval holds (default: 0.95)",
     )
     _seed(parser)
 
@@ -115,16 +126,18 @@ def _chance(parser: Parser) -> None:
 def _sampler(parser: Parser) -> None:
     add = parser.add_argument
     add("--size", type=int, choices=DEFAULT_METHODS, help="vertices in a motif (default: 4)")
-    add("--method", choices=METHODS, help="default: pooled at size 4, moss5 at size 5")
+    add("--method", choices=METHODS, help="the sampler (default: pooled, or moss5 at size 5)")
     add("--interval", choices=INTERVALS, help="the kind of error bar (default: binomial)")
     _chance(parser)
 
 
 def _sample(parser: Parser) -> None:
     add = parser.add_argument
-    add("--samples", type=whole, metavar="K", help="from each sampler (default: 200000)")
+    add("--samples", type=whole, metavar="K", help="how many each sampler draws (default: 200000)")
     add("--error", type=float, metavar="E", help="sample until within this relative error")
-    add("--max-samples", type=whole, metavar="K", help="the cap for --error (default: 5e7)")
+    add(
+        "--max-samples", type=whole, metavar="K", help="the most to draw for --error (default: 5e7)"
+    )
     _sampler(parser)
 
 
@@ -143,7 +156,7 @@ def _sketch(parser: Parser) -> None:
     add("--estimators", type=whole, metavar="R", help="more give less error (default: 1000)")
     add("--delete", metavar="FILE", help="edges to take out of the sketch")
     add("--merge", metavar="DIR", nargs="+", action="extend", help="saved sketches to add to")
-    add("--stream", action=Switch, help="skip cleaning: each edge is listed once")
+    add("--stream", action=Switch, help="promise that each edge is listed once")
     _chance(parser)
 
 
@@ -156,15 +169,20 @@ def _info(parser: Parser) -> None:
 
 def _compare(parser: Parser) -> None:
     add = parser.add_argument
-    add("--size", type=int, choices=FAMILIES, help="4 or 5, or if directed 3 or 4 (default: 4)")
+    add(
+        "--size",
+        type=int,
+        choices=FAMILIES,
+        help="vertices in a motif: 4 or 5, or if directed 3 or 4 (default: 4)",
+    )
     _directed_motifs(parser)
-    add("--clusters", type=int, metavar="K", help="for k-means (default: up to 5)")
+    add("--clusters", type=int, metavar="K", help="how many to find (default: up to 5)")
     add("--group-by", metavar="COLUMN", help="the input is one table, and this names the graphs")
     add(
         "--samples",
         type=whole,
         metavar="K",
-        help="for each graph that is sampled (default: 200000)",
+        help="how many to draw from a graph too large to count (default: 200000)",
     )
     _seed(parser)
 
@@ -174,33 +192,33 @@ def _significance(parser: Parser) -> None:
     add("--size", type=int, choices=FAMILIES, help="the largest motifs to test (default: 4)")
     _directed_motifs(parser)
     add("--rewirings", type=whole, metavar="N", help="random graphs to compare with (default: 100)")
-    add("--swaps-per-edge", type=int, metavar="S", help="tried in each rewiring (default: 10)")
+    add(
+        "--swaps-per-edge",
+        type=int,
+        metavar="S",
+        help="how many swaps a rewiring tries (default: 10)",
+    )
     _seed(parser)
 
 
 def _fit(parser: Parser) -> None:
-    parser.add_argument("--models", nargs="+", choices=MODELS, help="default: all four")
+    parser.add_argument(
+        "--models", nargs="+", choices=MODELS, help="which to fit (default: all four)"
+    )
     _seed(parser)
 
 
 def _generate(parser: Parser) -> None:
     add = parser.add_argument
-    add("--vertices", type=whole, metavar="N", help="how many")
+    add("--vertices", type=whole, metavar="N", help="how many vertices to draw")
     names = "; ".join(f"{name}: {', '.join(model.ranges)}" for name, model in MODELS.items())
     add("--parameters", metavar="KEY=VALUE", nargs="+", action=_Pairs, help=names)
     _seed(parser)
 
 
-_COMMANDS = {
-    "info": ("show how a graph is read: its size, degrees and what was dropped", _info),
-    "profile": ("count all motifs of 3, 4 or 5 vertices", _profile),
-    "sample": ("estimate the connected motifs of 4 or 5 vertices by path sampling", _sample),
-    "plan": ("find what an error would cost, before paying it", _plan),
-    "sketch": ("estimate one pattern from a sketch that can be updated and merged", _sketch),
-    "compare": ("map and cluster graphs by their motif frequencies", _compare),
-    "significance": ("test motif counts against rewired graphs", _significance),
-    "fit": ("fit graph models, and rank them", _fit),
-    "generate": ("draw a graph from a model, and print its edges", _generate),
+_FLAGS = {
+    **{"info": _info, "profile": _profile, "sample": _sample, "plan": _plan, "sketch": _sketch},
+    **{"compare": _compare, "significance": _significance, "fit": _fit, "generate": _generate},
 }
 # Checked after parsing, since a config file may supply them.
 _REQUIRED = {
@@ -214,8 +232,14 @@ def parsers() -> tuple[Parser, Mapping[str, Parser]]:
     parser = _Parser(prog="motif", description="Count motifs and graphlets.")
     parser.add_argument("--version", action="version", version=motif_lib.__version__)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, (purpose, add_flags) in _COMMANDS.items():
-        command = commands.add_parser(name, help=purpose, description=purpose)
+    for name, (purpose, example) in COMMANDS.items():
+        # The example comes first, and stays on one line so that it can be copied.
+        description = f"{textwrap.fill(purpose, 79)}\n\nexample:\n  {example}"
+        layout = argparse.RawDescriptionHelpFormatter
+        commands.add_parser(name, help=purpose, description=description, formatter_class=layout)
+    for name, add_flags in _FLAGS.items():
+        command = commands.choices[name]
+        command.usage = f"motif {name} {'MODEL' if name == 'generate' else 'INPUT'} [options]"
         if name == "generate":
             command.add_argument("input", metavar="MODEL", nargs="?", help=", ".join(MODELS))
         else:
@@ -226,8 +250,7 @@ def parsers() -> tuple[Parser, Mapping[str, Parser]]:
             _reading(command)
         add_flags(command)
         _running(command)
-    purpose = "fetch the GraphFrames jars for the installed Spark, and print their paths"
-    jars = commands.add_parser("jars", help=purpose, description=purpose)
+    jars = commands.choices["jars"]
     jars.add_argument("folder", nargs="?", help="where to put them (default: this environment)")
     jars.add_argument("--spark", type=int, choices=(3, 4), help="for this major version instead")
     return parser, commands.choices

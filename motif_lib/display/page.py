@@ -43,7 +43,7 @@ def folded(title: str, part: str) -> str:
 
 
 def warning(text: str) -> str:
-    return f'<p class="warning">{escape(text)}</p>'
+    return f'<p class="warning">Warning: {escape(text)}</p>'
 
 
 def picture(figure: Figure) -> str:
@@ -60,11 +60,11 @@ def fragment(parts: Iterable[str]) -> str:
     return f'<style>{_STYLE}</style><div class="motif">{"".join(parts)}</div>'
 
 
-def document(title: str, body: str) -> str:
-    title = escape(title)
+def document(title: str, headline: str, body: str) -> str:
+    title, headline = escape(title), escape(headline)
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'
         f'<meta name="viewport" content="width=device-width"><title>{title}</title></head>'
         '<body style="max-width: 1000px; margin: 2em auto; padding: 0 1em; font-family: system-ui">'
-        f"<h1>{title}</h1>{body}</body></html>\n"
+        f"<h1>{headline}</h1>{body}</body></html>\n"
     )

@@ -29,14 +29,17 @@ def _motif_of(row: Summary) -> Motif | DirectedMotif:
 
 def _motif_rows(rows: Sequence[Summary]) -> tuple[Figure, Axes]:
     """Axes with a line for each motif, and the motif drawn beside it."""
-    figure = _new_figure((0.5 if "arcs" in rows[0] else 0.4) * len(rows) + 0.9)
+    is_directed = "arcs" in rows[0]  # arrows need more room
+    figure = _new_figure((0.6 if is_directed else 0.4) * len(rows) + 0.9)
     axes = figure.subplots()
     axes.set_yticks(range(len(rows)), [row.get("known_as") or row["motif"] for row in rows])
-    axes.tick_params(axis="y", length=0, pad=46)
+    axes.tick_params(axis="y", length=0, pad=58 if is_directed else 46)
     axes.set_ylim(len(rows) - 0.5, -0.5)
     axes.spines[["top", "right"]].set_visible(False)
+    width = 0.13 if is_directed else 0.095
     for i, row in enumerate(rows):
-        icon = axes.inset_axes((-0.1, i - 0.45, 0.095, 0.9), transform=axes.get_yaxis_transform())
+        box = (-width - 0.005, i - 0.45, width, 0.9)
+        icon = axes.inset_axes(box, transform=axes.get_yaxis_transform())
         draw_motif(icon, _motif_of(row))
     return figure, axes
 
@@ -65,7 +68,9 @@ def plot_counts(summary: Summary) -> Figure:
         if rows[0].get("low") is not None
         else ""
     )
-    axes.set_xlabel(f"{'induced' if summary['induced'] else 'non-induced'} count (log scale){bars}")
+    kind = "induced" if summary["induced"] else "non-induced"
+    grey = "; grey motifs are not connected" * (_GREY in colours)
+    axes.set_xlabel(f"{kind} count (log scale){bars}{grey}")
     return figure
 
 

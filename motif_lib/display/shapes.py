@@ -10,7 +10,7 @@ from motif_lib.catalog.motifs import Motif
 from motif_lib.hints import Axes
 
 _INK = "#222"
-_ARROW = {"arrowstyle": "-|>", "color": _INK, "linewidth": 0, "mutation_scale": 10, "shrinkB": 1}
+_ARROW = {"arrowstyle": "-|>", "color": _INK, "linewidth": 0, "mutation_scale": 14, "shrinkB": 1}
 # Where each vertex stands, as a digit for x and one for y.
 _PLACES = {
     "path5": "02 26 42 66 82",

@@ -53,7 +53,7 @@ def add_up(outputs: Iterable[Arrays]) -> dict[str, np.ndarray]:
 def balanced_shares(costs: np.ndarray, count: int) -> list[np.ndarray]:
     """Deal out vertices as ``count`` or fewer lists of (start, stop), of near-equal cost.
 
-    The dearest range goes first, each to the lightest share, so a hub gets little else to do.
+    The costliest range goes first, each to the lightest share, so a hub gets little else to do.
     """
     if count == 1 or len(costs) == 0:
         return [np.array([[0, len(costs)]])]

@@ -95,6 +95,7 @@ class Graph:
 
     @property
     def ranked(self) -> Ranked:
+        """The arrays that the kernels count on. Not public."""
         return Ranked(self.csr, self.states)
 
     def undirected(self) -> "Graph":

@@ -22,6 +22,7 @@ _MOST_MOTIFS = 8
 class CompareResult(Result, command="compare"):
     """Many graphs, each known by its name. It has ``frequencies`` in place of ``counts``."""
 
+    _headline = "How the graphs compare"
     _row_keys = ("skipped",)
 
     def _by_graph(self, *keys: str) -> dict[str, tuple[Any, ...]]:
@@ -71,7 +72,7 @@ class CompareResult(Result, command="compare"):
 
     def _facts(self) -> list[str]:
         shares = " + ".join(f"{share:.1%}" for share in self.explained_variance)
-        return [f"principal components explain {shares}"]
+        return [f"The principal components explain {shares} of the variance."]
 
     def _sections(self) -> list[Rows]:
         graphs = sorted(self.summary["graphs"], key=lambda row: row["cluster"])
@@ -103,6 +104,8 @@ class CompareResult(Result, command="compare"):
 
 class SignificanceResult(GraphResult, command="significance"):
     """The graph's ``counts`` beside those of its rewirings. Each attribute is by motif name."""
+
+    _headline = "Which motifs are rarer or commoner than by chance"
 
     @property
     def null_mean(self) -> dict[str, float]:
@@ -174,6 +177,8 @@ class SignificanceResult(GraphResult, command="significance"):
 class FitResult(GraphResult, command="fit"):
     """The fitted models, best first."""
 
+    _headline = "Which model is most like the graph"
+
     @property
     def ranking(self) -> list[str]:
         """The models' names, by how like the graph their own graphs are."""
@@ -207,6 +212,8 @@ def distance_rows(models: Rows) -> Rows:
 
 class GenerateResult(GraphResult, command="generate"):
     """A random graph. Every command takes it as its input."""
+
+    _headline = "A random graph from a model"
 
     @property
     def model(self) -> str:

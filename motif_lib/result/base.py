@@ -36,6 +36,7 @@ class Result(GraphTables):
     """
 
     _command: ClassVar[str]
+    _headline: ClassVar[str] = "Motifs"  # of its report
     _row_keys: ClassVar[tuple[str, ...]] = ("counts",)  # the summary's lists that are shown
     _shows_all = False
     _input_rows: Callable[[], EdgeList | None] | None = None
@@ -259,7 +260,9 @@ def keep_input_order(result: Result, input_rows: Callable[[], EdgeList | None]) 
 
 def deliver(result: Result, delivery: Delivery) -> None:
     def report() -> str:
-        return page.document(f"motif {result.summary['command']}", result._repr_html_())
+        # The page's title is how a later run knows a report that it may replace.
+        title = f"motif {result.summary['command']}"
+        return page.document(title, result._headline, result._repr_html_())
 
     if delivery.has_destination:
         orbits, rows = result._orca_columns(), result._input_rows or (lambda: None)

@@ -16,6 +16,8 @@ from motif_lib.table import Table
 class InfoResult(GraphResult, command="info"):
     """How a source was read. The three metrics are ``None`` unless they were asked for."""
 
+    _headline = "How the graph was read"
+
     @property
     def largest_degree(self) -> int:
         """The most neighbours that a vertex has."""
@@ -56,6 +58,8 @@ class InfoResult(GraphResult, command="info"):
 
 class ProfileResult(GraphResult, command="profile"):
     """The ``counts`` of every motif, and the ``vertices`` and ``edges`` that were asked for."""
+
+    _headline = "How often each motif occurs"
 
     @property
     def size(self) -> int:
@@ -106,6 +110,8 @@ class ProfileResult(GraphResult, command="profile"):
 
 class SketchResult(Result, command="sketch"):
     """An estimate for one pattern, with the sketch itself, which ``merge`` takes up again."""
+
+    _headline = "An estimate from a sketch"
 
     @property
     def pattern(self) -> str:

@@ -1,4 +1,4 @@
-"""The lines above a result's tables: the graph, and how it was counted."""
+"""The sentences above a result's tables: the graph, and how it was counted."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -8,25 +8,33 @@ from motif_lib.display.text import cell
 
 def heading(summary: Mapping[str, Any], more_facts: Sequence[str]) -> list[str]:
     lines = [_describe_graph(summary["graph"])] if summary.get("graph") else []
-    facts = [f"engine {summary['engine']}"]
-    if "gather" in summary:
-        facts[0] += " (with plain DataFrames in place of aggregateMessages)"
+    gather = ", with plain DataFrames in place of aggregateMessages" * ("gather" in summary)
+    work = f"The work ran on the engine {summary['engine']}{gather}."
     if "induced" in summary:
-        facts.append("induced counts" if summary["induced"] else "non-induced counts")
-    facts += [f"{key} {summary[key]}" for key in ("method", "seed") if key in summary]
+        work = f"Counts are of {'' if summary['induced'] else 'non-'}induced copies. {work}"
+    lines.append(work)
     if "confidence" in summary:
-        facts.append(f"{100 * summary['confidence']:g}% confidence")
-    lines.append(", ".join([*facts, *more_facts]))
-    return [*lines, cell(summary["parameters"])] if summary.get("parameters") else lines
+        lines.append(
+            f"The method is {summary['method']}, at {100 * summary['confidence']:g}% confidence."
+        )
+    seed = {"seed": str(summary["seed"])} if "seed" in summary else {}
+    if settings := summary.get("parameters", {}) | seed:
+        lines.append(f"Its settings were: {cell(settings)}.")
+    return [*lines, *more_facts]
+
+
+def _listed(amounts: Mapping[str, int | None]) -> str:
+    *most, last = (f"{amount:,} {what}" for what, amount in amounts.items() if amount is not None)
+    return f"{', '.join(most)} and {last}" if most else last
 
 
 def _describe_graph(graph: Mapping[str, Any]) -> str:
-    sizes = (key for key in ("vertices", "edges", "arcs") if graph.get(key) is not None)
-    line = ", ".join(f"{graph[key]:,} {key}" for key in sizes)
+    line = (
+        f"The graph has {_listed({key: graph.get(key) for key in ('vertices', 'edges', 'arcs')})}."
+    )
     dropped = {
-        "self-loops": graph.get("self_loops_dropped"),
-        "repeated edges": graph.get("duplicates_dropped"),
-        "bad rows": graph.get("bad_rows_skipped"),
+        "self-loops": graph.get("self_loops_dropped") or None,
+        "repeated edges": graph.get("duplicates_dropped") or None,
+        "bad rows": graph.get("bad_rows_skipped") or None,
     }
-    listed = ", ".join(f"{rows:,} {what}" for what, rows in dropped.items() if rows)
-    return f"{line} (dropped: {listed})" if listed else line
+    return f"{line} Reading it dropped {_listed(dropped)}." if any(dropped.values()) else line

@@ -9,6 +9,8 @@ from motif_lib.result.base import GraphResult
 class SampleResult(GraphResult, command="sample"):
     """Estimated ``counts`` of the connected motifs, with their ``stderr`` and ``intervals``."""
 
+    _headline = "How often each motif occurs, estimated by sampling"
+
     @property
     def method(self) -> str:
         """The sampling method that was used."""
@@ -36,6 +38,7 @@ class SampleResult(GraphResult, command="sample"):
 class PlanResult(GraphResult, command="plan"):
     """What an error would cost."""
 
+    _headline = "What an estimate would cost"
     _row_keys = ("budgets", "bounds")
 
     @property

@@ -272,8 +272,10 @@ def test_bad_arguments(options, message):
         ml.sample(SMALL, engine="local", **options)
 
 
-def test_the_command_that_a_plan_suggests_is_the_one_it_planned_for():
-    dense, options = random_edges(600, 0.5, 1), {"confidence": 0.999, "interval": "chernoff"}
+def test_the_command_that_a_plan_suggests_is_the_one_it_planned_for(monkeypatch):
+    # Sampling would otherwise pay only on a far larger graph.
+    monkeypatch.setattr("motif_lib.methods.sampling.budget.STEPS_PER_SAMPLE", 0)
+    dense, options = random_edges(30, 0.5, 1), {"confidence": 0.999, "interval": "chernoff"}
     planned = ml.plan(dense, error=0.9, size=5, seed=1, engine="local", **options)
     suggested = parse([*planned.summary["advice"].split("motif ")[1].split(), "edges"])
     assert suggested.items() >= (options | {"method": "moss5", "samples": planned.samples}).items()

@@ -100,7 +100,7 @@ def test_rows_that_start_like_comments_are_counted(engine, tmp_path):
     content = f"#source,target\n{rows}#ai,u1\n# a remark, no more\n#ml,u2\n"
     (tmp_path / "edges.csv").write_text(content)
     (warning,) = ml.info(tmp_path / "edges.csv", engine=engine).warnings
-    assert "shape of an edge: 2, such as '#ai,u1'" in warning
+    assert "skipped as comments, 2 in all, such as '#ai,u1'" in warning
     assert ml.info(tmp_path / "edges.csv", comments="#", engine="local").warnings == []
 
 

@@ -73,7 +73,9 @@ def correct_count_rows(
             entries = group.pop("profile")
             observed = {entry["motif"]: Fraction(entry["count"]) for entry in entries}
             if len(observed) < len(entries):
-                raise MotifError("a motif has several counts: name what tells them apart in `by`")
+                raise MotifError(
+                    "a motif has several counts. Name the columns that tell them apart in `by`"
+                )
             for name, count in correct_counts(observed, keep, induced).items():
                 rows.append(
                     {**group, "motif": name, "size": MOTIFS[name].size, "count": float(count)}

@@ -91,7 +91,7 @@ def _tagged(block: bytes, layout: Layout) -> list[bytes]:
 
 def doubt_tagged(count: int, example: str, name: str, options: ReadOptions) -> None:
     options.doubt(
-        f"{name}: lines skipped as comments, although they have the shape of an edge: {count:,}, "
+        f"{name}: lines that look like edges were skipped as comments, {count:,} in all, "
         f"such as {example[:80]!r}. Pass {option('comments', '')} to read them, or "
         f"{option('comments', example[0])} if they are comments"
     )

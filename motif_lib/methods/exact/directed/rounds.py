@@ -28,7 +28,9 @@ _COLUMNS = SUMS + 3
 
 def profile(graph: ShardedGraph, request: Request) -> Profile:
     if graph.stats.vertices > _MOST_VERTICES:
-        raise MotifError(f"directed counts in shards are for up to {_MOST_VERTICES:,} vertices")
+        raise MotifError(
+            f"the graphframes engine counts directed graphs of at most {_MOST_VERTICES:,} vertices"
+        )
     rounds, layout, shards, per_vertex = (
         graph.rounds,
         graph.layout,
