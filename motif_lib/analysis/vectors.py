@@ -165,7 +165,7 @@ class MotifCounter:
         ):
             src, dst = ([integers(end[rows])] for end in ends)
             graph = simple_graph(EdgeList(src, dst), directed=True)
-            counts = request.family.count(graph.ranked, request, threads).counts
+            counts = request.family.count(graph.ranked(), request, threads).counts
             values = [float(counts[motif]) for motif in self.motifs]
             vectors.append(MotifVector(name, graph.csr.n, graph.csr.m, True, values, None))
         return vectors

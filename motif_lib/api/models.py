@@ -73,10 +73,12 @@ def significance(
     workload = Workload(_WORKLOAD.per_edge + own.per_edge, _WORKLOAD.per_vertex + own.per_vertex)
     with start("significance", options, edges, whole_graphs=True, directed=directed) as call:
         graph, runner = call.engine.load_whole(edges, workload), call.engine.runner
-        observed = request.family.count(graph.ranked, request, runner).counts
-        task = partial(rewired_counts, request, attempts_needed(graph.ranked, swaps_per_edge, seed))
+        observed = request.family.count(graph.ranked(), request, runner).counts
+        task = partial(
+            rewired_counts, request, attempts_needed(graph.ranked(), swaps_per_edge, seed)
+        )
         keys = [(seed, k) for k in range(rewirings)]
-        nulls, swaps = zip(*runner.map("rewire and count", task, [graph.ranked], keys))
+        nulls, swaps = zip(*runner.map("rewire and count", task, [graph.ranked()], keys))
         rows, accepted = scores(observed, nulls), sum(swaps) / rewirings
         if fixed := [row["motif"] for row in rows if row["z"] and not row["null_std"]]:
             call.warnings.add(

@@ -93,9 +93,7 @@ class Graph:
         arcs = "" if self.states is None else f", {self.stats.arcs:,} arcs"
         return f"Graph({self.stats.vertices:,} vertices, {self.stats.edges:,} edges{arcs})"
 
-    @property
     def ranked(self) -> Ranked:
-        """The arrays that the kernels count on. Not public."""
         return Ranked(self.csr, self.states)
 
     def undirected(self) -> "Graph":

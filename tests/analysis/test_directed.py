@@ -29,7 +29,7 @@ def degrees(arcs):
 
 def test_rewiring_is_uniform_over_the_graphs_of_those_degrees():
     arcs = [(0, 1), (2, 3), (4, 5), (0, 3), (3, 0), (1, 4), (4, 1)]
-    graph = ml.load_graph(arcs, directed=True).ranked
+    graph = ml.load_graph(arcs, directed=True).ranked()
     own = arcs_in(graph)
     one_way = [arc for arc in own if arc[::-1] not in own]
     paired = [a for a, b in own if (b, a) in own]
@@ -65,7 +65,7 @@ def test_the_motifs_of_e_coli():
         assert result.counts[name] == count
         assert result.z_scores[name] > 8 and result.q_values[name] < 0.05
 
-    copy, _ = rewired(ml.load_graph(path, directed=True).ranked, 100, (7,))
+    copy, _ = rewired(ml.load_graph(path, directed=True).ranked(), 100, (7,))
     assert min(ml.significance(arcs_in(copy), rewirings=1000, **LOCAL).q_values.values()) > 0.05
 
 

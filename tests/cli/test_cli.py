@@ -73,6 +73,7 @@ def test_bad_arguments_exit_with_2(arguments, message, capsys):
     assert message in err
 
 
+@pytest.mark.integration
 def test_spark_submit_prints_json_alone(path):
     done = submit("profile", path, "--json")
     summary = json.loads(done.stdout)

@@ -92,7 +92,8 @@ def test_estimates_and_error_bars_hold(method, samples, interval, truth):
         assert covered.min() >= 0.92
 
 
-@pytest.mark.parametrize("method", ["pooled", pytest.param("moss5", marks=pytest.mark.integration)])
+@pytest.mark.parametrize("method", ["pooled", "moss5"])
+@pytest.mark.integration
 def test_the_vertex_centric_form_is_uniform_and_calibrated(method, truth, graphframes, monkeypatch):
     from motif_lib.engines.messages.graph import read_shard
     from motif_lib.methods.sampling.rounds import SamplingRounds

@@ -23,6 +23,7 @@ def top(request, remote):
     return remote
 
 
+@pytest.mark.integration
 def test_many_parts_take_a_few_jobs(top, spark, tmp_path):
     packers = [("", bytes), (".gz", gzip.compress), (".bz2", bz2.compress)]
     for k in range(60):

@@ -55,6 +55,7 @@ def test_a_result_is_replaced_whole_and_has_views(spark, schema, tmp_path):
     ]
 
 
+@pytest.mark.integration
 def test_a_failure_leaves_the_old_result_or_the_new(spark, schema, monkeypatch):
     name = f"{schema}.result"
     old, new = (ml.profile(edges, per_vertex=True, engine="local") for edges in (OLD, NEW))

@@ -30,7 +30,7 @@ def profile_in_rounds(graph: ShardedGraph, request: Request) -> Profile:
 
 
 def profile_in_tasks(graph: Graph, request: Request, runner: Runner) -> Profile:
-    counted, tables = request.family.count(graph.ranked, request, runner), {}
+    counted, tables = request.family.count(graph.ranked(), request, runner), {}
     if counted.vertex_columns:
         tables["vertices"] = Table(pa.concat_tables(vertex_batches(graph, counted, request)))
     if counted.edge_columns:

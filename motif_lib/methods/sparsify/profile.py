@@ -56,7 +56,7 @@ def estimate_profile(
     on_spark: list[Table] = []
 
     def in_tasks(graph: Graph, runner: Runner) -> Profile:
-        counted = request.family.count(graph.ranked, request, runner)
+        counted = request.family.count(graph.ranked(), request, runner)
         if request.per_vertex:
             sums.add(vertex_batches(graph, counted, request))
         return Profile(counted.counts, {})
