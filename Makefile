@@ -62,7 +62,7 @@ test: install ## Run the tests
 # Each file of tests/integration starts its own kind of Spark, so each gets a process.
 test-integration: install jars dist build/test-jars $(VENV)-airflow/.installed test-oldest ## Run the slow tests
 	ls tests/integration/test_*.py | \
-		AIRFLOW_BIN=$(abspath $(VENV))-airflow/bin xargs -n 1 -P 2 $(BIN)/pytest
+		AIRFLOW_BIN=$(abspath $(VENV))-airflow/bin xargs -n 1 -P 2 $(BIN)/pytest -m ''
 	$(BIN)/pytest $(IN_PARALLEL) -m integration
 
 test-oldest: $(VENV)-oldest/.installed ## Run the tests on Spark 3.5 and the oldest libraries

@@ -26,7 +26,7 @@ def test_notebooks(path):
     names = runpy.run_path(str(path))
     if "bridges" in names:
         assert names["found"] == list(names["bridges"])
-    if "tested" in names:
+    if "directed" in path.name:
         for motif in ("feed-forward loop", "bi-fan"):
             assert names["tested"].q_values[motif] < 0.05 < names["tested"].z_scores[motif]
     if "families" in names:

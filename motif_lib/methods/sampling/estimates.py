@@ -26,7 +26,7 @@ class Estimates(NamedTuple):
     @property
     def relative_error(self) -> np.ndarray:
         """The estimate's largest relative distance from a count in its interval."""
-        with np.errstate(divide="ignore", invalid="ignore"):
+        with np.errstate(all="ignore"):
             error = np.maximum(self.value / self.low - 1, 1 - self.value / self.high)
         return np.where(self.exact, 0, np.where(self.low > 0, error, np.inf))
 
