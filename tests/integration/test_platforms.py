@@ -19,7 +19,7 @@ import motif_lib as ml
 from motif_lib.cli.arguments import parse
 from motif_lib.spark.jars import RELEASES
 from tests import brute
-from tests.integration.aws import client, mock_aws
+from tests.integration.aws import ACCOUNT, client, mock_aws
 from tests.support import LOOPBACK, ROOT, SPECIAL, run, write_edges
 
 AIRFLOW = Path(os.environ.get("AIRFLOW_BIN", ROOT / ".venv-airflow/bin"))
@@ -135,7 +135,7 @@ def test_the_manuals_aws_commands(tmp_path):
             ServiceRole="b",
         )["JobFlowId"]
         application = serverless.create_application(releaseLabel="emr-7.13.0", type="SPARK")
-        names = {"YOUR-BUCKET": "mine", "j-YOUR-CLUSTER": cluster}
+        names = {"YOUR-BUCKET": "mine", "j-YOUR-CLUSTER": cluster, "YOUR-ACCOUNT": ACCOUNT}
         names["YOURAPPLICATION"] = application["applicationId"]
 
         def filled(text):
@@ -154,7 +154,7 @@ def test_the_manuals_aws_commands(tmp_path):
         assert len(serverless.list_job_runs(applicationId=names["YOURAPPLICATION"])["jobRuns"]) == 1
         assert "s3://mine/motif/jobs/run_profile.py" in step["Config"]["Args"]
         s3.head_object(Bucket="mine", Key="motif/jobs/run_profile.py")
-    check_serverless(json.loads((CONF / "emr/serverless.json").read_text()))
+    check_serverless(json.loads((tmp_path / "conf/emr/serverless.json").read_text()))
 
 
 def test_the_databricks_bundle():
