@@ -20,14 +20,9 @@ def many_small_graphs() -> None:
     ours, result = timed(lambda: ml.compare(graphs, seed=1, engine="local"))
     with silenced():
         theirs, orbits = timed(lambda: orbit_count.batched_node_orbit_counts(graphs))
-    counts = np.array([each.sum(axis=0)[[5, 7, 8, 11, 13, 14]] for each in orbits]) / [
-        2,
-        1,
-        4,
-        1,
-        2,
-        4,
-    ]
+    # One orbit of each connected 4-vertex motif, and how many of its vertices are in it.
+    columns, sizes = [5, 7, 8, 11, 13, 14], [2, 1, 4, 1, 2, 4]
+    counts = np.array([each.sum(axis=0)[columns] for each in orbits]) / sizes
     assert np.allclose(
         [g["paw"] for g in result.summary["graphs"]], counts[:, 3] / counts.sum(axis=1)
     )
@@ -37,12 +32,14 @@ def many_small_graphs() -> None:
 def run(inputs: Inputs) -> None:
     many_small_graphs()
     heading("Whole commands", ["Command", "Seconds"])
+    commands: dict[str, list[object]] = {}
     if files := inputs.real():
-        row(
-            f"`motif compare`, {len(files)} graphs",
-            timed(lambda: process("motif", "compare", *files, "--clusters", 5))[0],
-        )
+        commands[f"`motif compare`, {len(files)} graphs"] = ["compare", *files, "--clusters", 5]
     path = (inputs.real("wiki-Vote") or [rmat_file(12)])[0]
-    seconds, done = timed(lambda: process("motif", "fit", path, "--seed", 1))
-    row(f"`motif fit` {label(path)}, four models", seconds)
-    print(f"\n```\n{done.stdout}\n```")
+    commands[f"`motif fit` {label(path)}, four models"] = ["fit", path]
+    printed = []
+    for name, words in commands.items():
+        seconds, done = timed(lambda words=words: process("motif", *words, "--seed", 1))
+        row(name, seconds)
+        printed.append(done.stdout)
+    print("\n```", *printed, "```", sep="\n")

@@ -20,8 +20,10 @@ def run(_inputs: Inputs) -> None:
     seconds, errors = np.zeros((25, len(keeps))), np.zeros((25, len(keeps), 6))
     # Every p in each round, so that a slow spell of the machine falls on all of them.
     for seed, i in np.ndindex(seconds.shape):
-        options = {"keep": keeps[i], "repeats": 1, "seed": seed, "engine": "local"}
-        seconds[seed, i], counts = timed(lambda o=options: ml.profile(graph, **o).counts)
+        options = {"keep": keeps[i], "repeats": 1, "seed": seed} if keeps[i] < 1 else {}
+        seconds[seed, i], counts = timed(
+            lambda o=options: ml.profile(graph, engine="local", **o).counts
+        )
         errors[seed, i] = [counts[motif] for motif in connected_motifs(4)]
     worst = 100 * np.sqrt(np.square(errors / errors[0, 0] - 1).mean(axis=0)).max(axis=1)
     speed_ups = np.median(seconds[:, :1] / seconds, axis=0)

@@ -10,7 +10,15 @@ from orbitsi.orbit import EVOKEOrbitCounter
 from orbitsi.orbit.orbit_converter import OrbitMatrixConverter
 
 import motif_lib as ml
-from benchmarks.inputs import Inputs, edge_array, label, rmat, rmat_file, simple_edges
+from benchmarks.inputs import (
+    Inputs,
+    edge_array,
+    label,
+    rmat,
+    rmat_file,
+    simple_edges,
+    tripartite_file,
+)
 from benchmarks.measure import heading, process, row, silenced, timed
 from motif_lib.catalog.motifs import connected_motifs
 
@@ -72,7 +80,8 @@ def growth(path: Path) -> None:
     ]
     graph = ml.load_graph(path)
     counts = ml.profile(graph, size=3).counts
-    sampling, _ = timed(lambda: ml.sample(graph, size=5, error=0.05, seed=1))
+    seconds, sampled = timed(lambda: ml.sample(graph, size=5, error=0.05, seed=1))
+    sampling = "not reached" if sampled.not_converged else seconds
     figures = (x for seconds, done in runs for x in (seconds, done.peak_bytes / 1e6))
     row(label(path), graph.stats.edges, counts["triangle"], *figures, sampling)
 
@@ -89,5 +98,5 @@ def run(inputs: Inputs) -> None:
 
     exact = ["Global (s)", "Global (MB)", "Per vertex (s)", "Per vertex (MB)"]
     heading("Whole processes", ["Graph", "Edges", "Triangles", *exact, "Sampling to 5% (s)"])
-    for scale in (13, 15, 17):
-        growth(rmat_file(scale))
+    for path in (*map(rmat_file, (13, 15, 17)), tripartite_file()):
+        growth(path)

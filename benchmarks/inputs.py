@@ -51,6 +51,12 @@ def wheel_file() -> Path:
     return edge_file("wheel-1m", lambda: np.column_stack(ends))
 
 
+def tripartite_file() -> Path:
+    """Three fully joined parts of 600 vertices: 216 million triangles on a million edges."""
+    part = np.arange(1800) // 600
+    return edge_file("tripartite-600", lambda: np.argwhere(part[:, None] < part))
+
+
 def edge_array(path: Path) -> np.ndarray:
     return pd.read_csv(path, sep=r"\s+", comment="#", header=None, usecols=[0, 1]).to_numpy()
 
