@@ -54,7 +54,7 @@ def process(*command: object, folder: str | Path = ROOT) -> Finished:
     arguments = [sys.executable, "-S", "-c", _REPORT_PEAK, *map(str, command)]
     done = subprocess.run(arguments, env=environment, capture_output=True, text=True, cwd=folder)
     if done.returncode:
-        raise RuntimeError(f"{command} failed:\n{done.stdout[-3000:]}\n{done.stderr[-3000:]}")
+        raise RuntimeError(f"{command} failed:\n{done.stdout}\n{done.stderr}")
     stdout, _, peak = done.stdout.rstrip().rpartition("\n")
     return Finished(stdout, int(peak) * (1 if sys.platform == "darwin" else 1024))
 

@@ -66,6 +66,10 @@ def error_against_time(inputs: Inputs) -> None:
         (line,) = axes.loglog(*zip(*points), "o-", label=label(path))
         axes.axvline(exact_seconds, color=line.get_color(), linestyle=":")
     axes.set(xlabel="seconds (dotted: the exact profile)", ylabel="error of the worst motif (%)")
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_formatter("")
+    axes.set_yticks([0.2, 0.5, 1, 2, 5])
     axes.legend()
     figure.savefig(ROOT / "build/sampling-error.png", dpi=110)
 
