@@ -8,7 +8,6 @@ from moto.server import ThreadedMotoServer
 
 KEYS = {"AWS_ACCESS_KEY_ID": "testing", "AWS_SECRET_ACCESS_KEY": "testing"}
 REGION = "us-east-1"
-ACCOUNT = "123456789012"  # the one that moto takes every caller for
 
 
 @contextmanager

@@ -14,12 +14,13 @@ import pytest
 import yaml
 from botocore.validate import validate_parameters
 from databricks.bundles.jobs import Job, Task
+from moto.core import DEFAULT_ACCOUNT_ID
 
 import motif_lib as ml
 from motif_lib.cli.arguments import parse
 from motif_lib.spark.jars import RELEASES
 from tests import brute
-from tests.integration.aws import ACCOUNT, client, mock_aws
+from tests.integration.aws import client, mock_aws
 from tests.support import LOOPBACK, ROOT, SPECIAL, run, write_edges
 
 AIRFLOW = Path(os.environ.get("AIRFLOW_BIN", ROOT / ".venv-airflow/bin"))
@@ -135,7 +136,8 @@ def test_the_manuals_aws_commands(tmp_path):
             ServiceRole="b",
         )["JobFlowId"]
         application = serverless.create_application(releaseLabel="emr-7.13.0", type="SPARK")
-        names = {"YOUR-BUCKET": "mine", "j-YOUR-CLUSTER": cluster, "YOUR-ACCOUNT": ACCOUNT}
+        names = {"YOUR-BUCKET": "mine", "j-YOUR-CLUSTER": cluster}
+        names["YOUR-ACCOUNT"] = DEFAULT_ACCOUNT_ID
         names["YOURAPPLICATION"] = application["applicationId"]
 
         def filled(text):
