@@ -17,6 +17,7 @@ from motif_lib.engines.runner import Arrays, Output, Runner, add_up
 from motif_lib.engines.shipping import CannotShip, SharedValue, ship
 from motif_lib.engines.threads import Threads
 from motif_lib.errors import Warnings
+from motif_lib.graph.checksum import verify
 from motif_lib.spark.arrow import Batches, map_partitions
 from motif_lib.spark.cluster import most_cores, total_cores
 from motif_lib.spark.session import step
@@ -27,6 +28,8 @@ log = logging.getLogger(__name__)
 Numbered = Iterable[tuple[int, Any]]
 _OUTPUT = pa.schema([("key", pa.int64()), ("value", pa.binary())])
 _VALUES_PER_PIECE = 2**18
+# Added up with each piece, to show that every task gave every piece once.
+_RECEIPT = "tasks and pieces"
 # Outputs up to this size in all go straight to the driver; larger ones are added up by Spark.
 _DIRECT_BYTES = 64 << 20
 
@@ -48,7 +51,9 @@ class SparkTasks(Runner):
             return starmap(_row, outputs)
 
         frame = self._tasks(task, shared, items, rows, min(len(items), 4 * self.most_workers))
-        return (value for _, value in self._collect(step, frame))
+        found = self._collect(step, frame)
+        verify(step, list(range(len(items))), [key for key, _ in found])
+        return (value for _, value in _unpickled(found))
 
     def sum(
         self, step: str, task: Callable[..., Arrays], shared: Sequence[Any], items: Sequence[Any]
@@ -58,10 +63,14 @@ class SparkTasks(Runner):
 
         def rows(outputs: Numbered) -> Iterator[pa.Table]:
             sums = add_up(output for _, output in outputs)
-            for number, (name, array) in enumerate(sums.items()):
-                for piece, start in enumerate(range(0, max(len(array), 1), _VALUES_PER_PIECE)):
-                    values = array[start : start + _VALUES_PER_PIECE]
-                    yield _row(number << 32 | piece, {name: values})
+            pieces = [
+                (number << 32 | start // _VALUES_PER_PIECE, name, start)
+                for number, (name, array) in enumerate(sums.items())
+                for start in range(0, max(len(array), 1), _VALUES_PER_PIECE)
+            ]
+            for key, name, start in pieces:
+                values = sums[name][start : start + _VALUES_PER_PIECE]
+                yield _row(key, {name: values, _RECEIPT: np.array([1, len(pieces)])})
 
         tasks = min(len(items), 2 * self.most_workers)
         frame = self._tasks(task, shared, items, rows, tasks)
@@ -70,8 +79,11 @@ class SparkTasks(Runner):
         if tasks * size > _DIRECT_BYTES:
             grouped = frame.repartition(max(self.workers, size >> 23), "key")
             frame = map_partitions(grouped.sortWithinPartitions("key"), _add_rows, _OUTPUT)
+        added = [piece for _, piece in _add_pieces(_unpickled(self._collect(step, frame)))]
+        receipts = {tuple(piece.pop(_RECEIPT)) for piece in added}
+        verify(step, {(tasks, tasks * len(added))}, receipts)
         pieces = defaultdict(list)
-        for _, piece in _add_pieces(self._collect(step, frame)):
+        for piece in added:
             ((name, values),) = piece.items()
             pieces[name].append(values)
         return {name: np.concatenate(values) for name, values in pieces.items()}
@@ -124,18 +136,23 @@ class SparkTasks(Runner):
 
         return map_partitions(self.spark.range(0, count, 1, max(count, 1)), run, _OUTPUT)
 
-    def _collect(self, description: str, frame: DataFrame) -> Iterator[tuple[int, Any]]:
+    def _collect(self, description: str, frame: DataFrame) -> list[tuple[int, bytes]]:
         log.info("%s: running on Spark", description)
         with step(self.spark, description):
-            rows = frame.collect()
-        return ((key, pickle.loads(value)) for key, value in sorted(rows, key=lambda row: row[0]))
+            return sorted(((key, value) for key, value in frame.collect()), key=lambda row: row[0])
+
+
+def _unpickled(rows: Iterable[tuple[int, bytes]]) -> Iterator[tuple[int, Any]]:
+    return ((key, pickle.loads(value)) for key, value in rows)
 
 
 def _row(key: int, value: Any) -> pa.Table:
     return pa.table({"key": [key], "value": [pickle.dumps(value)]})
 
 
-def _add_pieces(pieces: Iterable[tuple[int, Arrays]]) -> Iterator[tuple[int, Arrays]]:
+def _add_pieces(
+    pieces: Iterable[tuple[int, Arrays]],
+) -> Iterator[tuple[int, dict[str, np.ndarray]]]:
     for key, group in groupby(pieces, lambda piece: piece[0]):
         yield key, add_up(values for _, values in group)
 

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 import pyarrow as pa
@@ -31,7 +31,7 @@ from motif_lib.reading.reader import needs_spark, stream_edges
 from motif_lib.reading.spark.reader import as_frame, open_rows, open_source
 from motif_lib.reading.spark.remote import find_remote
 from motif_lib.spark.arrow import map_batches
-from motif_lib.spark.failures import out_of_memory
+from motif_lib.spark.failures import explain
 from motif_lib.spark.scope import Scope
 from motif_lib.spark.session import get_session, has_jars, is_connect
 from motif_lib.spark.stores import choose_store
@@ -60,7 +60,7 @@ class SparkEngine(Engine):
     def __exit__(self, kind: Any, error: BaseException | None, traceback: Any) -> None:
         explained = None
         if error is not None and "scope" in vars(self):
-            explained = out_of_memory(error, self.scope.spark, self._started)
+            explained = explain(error, self.scope.spark, self._started)
         super().__exit__(kind, error, traceback)
         if explained is not None:
             raise explained from error
@@ -158,8 +158,7 @@ class SparkEngine(Engine):
         schema: pa.Schema,
     ) -> Table:
         frames = [table.to_spark(self.scope.spark) for table in tables]
-        together = reduce(lambda first, second: first.union(second), frames)
-        sums = self.rounds.add_rows("add up the repeats", together, rows * len(tables))
+        sums = self.rounds.add_tables("add up the repeats", frames, rows)
         return Table(self.rounds.store.result(map_batches(sums, finish, schema), rows))
 
     def temporaries(self) -> AbstractContextManager[None]:

@@ -1,11 +1,13 @@
 """A source's rows on Spark, checked and measured but not yet cleaned."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import pyarrow as pa
 from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
 
+from motif_lib.graph.checksum import checksum_of, checksum_on_spark, verify
 from motif_lib.graph.ids import INTEGER, TEXT, as_ids, common_type
 from motif_lib.graph.memory import EdgeList, Graph, simple_graph
 from motif_lib.spark.arrow import collect, distribute, from_lists
@@ -20,7 +22,9 @@ class EdgeFrame:
     edges: DataFrame  # src and dst, both long or both string, never null; perhaps group
     declared: DataFrame | None  # id: vertices that `edges` may lack
     rows: int  # in `edges`
+    checksum: int  # of all its columns. Whatever reads `edges` again verifies it
     declared_rows: int = 0
+    declared_checksum: int = 0
     id_bytes: float = 8
     loops: int = 0
     bad_rows: int = 0
@@ -40,18 +44,21 @@ class EdgeFrame:
     def bytes(self) -> int:
         return int(self.id_bytes * (2 * self.rows + self.declared_rows))
 
-    def with_text_ids(self) -> "EdgeFrame":
-        def text(frame: DataFrame) -> DataFrame:
-            return frame.select([F.col(name).cast("string") for name in frame.columns])
-
-        declared = None if self.declared is None else text(self.declared)
-        return replace(
-            self,
-            edges=text(self.edges),
-            declared=declared,
-            id_bytes=max(self.id_bytes, 12),
-            lists=None,
-        )
+    def with_text_ids(self, *prefixes: str) -> "EdgeFrame":
+        """``prefixes`` go before the ids of ``src`` and of ``dst``."""
+        if self.has_text_ids and not prefixes:
+            return self
+        columns = {name: F.col(name).cast("string") for name in self.edges.columns}
+        for end, prefix in zip(("src", "dst"), prefixes):
+            columns[end] = F.concat(F.lit(prefix), columns[end])
+        edges, checksum = _select(self.edges, self.checksum, columns)
+        id_bytes = max(self.id_bytes, 12) + max(map(len, prefixes), default=0)
+        frame = replace(self, edges=edges, checksum=checksum, id_bytes=id_bytes, lists=None)
+        if self.declared is None:
+            return frame
+        text = {"id": F.col("id").cast("string")}
+        declared, checksum = _select(self.declared, self.declared_checksum, text)
+        return replace(frame, declared=declared, declared_checksum=checksum)
 
     def all_ids(self) -> DataFrame:
         """Every vertex, with repeats."""
@@ -59,22 +66,39 @@ class EdgeFrame:
         return ids if self.declared is None else ids.union(self.declared)
 
 
-def measure_rows(edges: DataFrame, *more: Column) -> tuple[EdgeFrame, list[object]]:
-    """One pass over rows whose ends may be null: the good rows, their size, and ``more``."""
+def _select(rows: DataFrame, checksum: int, columns: Mapping[str, Column]) -> tuple[DataFrame, int]:
+    """Other columns, and their checksum, from a pass that verifies the old one."""
+    sums = checksum_on_spark(rows.columns), checksum_on_spark(list(columns.values()))
+    with step(rows.sparkSession, "convert the ids"):
+        before, after = rows.select(*sums).collect()[0]
+    verify("convert the ids", checksum, before)
+    return rows.select([column.alias(name) for name, column in columns.items()]), after
+
+
+def measure_rows(
+    edges: DataFrame, *more: Column, only: Column | None = None
+) -> tuple[EdgeFrame, list[object]]:
+    """One pass over rows whose ends may be null: the good rows, their size, and ``more``.
+
+    A row that fails ``only`` counts as a bad one.
+    """
+    names = [name for name in ("src", "dst", "group") if name in edges.columns]
     good = F.col("src").isNotNull() & F.col("dst").isNotNull()
-    if "group" in edges.columns:
+    if "group" in names:
         good &= F.coalesce(F.col("group") != "", F.lit(False))
+    good = good if only is None else good & only
     text = edges.dtypes[0][1] == "string"
-    rows, kept, loops, length, *rest = edges.agg(
+    rows, kept, checksum, loops, length, *rest = edges.agg(
         F.count("*"),
         F.count_if(good),
+        checksum_on_spark(names, good),
         F.count_if(F.col("src") == F.col("dst")),
         F.avg(F.octet_length("src") + F.octet_length("dst")) if text else F.lit(0),
         *more,
     ).collect()[0]
-    ends = edges.where(good).drop("lost")
+    frame = EdgeFrame(edges.where(good).select(*names), None, kept, checksum)
     id_bytes = 4 + (length or 0) / 2 if text else 8
-    return EdgeFrame(ends, None, kept, 0, id_bytes, loops, rows - kept), rest
+    return replace(frame, id_bytes=id_bytes, loops=loops, bad_rows=rows - kept), rest
 
 
 def rows_of(lists: DataFrame) -> DataFrame:
@@ -97,7 +121,9 @@ def concatenate(first: EdgeFrame, second: EdgeFrame) -> EdgeFrame:
         first.edges.union(second.edges),
         _union(first.declared, second.declared),
         first.rows + second.rows,
+        first.checksum + second.checksum,
         first.declared_rows + second.declared_rows,
+        first.declared_checksum + second.declared_checksum,
         max(first.id_bytes, second.id_bytes),
         first.loops + second.loops,
         first.bad_rows + second.bad_rows,
@@ -108,9 +134,13 @@ def concatenate(first: EdgeFrame, second: EdgeFrame) -> EdgeFrame:
 def declare(frame: EdgeFrame, listed: EdgeFrame) -> EdgeFrame:
     """Add the vertices of a vertex list."""
     frame, listed = _same_ids(frame, listed)
-    ids = _union(listed.edges.select(F.col("src").alias("id")), listed.declared)
-    rows = frame.declared_rows + listed.rows + listed.declared_rows
-    return replace(frame, declared=_union(frame.declared, ids), declared_rows=rows)
+    ids, checksum = _select(listed.edges, listed.checksum, {"id": F.col("src")})
+    return replace(
+        frame,
+        declared=_union(frame.declared, _union(ids, listed.declared)),
+        declared_rows=frame.declared_rows + listed.rows + listed.declared_rows,
+        declared_checksum=frame.declared_checksum + checksum + listed.declared_checksum,
+    )
 
 
 def _chunks(table: pa.Table, name: str) -> list[pa.Array]:
@@ -125,15 +155,19 @@ def edge_list_of(table: pa.Table) -> EdgeList:
 
 
 def collect_edges(frame: EdgeFrame) -> EdgeList:
-    def fetch(rows: DataFrame) -> pa.Table:
+    def fetch(rows: DataFrame, checksum: int) -> pa.Table:
         pieces = frame.bytes // _BYTES_PER_RESULT + 1
-        return collect(rows.repartition(pieces) if pieces > 1 else rows)
+        with step(frame.spark, "collect the edges"):
+            # By hash: where a row goes in a round robin depends on the rows before it.
+            table = collect(rows.repartition(pieces, *rows.columns) if pieces > 1 else rows)
+        table = from_lists(table) if rows is frame.lists else table
+        verify("collect the edges", checksum, checksum_of(table))
+        return table
 
-    with step(frame.spark, "collect the edges"):
-        edges = edge_list_of(
-            fetch(frame.edges) if frame.lists is None else from_lists(fetch(frame.lists))
-        )
-        vertices = [] if frame.declared is None else _chunks(fetch(frame.declared), "id")
+    edges = edge_list_of(fetch(frame.edges if frame.lists is None else frame.lists, frame.checksum))
+    vertices = []
+    if frame.declared is not None:
+        vertices = _chunks(fetch(frame.declared, frame.declared_checksum), "id")
     return replace(edges, vertices=vertices, bad_rows=frame.bad_rows)
 
 
@@ -155,11 +189,14 @@ def distribute_edges(spark: SparkSession, edges: EdgeList) -> EdgeFrame:
     )
     names = [chunk.cast(TEXT) for chunk in edges.group]
     group = {"group": pa.chunked_array(names)} if names else {}
+    rows, declared = pa.table({"src": src, "dst": dst, **group}), pa.table({"id": ids})
     return EdgeFrame(
-        distribute(spark, pa.table({"src": src, "dst": dst, **group})),
-        distribute(spark, pa.table({"id": ids})) if len(ids) else None,
-        len(src),
-        len(ids),
+        distribute(spark, rows),
+        distribute(spark, declared) if len(ids) else None,
+        len(rows),
+        checksum_of(rows),
+        len(declared),
+        checksum_of(declared),
         8 if kind == INTEGER or not len(src) else src.nbytes / len(src),
         pc.sum(pc.equal(src, dst)).as_py() or 0,
         edges.bad_rows,

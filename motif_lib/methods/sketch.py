@@ -26,8 +26,6 @@ from motif_lib.graph.memory import EdgeList, GraphStats, simple_graph
 from motif_lib.kernels.sketch import PRIME, PatternArrays, sketch_edges
 
 if TYPE_CHECKING:
-    from pyspark.sql import DataFrame
-
     from motif_lib.graph.frames import EdgeFrame
 
 MAX_ESTIMATORS = 1_000_000
@@ -96,21 +94,28 @@ def sketch_chunks(
     return sums, edges
 
 
-def sketch_frame(parameters: SketchParameters, edges: DataFrame) -> np.ndarray:
+def sketch_frame(parameters: SketchParameters, frame: EdgeFrame) -> np.ndarray:
     """As a Spark aggregation: a sketch of each partition, then their sum."""
     from pyspark.sql import functions as F
 
+    from motif_lib.graph.checksum import Tally, verify
     from motif_lib.graph.frames import edge_list_of
     from motif_lib.spark.arrow import Batches, collect, map_partitions, rebatch
     from motif_lib.spark.session import step
 
     def partial_sums(batches: Batches) -> Iterator[pa.Table]:
-        chunks = map(edge_list_of, rebatch(batches))
-        yield to_table(sketch_chunks(parameters, chunks, Threads(1))[0])
+        read = Tally(rebatch(batches))
+        sums = to_table(sketch_chunks(parameters, map(edge_list_of, read), Threads(1))[0])
+        # Each sum is added up by itself, so each says which edges are in it.
+        yield sums.append_column("checksum", [np.full(len(sums), read.take(), np.int64)])
 
-    rows = map_partitions(edges, partial_sums, SUMS).groupBy("estimator", "edge")
-    with step(edges.sparkSession, "sketch"):
-        table = collect(rows.agg(*(F.sum(part).alias(part) for part in ("real", "imaginary"))))
+    rows = map_partitions(frame.edges, partial_sums, SUMS.append(pa.field("checksum", pa.int64())))
+    added = (F.sum(name).alias(name) for name in rows.columns[2:])
+    with step(frame.spark, "sketch"):
+        table = collect(rows.groupBy("estimator", "edge").agg(*added))
+    if frame.rows or len(table):
+        found = table["checksum"].unique().to_pylist(), len(table)
+        verify("sketch", ([frame.checksum], parameters.zeros()[..., 0].size), found)
     return from_table(parameters, table)
 
 
@@ -161,7 +166,7 @@ def sketch_source(
             stats = GraphStats(0, rows.rows - rows.loops, rows.loops, 0, rows.bad_rows)
         else:
             rows, stats = engine.clean(rows)
-        return sketch_frame(parameters, rows.edges), stats
+        return sketch_frame(parameters, rows), stats
 
     def cleaned(chunks: Iterator[EdgeList]) -> tuple[np.ndarray, GraphStats]:
         graph = simple_graph(EdgeList.of(chunks))

@@ -1,7 +1,9 @@
 """Move Arrow tables to, from and through Spark, alike on Spark 3.5, 4 and Connect."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
 from zipimport import zipimporter
 
 import numpy as np
@@ -11,10 +13,15 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema
 
 from motif_lib.arrow import plain_strings
+from motif_lib.spark.session import context_of
 from motif_lib.spelling import flags, uses_flags
 
 Batches = Iterable[pa.RecordBatch]
+_Piece = tuple[int, bytes]  # a batch's size, and the batch compressed
 _BYTES_PER_PIECE = 512 << 10
+_BYTES_PER_BROADCAST, _TASKS_PER_BROADCAST = 16 << 20, 4
+# Spark Connect uploads local data of over 64 MB beside the query, whose own size is limited.
+_BYTES_PER_UPLOAD = 66 << 20
 _BYTES_PER_LIST = 1024
 _ROWS_PER_CALL = 2**16
 
@@ -88,18 +95,58 @@ def _pack(batch: pa.RecordBatch) -> bytes:
 
 
 def distribute(spark: SparkSession, table: pa.Table) -> DataFrame:
-    """Through bytes: whether Spark 3.5 uses Arrow for a table is a setting, and not ours to set."""
+    """Through bytes: whether Spark 3.5 uses Arrow for a table is a setting, and not ours to set.
+
+    In parts, since a cluster refuses a task of over 128 MB, and a heap may be small.
+    """
     table = plain_strings(table)
     schema = pa.schema([(field.name, field.type) for field in table.schema])
     rows = max(_BYTES_PER_PIECE * len(table) // max(table.nbytes, 1), 1)
-    pieces = [(_pack(batch),) for batch in table.to_batches(rows)]
+    context = context_of(spark)
+    most = _BYTES_PER_BROADCAST if context else _BYTES_PER_UPLOAD
+    # A broadcast waits on the driver's disk, where local data would stay in its heap.
+    in_broadcasts = context is not None and table.nbytes > most
 
-    def unpack(batches: Batches) -> Iterator[pa.Table]:
-        for batch in batches:
-            for piece in batch[0].to_pylist():
-                yield pa.Table.from_batches([pa.ipc.read_record_batch(piece, schema)])
+    def frame_of(pieces: list[_Piece]) -> DataFrame:
+        if context is None or not in_broadcasts:
+            source = spark.createDataFrame(pieces, "size long, content binary")
+            return map_partitions(source, partial(_unpack_rows, schema), schema)
+        tasks = min(len(pieces), _TASKS_PER_BROADCAST)
+        unpack = partial(_unpack_broadcast, schema, context.broadcast(pieces))
+        return map_partitions(spark.range(0, len(pieces), 1, tasks), unpack, schema)
 
-    return map_partitions(spark.createDataFrame(pieces, "piece binary"), unpack, schema)
+    frames, pieces, size = [], [], 0
+    for batch in table.to_batches(rows):
+        if size >= most:
+            frames.append(frame_of(pieces))
+            pieces, size = [], 0
+        packed = batch.serialize()
+        pieces.append((len(packed), pa.compress(packed, "zstd", asbytes=True)))
+        size += len(pieces[-1][1])
+    return union([*frames, frame_of(pieces)])
+
+
+def _unpack(schema: pa.Schema, size: int, content: bytes) -> pa.Table:
+    packed = pa.decompress(content, size, "zstd")
+    return pa.Table.from_batches([pa.ipc.read_record_batch(packed, schema)])
+
+
+def _unpack_rows(schema: pa.Schema, batches: Batches) -> Iterator[pa.Table]:
+    for batch in batches:
+        for size, content in zip(*batch.to_pydict().values()):
+            yield _unpack(schema, size, content)
+
+
+def _unpack_broadcast(schema: pa.Schema, pieces: Any, batches: Batches) -> Iterator[pa.Table]:
+    for batch in batches:
+        for number in batch[0].to_pylist():
+            yield _unpack(schema, *pieces.value[number])
+
+
+def union(frames: Sequence[DataFrame]) -> DataFrame:
+    """By halves, since Spark analyses a chain of unions anew at each link."""
+    half = len(frames) // 2
+    return union(frames[:half]).union(union(frames[half:])) if half else frames[0]
 
 
 def collect(frame: DataFrame) -> pa.Table:

@@ -1,4 +1,4 @@
-"""What to say when Spark fails for lack of memory."""
+"""What to say when a Spark job fails: what one of our tasks said, or which memory ran out."""
 
 import re
 
@@ -35,14 +35,17 @@ _SIGNS = {
 }
 
 
-def out_of_memory(error: BaseException, spark: SparkSession, since: float) -> MotifError | None:
-    """The error to show instead of one from Spark, if that was for lack of memory."""
+def explain(error: BaseException, spark: SparkSession, since: float) -> MotifError | None:
+    """The error to show instead of one from Spark, if its cause is known."""
     links = [error]
     while (cause := links[-1].__cause__ or links[-1].__context__) and cause not in links:
         links.append(cause)
     if not any(map(is_spark_error, links)):
         return None
     evidence = "\n".join([*map(_text_of, links), *_lost_executors(spark, since)])
+    ours = re.search(r"(?m)^(?:[a-z_.]+\.)?MotifError: (.*)", evidence)
+    if ours and not isinstance(error, MotifError):
+        return MotifError(ours[1])
     for sign, advice in _SIGNS.items():
         if found := re.search(f"(?:{sign}).{{0,80}}", evidence):
             fewer = "or run fewer tasks at once with spark.executor.cores"

@@ -7,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from motif_lib.engines.messages.layout import Degrees, arc_keys, plan_layout
-from motif_lib.engines.messages.packing import Message, from_fragments, open_inboxes, to_fragments
+from motif_lib.engines.messages.packing import Parcel, decode, encode, from_fragments, to_fragments
 from motif_lib.engines.messages.rounds import arcs_per_task
+from motif_lib.errors import MotifError
 from motif_lib.graph.ids import INTEGER, TEXT, distinct_values
 from motif_lib.spark.hashing import unhash
 from motif_lib.spark.memory import TaskMemory
@@ -22,28 +23,35 @@ arrays = st.one_of(
 )
 
 
-def batches_of(messages, fragment_bytes, rows):
-    table = pa.concat_tables(to_fragments(messages, fragment_bytes))
+def batches_of(parcels, fragment_bytes, rows):
+    table = pa.concat_tables(to_fragments(parcels, fragment_bytes))
     return table.combine_chunks().to_batches(rows)
 
 
 @given(st.lists(st.lists(arrays, max_size=4), min_size=1), st.integers(1, 200), st.integers(1, 9))
 def test_messages_survive_any_cut_into_rows_and_batches(contents, fragment_bytes, rows):
-    sent = [Message(number, number % 3, each) for number, each in enumerate(contents)]
+    sent = [Parcel(number, number % 3, encode(each)) for number, each in enumerate(contents)]
     arrived = list(from_fragments(batches_of(sent, fragment_bytes, rows)))
-    assert [each[:2] for each in arrived] == [each[:2] for each in sent]
-    for ours, theirs in zip(arrived, sent):
-        assert [pa.array(a) for a in ours.arrays] == [pa.array(a) for a in theirs.arrays]
+    assert arrived == sent
+    for parcel, content in zip(arrived, contents):
+        assert [pa.array(a) for a in decode(parcel.content)] == [pa.array(a) for a in content]
 
 
-@pytest.mark.parametrize(
-    "kept", [[0, 1, 3, 4, 5], [1, 2, 3, 4, 5], [0, 1, 2, 3, 4], [3, 4, 5, 0, 1, 2]]
-)
-def test_lost_or_misplaced_fragments_are_noticed(kept):
-    batches = batches_of([Message(k, 0, [np.arange(100)]) for k in (0, 1)], 50, 1)
+@pytest.mark.parametrize(("code", "name"), [("l", b"<i8"), ("q", b"<i8"), ("L", b"<u8")])
+def test_a_message_names_its_types_alike_on_every_system(code, name):
+    """On Windows, NumPy's l and L have 32 bits."""
+    content = encode([np.array([2**40], code)])
+    assert content[8:] == name + b"\0<u8\0" + (1).to_bytes(8, "little") + (2**40).to_bytes(
+        8, "little"
+    )
+
+
+@pytest.mark.parametrize("kept", [[0, 1, 3, 4, 5], [1, 2, 3, 4, 5], [0, 1, 2, 3, 4]])
+def test_lost_fragments_are_noticed(kept):
+    batches = batches_of([Parcel(k, 0, encode([np.arange(100)])) for k in (0, 1)], 50, 1)
     assert len(batches) == 6
-    with pytest.raises(RuntimeError, match="incomplete or out of order"):
-        [list(inbox.read(0)) for inbox in open_inboxes(batches[i] for i in kept)]
+    with pytest.raises(MotifError, match="incomplete or out of order"):
+        list(from_fragments(batches[i] for i in kept))
 
 
 @given(longs)

@@ -13,13 +13,15 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from motif_lib.engines.messages.layout import LEAST_ARCS, Degrees
+from motif_lib.engines.messages.layout import LEAST_ARCS, Degrees, arc_ends, arc_keys
 from motif_lib.engines.messages.packing import Arrays, Inbox, Message, route
-from motif_lib.engines.messages.rounds import Inboxes, Rounds
+from motif_lib.engines.messages.receipts import Share
+from motif_lib.engines.messages.rounds import Inboxes, Mail, Rounds
+from motif_lib.graph.checksum import checksum_of_hashes
 from motif_lib.graph.frames import EdgeFrame, rows_of
 from motif_lib.graph.ids import as_ids, hash_ids, number_ids
 from motif_lib.graph.memory import GraphStats
-from motif_lib.kernels.csr import arcs_of, build_csr, count_arcs, distinct_edges, edge_states
+from motif_lib.kernels.csr import arcs_of, build_csr, distinct_edges, edge_states
 from motif_lib.spark.arrow import Batches, arrow_schema, as_lists, from_lists, rebatch
 
 ROUNDS = 3
@@ -29,6 +31,7 @@ class Topic(IntEnum):
     ROWS = auto()
     DEGREES = auto()
     EDGES = auto()
+    TOTALS = auto()
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,7 @@ class CleanGraph:
     histograms: dict[int, Degrees]  # of each bucket's vertices
     degrees: Degrees
     arcs: int | None  # if it is directed
+    checksums: tuple[int, int]  # of the edges and of the vertices, as `frame` gives them
 
     @property
     def stats(self) -> GraphStats:
@@ -68,30 +72,31 @@ class CleanGraph:
             declared=self.ends.rows(pa.schema([("id", kind)]), _vertex_rows),
             rows=stats.arcs or stats.edges,
             declared_rows=stats.vertices,
+            checksum=self.checksums[0],
+            declared_checksum=self.checksums[1],
             repeats_dropped=stats.duplicates_dropped,
         )
 
 
 def clean(frame: EdgeFrame, rounds: Rounds) -> CleanGraph:
     rounds.expect(ROUNDS)
-    sources = [(frame.edges if frame.lists is None else frame.lists).select("src", "dst")]
-    if frame.declared is not None:
-        # A declared vertex travels as a self-loop, which makes a vertex and no edge.
-        sources.append(frame.declared.selectExpr("id as src", "id as dst"))
     most = max(int(rounds.arcs_per_task * 4 / (8 + frame.id_bytes)), 1)
     total = frame.rows + frame.declared_rows
     buckets = max(-(-total // most), min(rounds.cores, total // LEAST_ARCS), 1)
 
     spread = partial(_spread_rows, buckets=buckets, most_bytes=4 * rounds.arcs_per_task)
-    mail = [rounds.send(source, spread) for source in sources]
+    mail = [Mail(frame.edges if frame.lists is None else frame.lists, spread, frame.checksum)]
+    if frame.declared is not None:
+        mail.append(Mail(frame.declared, spread, frame.declared_checksum))
     rows = rounds.gather("bring repeated edges together", buckets, *mail)
     degrees = rows.send(_report_degrees, buckets, 2 * most, frame.directed)
     ends = rounds.gather("drop repeated edges", buckets, degrees)
-    found = rounds.collect("count the degrees", ends.send(_report_histogram, frame.directed))
+    found = rounds.collect("count the degrees", ends.send(_report_histogram))
     histograms = {
         bucket: Degrees(*arrays) for bucket, topic, arrays in found if topic == Topic.DEGREES
     }
-    arcs = sum(int(arrays[0][0]) for _, topic, arrays in found if topic == Topic.EDGES)
+    totals = [arrays[0] for _, topic, arrays in found if topic == Topic.TOTALS]
+    arcs, of_edges, of_vertices = sum(totals, np.zeros(3, np.int64)).tolist()
     return CleanGraph(
         frame,
         buckets,
@@ -101,6 +106,7 @@ def clean(frame: EdgeFrame, rounds: Rounds) -> CleanGraph:
         histograms,
         _merged(histograms.values()),
         arcs if frame.directed else None,
+        (of_edges, of_vertices),
     )
 
 
@@ -116,11 +122,18 @@ def bucket_of(hashes: np.ndarray, buckets: int) -> np.ndarray:
     return ((hashes >> 32) + 2**31) * buckets >> 32
 
 
-def _spread_rows(batches: Batches, buckets: int, most_bytes: int) -> Iterator[Message]:
+def _spread_rows(batches: Batches, buckets: int, most_bytes: int) -> Iterator[Message | Share]:
+    """The one round whose messages depend on the source's order. ``_distinct`` undoes that."""
     for table in rebatch(batches, most_bytes):
         table = from_lists(table) if pa.types.is_list(table.schema.types[0]) else table
-        src, dst = (as_ids(column.combine_chunks(), "an id") for column in table.columns)
-        yield from route(bucket_of(hash_ids(src) + hash_ids(dst), buckets), Topic.ROWS, [src, dst])
+        ids = [as_ids(column.combine_chunks(), "an id") for column in table.columns]
+        hashes = [hash_ids(column) for column in ids]
+        yield Share(checksum_of_hashes(*hashes))
+        # A declared vertex travels as a self-loop, which makes a vertex and no edge.
+        dst = min(len(ids) - 1, 1)
+        yield from route(
+            bucket_of(hashes[0] + hashes[dst], buckets), Topic.ROWS, [ids[0], ids[dst]]
+        )
 
 
 class _Edges(NamedTuple):
@@ -129,16 +142,20 @@ class _Edges(NamedTuple):
     dst: np.ndarray
     states: np.ndarray | None  # if it is directed, as seen from `src`
 
+    def ends(self) -> tuple[np.ndarray, np.ndarray]:
+        """Of each edge, or of each arc."""
+        return self[1:3] if self.states is None else arcs_of(self.src, self.dst, self.states)
+
     def rows(self) -> list[pa.Array]:
-        ends = self[1:3] if self.states is None else arcs_of(self.src, self.dst, self.states)
-        return [self.ids.take(end) for end in ends]
+        return [self.ids.take(end) for end in self.ends()]
 
 
 def _distinct(chunks: list[Arrays], directed: bool) -> _Edges:
+    """In an order that depends on the set of rows alone, which every later round relies on."""
     ids, (src, dst) = number_ids(list(zip(*chunks)))
     low, high, _ = distinct_edges(len(ids), src, dst)
     if not directed:
-        return _Edges(ids, low, high, None)
+        return _Edges(ids, *arc_ends(np.sort(arc_keys(low, high))), None)
     csr = build_csr(places := np.arange(len(ids), dtype=np.uint32), low, high)
     return _Edges(ids, *csr.edge_ends(), edge_states(csr, places, src, dst))
 
@@ -159,10 +176,13 @@ def _read_edges(inbox: Inbox, most_rows: int, directed: bool) -> _Edges:
 def _report_degrees(
     inbox: Inbox, buckets: int, most_rows: int, directed: bool
 ) -> Iterator[Message]:
-    ids, src, dst, states = _read_edges(inbox, most_rows, directed)
+    ids, src, dst, states = edges = _read_edges(inbox, most_rows, directed)
+    hashes, (tails, heads) = hash_ids(ids), edges.ends()
+    totals = [len(tails), checksum_of_hashes(hashes[tails], hashes[heads]), 0]
+    yield Message(inbox.number, Topic.TOTALS, [np.array(totals, np.int64)])
     degrees = np.bincount(src, minlength=len(ids)) + np.bincount(dst, minlength=len(ids))
     places = np.arange(len(ids))
-    bucket = bucket_of(hash_ids(ids), buckets)
+    bucket = bucket_of(hashes, buckets)
     # The answers come back in order of bucket, so number the ids in that order.
     places[np.argsort(bucket.astype(np.min_scalar_type(buckets)), kind="stable")] = places.copy()
     yield Message(inbox.number, Topic.EDGES, [places[src], places[dst], *[states] * directed])
@@ -188,11 +208,13 @@ def read_vertices(inbox: Inbox) -> Vertices | None:
     return Vertices(ids, degrees, asked)
 
 
-def _report_histogram(inbox: Inbox, directed: bool) -> Iterator[Message]:
+def _report_histogram(inbox: Inbox) -> Iterator[Message]:
     if vertices := read_vertices(inbox):
         yield Message(inbox.number, Topic.DEGREES, np.unique(vertices.degrees, return_counts=True))
-    for _, _, states in inbox.read(Topic.EDGES) if directed else ():
-        yield Message(inbox.number, Topic.EDGES, [np.array([count_arcs(states)])])
+        totals = [0, 0, checksum_of_hashes(hash_ids(vertices.ids))]
+        yield Message(inbox.number, Topic.TOTALS, [np.array(totals, np.int64)])
+    for arrays in inbox.read(Topic.TOTALS):
+        yield Message(inbox.number, Topic.TOTALS, arrays)
 
 
 def _edge_rows(

@@ -15,11 +15,10 @@ from motif_lib.engines.messages.layout import Degrees, Layout, arc_ends, arc_key
 from motif_lib.engines.messages.packing import Arrays, Inbox, Message, route
 from motif_lib.engines.messages.rounds import Inboxes, Mail, Rounds
 from motif_lib.errors import MotifError
+from motif_lib.graph.checksum import verify
 from motif_lib.graph.ids import hash_ids
 from motif_lib.graph.memory import MAX_VERTICES, GraphStats
 from motif_lib.kernels.csr import reversed_states
-
-_CHANGED = "the input changed while it was being counted"
 
 
 class Topic(IntEnum):
@@ -137,8 +136,6 @@ def _ranks(vertices: Vertices, histogram: Degrees, first_ranks: np.ndarray) -> n
     """In order of degree, hash and id, which depends on the graph alone."""
     order = np.argsort(hash_ids(vertices.ids), kind="stable")
     order = order[np.argsort(vertices.degrees[order], kind="stable")]
-    if not np.array_equal(vertices.degrees[order], np.repeat(histogram.values, histogram.counts)):
-        raise MotifError(_CHANGED)
     ranks = np.empty(len(order), np.uint32)
     shifts = first_ranks - histogram.first_ranks[:-1]
     ranks[order] = np.arange(len(order)) + np.repeat(shifts, histogram.counts)
@@ -209,6 +206,7 @@ def read_shard(inbox: Inbox, layout: Layout) -> Shard:
     indptr = np.searchsorted(keys, vertices << 32)
     split = np.searchsorted(keys, arc_keys(vertices, vertices)[:-1])
     stop = indptr[1:] if layout.shards.is_owner(inbox.number) else split
-    if len(span) > 1 and not np.array_equal(np.diff(indptr), layout.degrees.of(vertices[:-1])):
-        raise MotifError(_CHANGED)
+    # Before a kernel, which checks no bounds, reads lists that are shorter than it expects.
+    whole = len(span) == 1 or np.array_equal(np.diff(indptr), layout.degrees.of(vertices[:-1]))
+    verify("build the neighbour lists", True, whole)
     return Shard(span.start, indptr, split, stop, keys.astype(np.uint32), states)

@@ -6,12 +6,13 @@ its buffers in rows, so each message is cut into fragments of a fixed size, one 
 
 import struct
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, groupby, pairwise
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from motif_lib.errors import MotifError
 from motif_lib.graph.ids import INTEGER, TEXT, integers, view
 
 # `size` is the message's length in its first fragment, and 0 in the others.
@@ -19,9 +20,12 @@ FRAGMENTS = pa.schema(
     [("inbox", pa.int32()), ("topic", pa.int32()), ("size", pa.int64()), ("data", pa.binary())]
 )
 _BYTES_PER_BATCH = 2 << 20
-_INTEGER_IDS, _TEXT_IDS = 0, 1  # any other type is the code of a NumPy type
+# An array's type, the type that it is stored as, and its length. NumPy's types are named by kind
+# and size, as "<i8", since their one-letter codes mean other sizes on Windows.
+_HEADER = struct.Struct("<4s4sq")
+_INTEGER_IDS, _TEXT_IDS = "ids", "text"
 _TEXT_SCHEMA = pa.schema([("id", TEXT)])
-_DAMAGED = "Spark delivered the messages of a round incomplete or out of order"
+_DAMAGED = "Spark delivered the messages of a round incomplete or out of order. Run it again"
 
 Arrays = Sequence[Any]  # flat NumPy arrays, or Arrow arrays of vertex ids
 
@@ -30,6 +34,14 @@ class Message(NamedTuple):
     inbox: int
     topic: int
     arrays: Arrays
+
+
+class Parcel(NamedTuple):
+    """A message, encoded."""
+
+    inbox: int
+    topic: int
+    content: bytes
 
 
 def route(inboxes: np.ndarray, topic: int, rows: Arrays, header: Arrays = ()) -> Iterator[Message]:
@@ -49,41 +61,40 @@ def _narrowed(values: np.ndarray) -> np.ndarray:
     return values.astype(np.min_scalar_type(values.max()), copy=False)
 
 
-def _encode(arrays: Arrays) -> bytes:
-    header, contents = [len(arrays)], []
+def encode(arrays: Arrays) -> bytes:
+    headers, contents = [struct.pack("<q", len(arrays))], []
     for array in arrays:
         if isinstance(array, np.ndarray):
-            kind, stored = ord(array.dtype.char), _narrowed(array)
+            kind, stored = array.dtype.str, _narrowed(array)
         elif array.type == INTEGER:
             kind, stored = _INTEGER_IDS, _narrowed(view(array))
         else:
             serialized = pa.record_batch([array], _TEXT_SCHEMA).serialize()
             kind, stored = _TEXT_IDS, np.frombuffer(serialized, np.uint8)
-        header += [kind, ord(stored.dtype.char), len(stored)]
+        headers.append(_HEADER.pack(kind.encode(), stored.dtype.str.encode(), len(stored)))
         contents.append(np.ascontiguousarray(stored).data)
-    return b"".join([struct.pack(f"<{len(header)}q", *header), *contents])
+    return b"".join([*headers, *contents])
 
 
-def _decode(content: bytes) -> Arrays:
+def decode(content: bytes) -> Arrays:
     (count,) = struct.unpack_from("<q", content)
-    arrays, offset = [], 8 + 24 * count
-    for kind, stored_kind, length in struct.iter_unpack("<3q", content[8:offset]):
-        stored = np.frombuffer(content, chr(stored_kind), length, offset)
+    arrays, offset = [], 8 + _HEADER.size * count
+    for *names, length in _HEADER.iter_unpack(content[8:offset]):
+        kind, stored_kind = (name.rstrip(b"\0").decode() for name in names)
+        stored = np.frombuffer(content, stored_kind, length, offset)
         offset += stored.nbytes
         if kind == _TEXT_IDS:
             arrays.append(pa.ipc.read_record_batch(pa.py_buffer(stored.copy()), _TEXT_SCHEMA)[0])
         else:
-            arrays.append(integers(stored) if kind == _INTEGER_IDS else stored.astype(chr(kind)))
+            arrays.append(integers(stored) if kind == _INTEGER_IDS else stored.astype(kind))
     return arrays
 
 
-def to_fragments(messages: Iterable[Message], fragment_bytes: int) -> Iterator[pa.Table]:
-    """A message is copied as soon as it arrives, so its sender may then reuse the arrays."""
-    waiting: list[tuple[int, int, bytes]] = []
-    size = 0
-    for inbox, topic, arrays in messages:
-        waiting.append((inbox, topic, _encode(arrays)))
-        size += len(waiting[-1][2])
+def to_fragments(parcels: Iterable[Parcel], fragment_bytes: int) -> Iterator[pa.Table]:
+    waiting, size = [], 0
+    for parcel in parcels:
+        waiting.append(parcel)
+        size += len(parcel.content)
         if size >= _BYTES_PER_BATCH:
             yield from _cut(waiting, fragment_bytes)
             waiting, size = [], 0
@@ -91,8 +102,8 @@ def to_fragments(messages: Iterable[Message], fragment_bytes: int) -> Iterator[p
         yield from _cut(waiting, fragment_bytes)
 
 
-def _cut(encoded: Sequence[tuple[int, int, bytes]], fragment_bytes: int) -> Iterator[pa.Table]:
-    inboxes, topics, contents = zip(*encoded)
+def _cut(parcels: Sequence[Parcel], fragment_bytes: int) -> Iterator[pa.Table]:
+    inboxes, topics, contents = zip(*parcels)
     sizes = np.array([len(content) for content in contents])
     counts = -(-sizes // fragment_bytes)
     message = np.repeat(np.arange(len(sizes)), counts)
@@ -106,7 +117,7 @@ def _cut(encoded: Sequence[tuple[int, int, bytes]], fragment_bytes: int) -> Iter
     return (table.slice(start, rows) for start in range(0, len(table), rows))
 
 
-def from_fragments(batches: Iterable[pa.RecordBatch]) -> Iterator[Message]:
+def from_fragments(batches: Iterable[pa.RecordBatch]) -> Iterator[Parcel]:
     """The fragments of each message must be together and in order."""
     pieces: list[pa.Buffer] = []
     missing = 0
@@ -116,45 +127,33 @@ def from_fragments(batches: Iterable[pa.RecordBatch]) -> Iterator[Message]:
         offsets = np.frombuffer(data.buffers()[1], np.int64)[data.offset :]
         for start, stop in pairwise(sorted({0, *np.flatnonzero(sizes).tolist(), len(batch)})):
             if bool(sizes[start]) == bool(missing):
-                raise RuntimeError(_DAMAGED)
+                raise MotifError(_DAMAGED)
             pieces.append(data.buffers()[2][int(offsets[start]) : int(offsets[stop])])
             missing += int(sizes[start]) - len(pieces[-1])
             if missing == 0:
-                yield Message(int(inboxes[start]), int(topics[start]), _decode(b"".join(pieces)))
+                yield Parcel(int(inboxes[start]), int(topics[start]), b"".join(pieces))
                 pieces = []
     if missing:
-        raise RuntimeError(_DAMAGED)
+        raise MotifError(_DAMAGED)
 
 
 class Inbox:
     """One inbox's messages as a stream, in order of topic, so that they need not fit memory."""
 
-    def __init__(self, number: int, messages: Iterator[Message]) -> None:
-        self.number, self._messages, self._topic = number, messages, -1
+    def __init__(self, number: int, parcels: Iterator[Parcel]) -> None:
+        self.number, self._parcels, self._topic = number, parcels, -1
 
     def read(self, topic: int) -> Iterator[Arrays]:
         """The messages on ``topic``. Those on earlier topics can then no longer be read."""
         assert topic > self._topic, "topics are read once each, in rising order"
         self._topic = topic
-        for message in self._messages:
-            if message.topic == topic:
-                yield message.arrays
-            elif message.topic > topic:
-                self._messages = chain([message], self._messages)
+        for parcel in self._parcels:
+            if parcel.topic == topic:
+                yield decode(parcel.content)
+            elif parcel.topic > topic:
+                self._parcels = chain([parcel], self._parcels)
                 return
 
     def read_one(self, topic: int) -> Arrays:
         (arrays,) = self.read(topic)
         return arrays
-
-
-def open_inboxes(batches: Iterable[pa.RecordBatch]) -> Iterator[Inbox]:
-    def in_order() -> Iterator[Message]:
-        last = (-1, -1)
-        for message in from_fragments(batches):
-            if message[:2] < last:
-                raise RuntimeError(_DAMAGED)
-            last = message[:2]
-            yield message
-
-    return (Inbox(*group) for group in groupby(in_order(), lambda message: message.inbox))

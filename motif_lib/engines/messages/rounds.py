@@ -4,8 +4,9 @@ import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property, reduce
-from typing import TypeVar
+from functools import cached_property
+from itertools import chain
+from typing import NamedTuple, TypeVar
 
 import pyarrow as pa
 from pyspark.sql import DataFrame
@@ -15,12 +16,20 @@ from motif_lib.engines.messages.aggregate import aggregate_messages, check_graph
 from motif_lib.engines.messages.packing import (
     FRAGMENTS,
     Message,
+    decode,
     from_fragments,
-    open_inboxes,
     to_fragments,
 )
+from motif_lib.engines.messages.receipts import (
+    Delivery,
+    Share,
+    open_inboxes,
+    verified,
+    with_receipts,
+)
 from motif_lib.errors import MotifError
-from motif_lib.spark.arrow import Batches, collect, map_partitions
+from motif_lib.graph.checksum import where_verified
+from motif_lib.spark.arrow import Batches, collect, map_partitions, union
 from motif_lib.spark.cluster import total_cores
 from motif_lib.spark.hashing import unhash
 from motif_lib.spark.memory import TaskMemory, task_memory
@@ -31,8 +40,19 @@ from motif_lib.spark.workers import WORKERS_TOO_SMALL
 log = logging.getLogger(__name__)
 
 Output = TypeVar("Output")
-Mail = DataFrame  # messages on their way, as packing.FRAGMENTS
 _INBOXES_PER_TASK = 4
+
+
+class Mail(NamedTuple):
+    """The messages that ``write`` will make from each partition of ``source``.
+
+    Spark may run a task again, and mix its new messages with what others made of the old. So they
+    must be the same each time, or else their reader must not depend on their order and their cuts.
+    """
+
+    source: DataFrame
+    write: Callable[[Batches], Iterable[Message | Share]]
+    shares: int  # that all the partitions yield together
 
 
 def arcs_per_task(memory: TaskMemory) -> int:
@@ -82,19 +102,16 @@ class Rounds:
         """At least this many rounds are still to come."""
         self._expected = max(self._expected, self._done + rounds)
 
-    def send(self, frame: DataFrame, write: Callable[[Batches], Iterable[Message]]) -> Mail:
-        size = self._fragment_bytes
-        return map_partitions(frame, lambda batches: to_fragments(write(batches), size), FRAGMENTS)
-
     def send_from_each(self, count: int, write: Callable[[int], Iterable[Message]]) -> Mail:
         """The messages of ``write(number)``, for the numbers below ``count``."""
 
-        def write_all(batches: Batches) -> Iterator[Message]:
+        def write_all(batches: Batches) -> Iterator[Message | Share]:
             for batch in batches:
                 for number in batch[0].to_pylist():
                     yield from write(number)
+                yield Share(len(batch))
 
-        return self.send(self.spark.range(0, count, 1, self._tasks(count)), write_all)
+        return Mail(self.spark.range(0, count, 1, self._tasks(count)), write_all, count)
 
     def gather(self, description: str, inboxes: int, *mail: Mail) -> "Inboxes":
         """Deliver by a plain shuffle. An inbox may be of any size, since it is read as a stream."""
@@ -103,34 +120,53 @@ class Rounds:
         def shuffle(fragments: DataFrame) -> DataFrame:
             return _in_order(fragments.repartition(tasks, F.expr(unhash("inbox"))))
 
+        sent, delivery = self._post(description, inboxes, mail)
         with self._round(description, self.store.is_eager):
-            return Inboxes(self, self.store.shuffled(_numbered(mail), shuffle))
+            return Inboxes(self, inboxes, delivery, self.store.shuffled(sent, shuffle))
 
     def aggregate(self, description: str, inboxes: int, most_bytes: int, *mail: Mail) -> "Inboxes":
         """Deliver by ``aggregateMessages`` where it can run. No inbox exceeds ``most_bytes``."""
         if self._why_not_graphframes:
             return self.gather(description, inboxes, *mail)
         parts = most_bytes // self._row_bytes + 1
+        sent, delivery = self._post(description, inboxes, mail)
         with self._round(description):
             fragments, cached = aggregate_messages(
-                self.store.scope, _numbered(mail), inboxes, parts, self._tasks(inboxes)
+                self.store.scope, sent, inboxes, parts, self._tasks(inboxes)
             )
-        return Inboxes(self, _in_order(fragments), cached)
+        return Inboxes(self, inboxes, delivery, _in_order(fragments), cached)
 
     def collect(self, description: str, mail: Mail) -> list[Message]:
         """Deliver a few small messages to the driver, in order of inbox."""
+        sent, delivery = self._post(description, 1, [mail])
         with self._round(description):
-            fragments = collect(_numbered([mail])).sort_by("position")
-        return sorted(from_fragments(fragments.to_batches()), key=lambda message: message.inbox)
+            fragments = collect(sent).sort_by([("topic", "ascending"), ("position", "ascending")])
+        parcels = verified(from_fragments(fragments.to_batches()), delivery)
+        messages = [Message(inbox, topic, decode(content)) for inbox, topic, content in parcels]
+        return sorted(messages, key=lambda message: message.inbox)
 
-    def add_rows(self, description: str, rows: DataFrame, count: int) -> DataFrame:
-        """Add up the columns of ``count`` rows by ``id``."""
-        tasks = self._tasks(16 * count // self.arcs_per_task + 1)
+    def add_tables(self, description: str, tables: Sequence[DataFrame], count: int) -> DataFrame:
+        """Add up by ``id`` the columns of tables that have the same ``count`` ids."""
+        rows, tasks = union(tables), self._tasks(16 * count * len(tables) // self.arcs_per_task + 1)
         sums = [F.sum(F.col(name).cast("decimal(38,0)")).alias(name) for name in rows.columns[1:]]
+
+        def add(frame: DataFrame) -> DataFrame:
+            added = frame.repartition(tasks, "id").groupBy("id").agg(F.count("*").alias("n"), *sums)
+            return where_verified(description, added, F.col("n") == len(tables)).drop("n")
+
         with self._round(description, self.store.is_eager):
-            return self.store.shuffled(
-                rows, lambda frame: frame.repartition(tasks, "id").groupBy("id").agg(*sums)
+            return self.store.shuffled(rows, add)
+
+    def _post(self, step: str, inboxes: int, mail: Sequence[Mail]) -> tuple[DataFrame, Delivery]:
+        """The fragments, numbered so that sorting brings those of a message together again."""
+        position = "monotonically_increasing_id() as position"
+        numbered = [
+            _fragments(each.source, each.write, inboxes, self._fragment_bytes).selectExpr(
+                "*", f"{number} as mail", position
             )
+            for number, each in enumerate(mail)
+        ]
+        return union(numbered), Delivery(step, sum(each.shares for each in mail))
 
     def _tasks(self, inboxes: int) -> int:
         """More than the cores when the graph is large, so that a cluster that can grow does."""
@@ -153,17 +189,30 @@ class Inboxes:
     """Delivered messages. An inbox that got none is never opened."""
 
     rounds: Rounds
+    count: int
+    delivery: Delivery
     fragments: DataFrame
     cached: DataFrame | None = None
 
     def send(self, answer: Callable[..., Iterable[Message]], *arguments: object) -> Mail:
         """The messages of ``answer(inbox, *arguments)``, for each inbox."""
-        return self.rounds.send(self.fragments, _for_each_inbox(answer, arguments))
+        each_inbox = _for_each_inbox(self.delivery, answer, arguments)
+
+        def write(batches: Batches) -> Iterator[Message | Share]:
+            for messages in each_inbox(batches):
+                yield from messages
+                yield Share(1)
+
+        # After an empty input there are no receipts, and so no inboxes to be seen.
+        return Mail(self.fragments, write, self.count if self.delivery.shares else 0)
 
     def rows(
         self, schema: pa.Schema, make: Callable[..., Iterable[pa.Table]], *arguments: object
     ) -> DataFrame:
-        return map_partitions(self.fragments, _for_each_inbox(make, arguments), schema)
+        each_inbox = _for_each_inbox(self.delivery, make, arguments)
+        return map_partitions(
+            self.fragments, lambda batches: chain.from_iterable(each_inbox(batches)), schema
+        )
 
     def release(self) -> None:
         if self.cached is not None:
@@ -171,20 +220,22 @@ class Inboxes:
 
 
 def _for_each_inbox(
-    function: Callable[..., Iterable[Output]], arguments: Sequence[object]
-) -> Callable[[Batches], Iterator[Output]]:
-    def run(batches: Batches) -> Iterator[Output]:
-        for inbox in open_inboxes(batches):
-            yield from function(inbox, *arguments)
-
-    return run
+    delivery: Delivery, function: Callable[..., Iterable[Output]], arguments: Sequence[object]
+) -> Callable[[Batches], Iterator[Iterable[Output]]]:
+    return lambda batches: open_inboxes(
+        from_fragments(batches), delivery, lambda inbox: function(inbox, *arguments)
+    )
 
 
-def _numbered(mail: Sequence[Mail]) -> DataFrame:
-    """Numbered so that sorting brings the fragments of a message together again."""
-    position = "monotonically_increasing_id() as position"
-    numbered = [each.selectExpr("*", f"{i} as mail", position) for i, each in enumerate(mail)]
-    return reduce(lambda first, second: first.union(second), numbered)
+def _fragments(
+    source: DataFrame,
+    write: Callable[[Batches], Iterable[Message | Share]],
+    inboxes: int,
+    size: int,
+) -> DataFrame:
+    return map_partitions(
+        source, lambda rows: to_fragments(with_receipts(write(rows), inboxes), size), FRAGMENTS
+    )
 
 
 def _in_order(fragments: DataFrame) -> DataFrame:

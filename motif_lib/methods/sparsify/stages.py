@@ -12,6 +12,7 @@ from pyspark.sql import functions as F
 
 from motif_lib.catalog.motifs import MOTIFS
 from motif_lib.errors import MotifError
+from motif_lib.graph.checksum import checksum_on_spark, verify
 from motif_lib.graph.frames import EdgeFrame, measure_rows
 from motif_lib.methods.exact.family import Family
 from motif_lib.methods.sparsify.correction import (
@@ -35,9 +36,18 @@ def is_kept(src: Column, dst: Column, sparsifier: Sparsifier) -> Column:
 
 
 def sparsify_frame(frame: EdgeFrame, sparsifier: Sparsifier) -> EdgeFrame:
+    """For a frame that is clean."""
+    only = is_kept(F.col("src"), F.col("dst"), sparsifier)
     with step(frame.spark, "sparsify"):
-        kept, _ = measure_rows(frame.edges.where(is_kept(F.col("src"), F.col("dst"), sparsifier)))
-    return replace(kept, declared=frame.declared, declared_rows=frame.declared_rows)
+        kept, (read,) = measure_rows(frame.edges, checksum_on_spark(frame.edges.columns), only=only)
+    verify("sparsify", frame.checksum, read)
+    return replace(
+        kept,
+        bad_rows=0,
+        declared=frame.declared,
+        declared_rows=frame.declared_rows,
+        declared_checksum=frame.declared_checksum,
+    )
 
 
 def sample_frame(frame: EdgeFrame) -> Sample:

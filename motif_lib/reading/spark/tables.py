@@ -16,14 +16,18 @@ from motif_lib.reading.options import ReadOptions
 from motif_lib.spark.scope import Scope
 
 
+def _as_text(column: Column) -> Column:
+    """Through bytes, since a column's collation could make different texts equal."""
+    return column.cast("string").cast("binary").cast("string")
+
+
 def _as_id(name: str, kind: T.DataType, where: str) -> tuple[Column, Column]:
     """The column as long or string, and the condition under which that would lose something."""
     column = F.col(name)
     if isinstance(kind, (T.IntegralType, T.NullType)):
         return column.cast("long"), F.lit(False)
     if isinstance(kind, (T.StringType, T.VarcharType, T.CharType)):
-        # Through bytes, since a column's collation could make different ids equal.
-        text = column.cast("binary").cast("string")
+        text = _as_text(column)
         return F.when(text != "", text), F.lit(False)
     if isinstance(kind, (T.FloatType, T.DoubleType)):
         limit = 2.0 ** (24 if isinstance(kind, T.FloatType) else 53)
@@ -56,7 +60,7 @@ def frame_edges(frame: DataFrame, name: str, options: ReadOptions, scope: Scope)
         raise MotifError(f"{name} is a stream: pass each of its batches, from foreachBatch")
     numbered, (src, dst), lost = id_columns(frame, name, options)
     picked = pick_columns(frame.columns, options, name)
-    group = [F.col(f"c{i}").cast("string").alias("group") for i in picked[2:]]
+    group = [_as_text(F.col(f"c{i}")).alias("group") for i in picked[2:]]
     rows = scope.cache(
         numbered.select(src.alias("src"), dst.alias("dst"), *group, lost.alias("lost"))
     )
@@ -86,7 +90,4 @@ def frame_kept_apart(frame: EdgeFrame, options: ReadOptions) -> EdgeFrame:
     options.used.add("bipartite")
     if not options.bipartite:
         return frame
-    frame = frame.with_text_ids()
-    ends = {end: F.concat(F.lit(side), end) for end, side in zip(("src", "dst"), SIDES)}
-    id_bytes = frame.id_bytes + len(SIDES[1])
-    return replace(frame, edges=frame.edges.withColumns(ends), id_bytes=id_bytes, loops=0)
+    return replace(frame.with_text_ids(*SIDES), loops=0)

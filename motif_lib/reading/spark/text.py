@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from motif_lib.graph.frames import EdgeFrame, rows_of
+from motif_lib.graph.checksum import checksum_of, verify
+from motif_lib.graph.frames import EdgeFrame, measure_rows, rows_of
 from motif_lib.graph.ids import INTEGER, TEXT, common_type, text_buffers
 from motif_lib.paths import spark_uri
 from motif_lib.reading.options import ReadOptions
@@ -22,7 +23,7 @@ from motif_lib.spark.scope import Scope
 
 # Whether the ids are integers is known only after the last line, so a block fills either pair.
 _IDS = {"src": INTEGER, "dst": INTEGER, "src_text": pa.string(), "dst_text": pa.string()}
-_COUNTS = ("numbers", "texts", "text_bytes", "loops", "bad_rows", "tagged")
+_COUNTS = ("numbers", "texts", "text_bytes", "loops", "bad_rows", "tagged", "checksum")
 _SCHEMA = pa.schema(
     [
         *((name, pa.list_(kind)) for name, kind in {**_IDS, "group": pa.string()}.items()),
@@ -50,8 +51,8 @@ def _parse(batches: Batches, part: Part) -> Iterator[pa.Table]:
         ids = {"src": src, "dst": dst}
         if is_text:
             ids = {f"{name}_text": column.cast(pa.string()) for name, column in ids.items()}
+        group = {"group": groups[0].cast(pa.string())} if groups else {}
         if len(src):
-            group = {"group": groups[0].cast(pa.string())} if groups else {}
             yield _rows(**as_lists(ids | group))
         facts = {
             "texts" if is_text else "numbers": len(src),
@@ -59,6 +60,7 @@ def _parse(batches: Batches, part: Part) -> Iterator[pa.Table]:
             "loops": pc.sum(pc.equal(*ids.values())).as_py() or 0,
             "bad_rows": bad_rows,
             "tagged": len(tagged),
+            "checksum": checksum_of(pa.table(ids | group)),
             "first_tagged": tagged[0].decode() if tagged else None,
             "bad": bad and [bad.text, bad.fault],
         }
@@ -78,7 +80,7 @@ def text_edges(parts: Sequence[Part], options: ReadOptions, scope: Scope) -> Edg
     lines = _lines(scope.spark, parts).select(F.concat("value", F.lit(b"\n")))
     rows = scope.cache(map_partitions(lines, partial(_parse, part=parts[0]), _SCHEMA))
     sums = [f"coalesce(sum({name}), 0)" for name in _COUNTS]
-    numbers, texts, text_bytes, loops, bad_rows, tagged, example, bad = rows.selectExpr(
+    numbers, texts, text_bytes, loops, bad_rows, tagged, checksum, example, bad = rows.selectExpr(
         *sums, "first(first_tagged, true)", "first(bad, true)"
     ).collect()[0]
     if bad and not options.skip_bad_rows:
@@ -94,8 +96,12 @@ def text_edges(parts: Sequence[Part], options: ReadOptions, scope: Scope) -> Edg
     group = [] if options.group_by is None else ["group"]
     lists = rows.where("loops is null").selectExpr(*ends, *group)
     id_bytes = text_bytes / texts / 2 if texts else 8
-    frame = EdgeFrame(rows_of(lists), None, numbers + texts, 0, id_bytes, loops, bad_rows)
-    return frame_kept_apart(replace(frame, lists=lists), options)
+    frame = EdgeFrame(rows_of(lists), None, numbers + texts, checksum)
+    if numbers and texts:  # the numbers have become text since their checksum was taken
+        frame, _ = measure_rows(frame.edges)
+        verify("convert the ids", (numbers + texts, loops), (frame.rows, frame.loops))
+    frame = replace(frame, lists=lists, id_bytes=id_bytes, loops=loops, bad_rows=bad_rows)
+    return frame_kept_apart(frame, options)
 
 
 def _locate(spark: SparkSession, parts: Sequence[Part], bad: BadRow) -> tuple[str, BadRow]:

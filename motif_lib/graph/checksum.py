@@ -1,0 +1,79 @@
+"""A checksum of rows of ids that ignores their order, and is the same in Arrow and on Spark.
+
+It is a sum with a positive term for each row, so the checksums of the parts add up to the whole's.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
+
+import numpy as np
+import pyarrow as pa
+from pyspark.sql import Column, DataFrame
+from pyspark.sql import functions as F
+
+from motif_lib.errors import MotifError
+from motif_lib.graph.ids import as_ids, hash_ids
+from motif_lib.kernels.hashing import hash_integers
+
+# A term has 28 bits, so that a long holds the sum of 2^35 of them.
+_DROPPED_BITS = 36
+_ROWS_PER_TURN = 2**16
+
+
+def checksum_of_hashes(*columns: np.ndarray) -> int:
+    """From each column's ``hash_ids``."""
+    rows = reduce(lambda left, right: hash_integers(left ^ (right << 1)), columns)
+    return int((rows.view(np.uint64) >> np.uint64(_DROPPED_BITS)).sum()) + len(rows)
+
+
+def checksum_of(table: pa.Table) -> int:
+    return sum(
+        checksum_of_hashes(*(hash_ids(as_ids(column, "an id")) for column in batch.columns))
+        for batch in table.to_batches(_ROWS_PER_TURN)
+    )
+
+
+class Tally:
+    """Tables, whose checksum is taken as they are read."""
+
+    def __init__(self, tables: Iterable[pa.Table]) -> None:
+        self._tables, self._checksum = tables, 0
+
+    def __iter__(self) -> Iterator[pa.Table]:
+        for table in self._tables:
+            self._checksum += checksum_of(table)
+            yield table
+
+    def take(self) -> int:
+        """The checksum of what was read since the last call."""
+        checksum, self._checksum = self._checksum, 0
+        return checksum
+
+
+def checksum_on_spark(columns: Sequence[Column | str], only: Column | None = None) -> Column:
+    """An aggregate, of all rows or ``only`` some."""
+    rows = reduce(
+        lambda left, right: F.xxhash64(left.bitwiseXOR(F.shiftleft(right, 1))),
+        map(F.xxhash64, columns),
+    )
+    term = F.shiftrightunsigned(rows, _DROPPED_BITS) + 1
+    return F.coalesce(F.sum(term if only is None else F.when(only, term)), F.lit(0))
+
+
+def verify(step: str, expected: object, found: object) -> None:
+    if found != expected:
+        raise MotifError(_mismatch(step))
+
+
+def where_verified(step: str, frame: DataFrame, condition: Column) -> DataFrame:
+    """The same rows, but reading one that fails ``condition`` is an error."""
+    return frame.where(F.assert_true(condition, f"\nMotifError: {_mismatch(step)}\n").isNull())
+
+
+def _mismatch(step: str) -> str:
+    return (
+        f"the rows that reached the step '{step}' are not those that were sent, so there is no "
+        "result. Either the input changed while it was being counted, or it is random (as with "
+        "rand, sample or limit), or Spark lost or doubled rows. Write the input to files that "
+        "stay as they are, and count those"
+    )
