@@ -25,7 +25,7 @@ IN_PARALLEL := --numprocesses 2 --dist loadfile
 SUBMIT := $(BIN)/spark-submit --properties-file conf/spark-laptop.conf \
 	--driver-java-options -Dlog4j2.configurationFile=conf/log4j2.properties
 
-.PHONY: help install jars run test test-integration test-oldest dist lint bench clean
+.PHONY: help install jars run test test-integration test-oldest test-sweeps dist lint bench clean
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "make %-17s %s\n", $$1, $$2}' Makefile
@@ -34,6 +34,8 @@ install: $(VENV)/.installed ## Make the virtual environment, with the developmen
 
 # Running a job needs only Spark. The development tools take minutes more.
 $(VENV)/.runnable: setup.py
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 10) or sys.exit(sys.argv[1])' \
+		'$(PYTHON) is older than Python 3.10. Name another, as in make PYTHON=python3.11'
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable '.[spark,graphframes]'
 	touch $@
@@ -59,27 +61,37 @@ test: install ## Run the tests
 	-$(BIN)/motif jars
 	$(BIN)/pytest $(IN_PARALLEL)
 
-# Each file of tests/integration starts its own kind of Spark, so each gets a process.
-test-integration: install jars dist build/test-jars $(VENV)-airflow/.installed test-oldest ## Run the slow tests
-	ls tests/integration/test_*.py | \
+# Each file of tests/integration starts its own kind of Spark, so each gets a process. The longest
+# go first.
+LONGEST := $(patsubst %,tests/integration/test_%.py,yarn fault_sweep connect faults)
+test-integration: install jars dist build/test-jars build/hadoop $(VENV)-airflow/.installed test-oldest ## Run the slow tests, with a sample of each sweep
+	echo $(LONGEST) $(filter-out $(LONGEST),$(wildcard tests/integration/test_*.py)) | \
 		AIRFLOW_BIN=$(abspath $(VENV))-airflow/bin xargs -n 1 -P 2 $(BIN)/pytest -m ''
 	$(BIN)/pytest $(IN_PARALLEL) -m integration
 
-test-oldest: $(VENV)-oldest/.installed ## Run the tests on Spark 3.5 and the oldest libraries
+test-oldest: $(VENV)-oldest/.installed ## Run a sample of the tests on Spark 3.5 and the oldest libraries
 	$(VENV)-oldest/bin/motif jars
-	NUMBA_CACHE_DIR=$(abspath $(VENV))-oldest/cache $(VENV)-oldest/bin/pytest $(IN_PARALLEL) \
-		--ignore tests/methods/test_coverage.py
+	$(VENV)-oldest/bin/pytest $(IN_PARALLEL) --ignore tests/methods/test_coverage.py --one-in 4 $(SWEEPS)
+
+test-sweeps: install jars ## Run every case of the sweeps, and all the tests on Spark 3.5
+	$(BIN)/pytest --whole-sweeps --numprocesses 2 tests/integration/test_fault_sweep.py
+	$(BIN)/pytest --whole-sweeps $(IN_PARALLEL) -m integration
+	$(MAKE) test-oldest SWEEPS=--whole-sweeps
 
 $(VENV)-oldest/.installed: setup.py tests/oldest.txt
 	$(OLDEST_PYTHON) -m venv $(@D)
 	$(@D)/bin/pip install --quiet -c tests/oldest.txt -e '.[spark,graphframes-spark3,analysis,test]'
 	touch $@
 
+COPY_JARS = rm -rf $@ && mvn --batch-mode --quiet --file $< dependency:copy-dependencies \
+	-DincludeScope=runtime -DoutputDirectory=$(abspath $@)
+
 build/test-jars: tests/integration/jars/pom.xml
-	rm -rf $@
-	mvn --batch-mode --quiet --file $< dependency:copy-dependencies -DincludeScope=runtime \
-		-DincludeGroupIds=org.apache.hadoop,software.amazon,io.delta,io.unitycatalog,org.reactivestreams \
-		-DoutputDirectory=$(abspath $@)
+	$(COPY_JARS) \
+		-DincludeGroupIds=org.apache.hadoop,org.apache.iceberg,software.amazon,io.delta,io.unitycatalog,org.reactivestreams
+
+build/hadoop: tests/integration/hadoop/pom.xml
+	$(COPY_JARS)
 
 # Airflow's Spark provider brings pyspark-client, which would overwrite PySpark.
 $(VENV)-airflow/.installed: conf/airflow/requirements.txt

@@ -1,4 +1,11 @@
+import re
+from pathlib import Path
+
 from setuptools import find_packages, setup
+
+# Read, not imported: the package needs libraries that are not installed yet.
+PACKAGE = (Path(__file__).parent / "motif_lib/__init__.py").read_text(encoding="utf-8")
+(VERSION,) = re.findall(r'(?m)^__version__ = "(.*)"', PACKAGE)
 
 # The lower bounds are what Databricks 15.4 LTS ships, so installing there replaces nothing.
 REQUIRES = ["numpy>=1.23.5", "scipy>=1.11.1", "numba>=0.57.1", "pyarrow>=14.0.1"]
@@ -6,12 +13,16 @@ REQUIRES += [
     "networkx>=3.0",
     "openpyxl>=3.1",
     *(f"{name}; python_version < '3.11'" for name in ("tomli", "typing_extensions")),
+    # Before NumPy 2, a plain integer had 32 bits on Windows, and counts would wrap.
+    *(f"{name}; sys_platform == 'win32'" for name in ("numpy>=2", "psutil")),
 ]
-SPARK = ["pyspark>=3.5,<4.2", "pandas>=1.5.3,<3"]
+# PySpark 3.5 imports distutils, which left Python in 3.12 and which setuptools brings.
+DISTUTILS = "setuptools; python_version >= '3.12'"
+SPARK = ["pyspark>=3.5,<4.2", "pandas>=1.5.3,<3", DISTUTILS]
 # The jars follow the wheel's version (motif_lib/spark/jars.py). The wheel imports
 # typing_extensions without declaring it.
 GRAPHFRAMES = ["graphframes-py==0.12.3", "typing_extensions"]
-GRAPHFRAMES_SPARK3 = ["graphframes-py==0.11.0", "typing_extensions"]
+GRAPHFRAMES_SPARK3 = ["graphframes-py==0.11.0", "typing_extensions", DISTUTILS]
 ANALYSIS = ["scikit-learn>=1.3", "matplotlib>=3.7", "igraph>=0.10.8"]
 CONNECT = ["grpcio", "grpcio-status", "googleapis-common-protos", "zstandard"]
 MOCK_AWS = ["awscli", "moto[s3]>=5.1", "flask", "flask-cors"]
@@ -20,7 +31,7 @@ TEST = ["pytest", "pytest-xdist", "chispa", "hypothesis", "orbit-count"]
 
 setup(
     name="motif_lib",
-    version="0.1.0",
+    version=VERSION,
     description="Count motifs and graphlets, on a laptop or a Spark cluster",
     python_requires=">=3.10",
     packages=find_packages(include=["motif_lib*"]),

@@ -16,7 +16,7 @@ import networkx as nx
 
 import motif_lib as ml
 from motif_lib.engines.messages import rounds
-from motif_lib.kernels.precompiled import BUILD_ENVIRONMENT, STORE_VARIABLE
+from motif_lib.kernels.cache import BUILD_ENVIRONMENT, STORE_VARIABLE
 
 TABLES = {"per_vertex": True, "per_edge": True}
 TRIADS = {"size": 3, "directed": True, "per_vertex": True}

@@ -30,7 +30,7 @@ from motif_lib.result import (
 )
 from motif_lib.table import Table
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Bound",

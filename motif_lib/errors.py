@@ -46,6 +46,20 @@ def check_fraction(keyword: str, value: object, *, allow_one: bool = False) -> N
         raise MotifError(f"{option(keyword)} must be above 0 and {top}, not {value!r}")
 
 
+def verify(step: str, expected: object, found: object) -> None:
+    """For what Spark has moved: a checksum, or a number of rows."""
+    if found != expected:
+        raise MotifError(mismatch(step))
+
+
+def mismatch(step: str) -> str:
+    return (
+        f"the rows that reached the step '{step}' are not those that were sent. Either the input "
+        "changed while it was being counted, or it is random (as with rand, sample or limit), or "
+        "Spark lost or doubled rows. Save the input to files that do not change, and count those"
+    )
+
+
 def import_extra(module: str, extra: str) -> ModuleType:
     """Import an optional dependency, or say which extra brings it."""
     try:

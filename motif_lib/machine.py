@@ -6,9 +6,11 @@ from pathlib import Path
 
 def machine_memory() -> int:
     """This machine's memory in bytes, or its container's limit if that is lower."""
-    limits = [2**62]
-    if hasattr(os, "sysconf"):
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    if not hasattr(os, "sysconf"):  # Windows
+        import psutil
+
+        return int(psutil.virtual_memory().total)
+    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
     for name in ("memory.max", "memory/memory.limit_in_bytes"):
         path = Path("/sys/fs/cgroup", name)
         if os.access(path, os.R_OK) and (limit := path.read_text().strip()).isdigit():

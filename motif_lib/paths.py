@@ -13,16 +13,28 @@ def is_remote(path: str) -> bool:
 
 
 def local_path(path: str) -> str:
+    """In full, and with slashes on Windows too, so that all other code can split paths at them."""
     if is_volume(path):
         path = re.sub("^dbfs:/+", "/", path)
     elif path.startswith("file:"):
         path = re.sub(r"^file:(//" + re.escape(urlparse(path).netloc) + ")?", "", path)
-    return os.path.abspath(os.path.expanduser(path))
+        if os.path.splitdrive(path[1:])[0].endswith(":"):  # file:/C:/edges
+            path = path[1:]
+    return with_slashes(os.path.abspath(os.path.expanduser(path)))
+
+
+def real_path(path: str) -> str:
+    """A ``local_path`` with its links followed."""
+    return with_slashes(os.path.realpath(local_path(path)))
+
+
+def with_slashes(path: str) -> str:
+    return path.replace(os.path.sep, "/")
 
 
 def without_scheme(path: str) -> str:
-    """And without its bucket or host."""
-    return re.sub(r"^[\w+.-]+:(//[^/]*)?", "", path)
+    """And without its bucket or host. A single letter is a drive, and stays."""
+    return re.sub(r"^[\w+.-]{2,}:(//[^/]*)?", "", path)
 
 
 def is_volume(path: str) -> bool:
@@ -38,7 +50,9 @@ def before_glob(path: str) -> tuple[str, bool]:
 
 def spark_location(path: str) -> str:
     """Without a scheme, a local path would be looked for on HDFS or DBFS."""
-    return path if is_remote(path) or is_volume(path) else f"file:{local_path(path)}"
+    if is_remote(path) or is_volume(path):
+        return path
+    return f"file:/{local_path(path).removeprefix('/')}"
 
 
 def spark_uri(path: str) -> str:

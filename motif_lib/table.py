@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from motif_lib.arrow import ID_COLUMNS, in_id_order, plain_strings
 from motif_lib.display import page, text
+from motif_lib.errors import verify
 from motif_lib.hints import DataFrame, PandasFrame, SparkSession
 from motif_lib.spark.session import get_session
 
@@ -25,6 +26,7 @@ class Table:
 
     def __init__(self, data: "pa.Table | DataFrame") -> None:
         self._data = plain_strings(data) if isinstance(data, pa.Table) else data
+        self._expected_rows: int | None = None  # of a table on Spark
 
     @property
     def columns(self) -> list[str]:
@@ -40,7 +42,9 @@ class Table:
             return self._data
         from motif_lib.spark.arrow import collect
 
-        return in_id_order(collect(self._data))
+        rows = collect(self._data)
+        verify_length(self, "collect the table", len(rows))
+        return in_id_order(rows)
 
     def to_pandas(self) -> PandasFrame:
         """Columns of type ``decimal(38,0)`` hold ``Decimal`` objects, which are exact."""
@@ -97,6 +101,20 @@ def apply(
     return in_memory(table._data) if is_in_memory(table) else on_spark(table._data)
 
 
+def of_length(data: "pa.Table | DataFrame", rows: int) -> Table:
+    """A table that fails, rather than be collected or written with another number of rows."""
+    table = Table(data)
+    table._expected_rows = rows
+    if isinstance(data, pa.Table):
+        verify_length(table, "collect the table", len(data))
+    return table
+
+
+def verify_length(table: Table, step: str, rows: int) -> None:
+    if table._expected_rows is not None:
+        verify(step, table._expected_rows, rows)
+
+
 def is_in_memory(table: Table) -> bool:
     return isinstance(table._data, pa.Table)
 
@@ -115,4 +133,6 @@ def map_rows(table: Table, function: Callable[[pa.Table], pa.Table], schema: pa.
         return Table(function(table._data))
     from motif_lib.spark.arrow import map_batches
 
-    return Table(map_batches(table._data, function, schema))
+    mapped = Table(map_batches(table._data, function, schema))
+    mapped._expected_rows = table._expected_rows
+    return mapped

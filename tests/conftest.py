@@ -1,5 +1,7 @@
 import os
+import random
 import sys
+from collections import defaultdict
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -19,6 +21,40 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+CASES_OF_A_SLOW_TEST = 2
+
+
+def pytest_addoption(parser):
+    parser.addoption("--whole-sweeps", action="store_true", help="every case, not a seeded sample")
+    parser.addoption("--one-in", type=int, default=1, help="a seeded sample of all the tests")
+
+
+def sample(config, seed, cases, count):
+    cases = list(cases)
+    if config.getoption("whole_sweeps") or len(cases) <= count:
+        return cases
+    return random.Random(seed).sample(cases, count)
+
+
+@pytest.fixture
+def sample_of(request):
+    """For a test that goes through many cases by itself."""
+    return lambda cases, count: sample(request.config, request.node.name, cases, count)
+
+
+def pytest_collection_modifyitems(config, items):
+    """Keep a sample of each test's slow cases."""
+    slow = defaultdict(list)
+    for item in items:
+        if item.get_closest_marker("integration"):
+            slow[item.nodeid.partition("[")[0]].append(item)
+    kept = set(sample(config, 0, items, -(-len(items) // config.getoption("one_in"))))
+    for name, cases in slow.items():
+        kept -= set(cases) - set(sample(config, name, cases, CASES_OF_A_SLOW_TEST))
+    config.hook.pytest_deselected(items=[item for item in items if item not in kept])
+    items[:] = [item for item in items if item in kept]
 
 
 @pytest.fixture(scope="session")

@@ -185,7 +185,7 @@ def remote_mount(tmp_path_factory):
 
 
 def extra_jars():
-    """Settings that add S3A and Delta Lake to a local session."""
+    """Settings that add S3A, Delta Lake and Iceberg to a local session."""
     assert (ROOT / "build/test-jars").is_dir(), "run make build/test-jars"
     return {"spark.driver.extraClassPath": f"{ROOT}/build/test-jars/*"}
 

@@ -11,12 +11,17 @@ from airflow.timetables.interval import CronDataIntervalTimetable
 
 DIST = "{{ var.value.motif_dist }}"
 JOB = f"{DIST}/jobs/run_profile.py"
+# The run's date, or the last day that has ended: a run started by hand has today's date, or none.
+DAY = (
+    "{{ [dag_run.logical_date or dag_run.run_after, dag_run.run_after - macros.timedelta(days=1)]"
+    " | min | ds }}"
+)
 # A run touches its own day alone and replaces the result whole, so retries and backfills are safe.
 ARGUMENTS = [
-    "{{ var.value.motif_edges }}/day={{ ds }}",
+    "{{ var.value.motif_edges }}/day=" + DAY,
     "--per-vertex",
     "--output",
-    "{{ var.value.motif_results }}/day={{ ds }}",
+    "{{ var.value.motif_results }}/day=" + DAY,
     "--overwrite",
 ]
 

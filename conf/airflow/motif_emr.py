@@ -7,7 +7,7 @@ from airflow.providers.amazon.aws.operators.emr import (
     EmrAddStepsOperator,
     EmrServerlessStartJobOperator,
 )
-from motif_daily import ARGUMENTS, DIST, JOB, daily
+from motif_daily import ARGUMENTS, DAY, DIST, JOB, daily
 
 PYTHON = "./environment/bin/python"
 # Left alone, one operator would not wait at all and the other would give up after 25 minutes.
@@ -36,7 +36,7 @@ with daily("motif_emr") as on_cluster:
         job_flow_id="{{ var.value.motif_emr_cluster }}",
         steps=[
             {
-                "Name": "motif profile {{ ds }}",
+                "Name": f"motif profile {DAY}",
                 "ActionOnFailure": "CONTINUE",
                 "HadoopJarStep": {"Jar": "command-runner.jar", "Args": [*submit, JOB, *ARGUMENTS]},
             }

@@ -6,12 +6,12 @@ that has motif_lib. For a cluster that has none, set it to `./environment/bin/py
 """
 
 from airflow.providers.apache.spark.operators.spark_submit import SparkSubmitOperator
-from motif_daily import ARGUMENTS, DIST, JOB, daily
+from motif_daily import ARGUMENTS, DAY, DIST, JOB, daily
 
 with daily("motif_spark_submit") as dag:
     SparkSubmitOperator(
         task_id="profile",
-        name="motif profile {{ ds }}",
+        name=f"motif profile {DAY}",
         application=JOB,
         application_args=ARGUMENTS,
         jars=f"{DIST}/jars/*.jar",

@@ -7,7 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from motif_lib.analysis.vectors import MotifCounter, MotifVector, grouped_batches
-from motif_lib.graph.checksum import Tally, verify
+from motif_lib.errors import verify
+from motif_lib.graph.checksum import Tally
 from motif_lib.graph.frames import EdgeFrame, edge_list_of
 from motif_lib.graph.memory import EdgeList
 from motif_lib.methods.exact.five.family import FIVE

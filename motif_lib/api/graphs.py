@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from motif_lib.errors import MotifError
-from motif_lib.paths import before_glob, is_remote, local_path, without_scheme
+from motif_lib.paths import before_glob, is_remote, local_path, with_slashes, without_scheme
 from motif_lib.reading.folders import ListFiles, graphs_in
 from motif_lib.reading.reader import is_path
 from motif_lib.spelling import option
@@ -61,7 +61,7 @@ def _matches(path: str, list_files: ListFiles) -> list[str]:
     else:
         scheme = "file:" * path.startswith("file:")
         found = sorted(glob.glob(local_path(path) if scheme else os.path.expanduser(path)))
-        found = [scheme + match for match in found]
+        found = [scheme + with_slashes(match) for match in found]
     return [each for each in found or [path] if not _MARKER.fullmatch(os.path.basename(each))]
 
 

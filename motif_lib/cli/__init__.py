@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import motif_lib
 from motif_lib.cli.arguments import parse
-from motif_lib.cli.printing import printed
+from motif_lib.cli.printing import print_in_any_encoding, printed
 from motif_lib.cli.streams import messages_to_stderr
 from motif_lib.errors import MotifError, Warnings
 from motif_lib.spark import jars
@@ -35,7 +35,7 @@ def run(argv: Sequence[str]) -> None:
         Warnings().no_effect("all_motifs", "no motif is left out")
     result = getattr(motif_lib, command)(options.pop("input", None), **options)
     result = result.with_all_motifs() if shows_all else result
-    print(printed(result, as_json, is_saved), end="", flush=True)
+    print_in_any_encoding(printed(result, as_json, is_saved))
     if "scratch" in options and active_session() is not None:
         from motif_lib.spark.stores import remove_scratch_results
 

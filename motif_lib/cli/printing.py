@@ -1,5 +1,7 @@
 """What a command prints."""
 
+import sys
+
 from motif_lib.result.analysis import GenerateResult
 from motif_lib.result.base import Result
 from motif_lib.writing.exports import edge_list_text
@@ -17,3 +19,9 @@ def printed(result: Result, as_json: bool, is_saved: bool) -> str:
     if is_saved or not tables or "similar" in result.summary:
         return f"{result}\n"
     return "\n\n".join(map(str, [result, *tables, "To keep every row, pass --output.\n"]))
+
+
+def print_in_any_encoding(text: str) -> None:
+    """On Windows, redirected output has the system's code page, which lacks most letters."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), end="", flush=True)

@@ -16,10 +16,10 @@ from pyspark.sql import DataFrame, SparkSession
 from motif_lib.engines.runner import Arrays, Output, Runner, add_up
 from motif_lib.engines.shipping import CannotShip, SharedValue, ship
 from motif_lib.engines.threads import Threads
-from motif_lib.errors import Warnings
-from motif_lib.graph.checksum import verify
+from motif_lib.errors import Warnings, verify
 from motif_lib.spark.arrow import Batches, map_partitions
 from motif_lib.spark.cluster import most_cores, total_cores
+from motif_lib.spark.memory import most_result_bytes
 from motif_lib.spark.session import step
 from motif_lib.spark.workers import WORKERS_TOO_SMALL, worker_room
 
@@ -74,9 +74,8 @@ class SparkTasks(Runner):
 
         tasks = min(len(items), 2 * self.most_workers)
         frame = self._tasks(task, shared, items, rows, tasks)
-        # No output is much larger than what is shared.
-        size = sum(handle.size for _, handle in self._shipped)
-        if tasks * size > _DIRECT_BYTES:
+        size = max(self.output_bytes, sum(handle.size for _, handle in self._shipped))
+        if tasks * size > min(_DIRECT_BYTES, most_result_bytes(self.spark) // 2):
             grouped = frame.repartition(max(self.workers, size >> 23), "key")
             frame = map_partitions(grouped.sortWithinPartitions("key"), _add_rows, _OUTPUT)
         added = [piece for _, piece in _add_pieces(_unpickled(self._collect(step, frame)))]

@@ -1,5 +1,6 @@
 """Whether a graph fits the memory that the broadcast engine would need."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from pyspark.sql import SparkSession
@@ -11,12 +12,18 @@ from motif_lib.spark.cluster import (
     bytes_setting,
     executor_cores,
     in_containers,
+    is_driver_on_the_cluster,
     is_one_process,
     is_serverless,
 )
-from motif_lib.spark.memory import overhead
-from motif_lib.spark.session import context_of, jvm_of, setting
-from motif_lib.spark.workers import worker_room
+from motif_lib.spark.memory import most_result_bytes, overhead
+from motif_lib.spark.session import context_of, jvm_of
+from motif_lib.spark.workers import IDLE_BYTES, worker_room
+
+_IDLE_JVM_BYTES = 512 << 20
+# A graph this small is no more at risk than it would be on the other engine.
+_LEAST_FREE_BYTES = 64 << 20
+_Limit = tuple[str, int, int]  # its name, the bytes needed, and the bytes that it allows
 
 
 class MemoryCheck(NamedTuple):
@@ -32,40 +39,50 @@ def check_memory(
     spark: SparkSession, edges: int, vertices: int, collected: int, workload: Workload
 ) -> MemoryCheck:
     """``collected`` is the bytes that must first travel to the driver, if any."""
-    context = context_of(spark)
-    one_process = context is not None and is_one_process(spark)
-    cores = executor_cores(spark)
     shared = 12 * edges + 24 * vertices
     per_task = edges * workload.per_edge + vertices * workload.per_vertex
-    on_executor = shared + cores * per_task
-    heap = bytes_setting(spark, "spark.executor.memory", "1g" if context else "4g")
-    if one_process:
-        limits = [("this machine's memory", on_executor, machine_memory() // 2)]
-    else:
-        python = bytes_setting(spark, "spark.executor.pyspark.memory", "0")
-        limits = [("spark.executor.memory", on_executor, python or heap)]
-    # Workers with no room at all are not used, so they set no limit.
-    if room := worker_room(spark):
-        name = "one Python worker's " + (
-            "memory" if is_serverless(spark) else "share of spark.executor.pyspark.memory"
-        )
-        # The graph counts in full for each worker that maps it, and a task's output is copied.
-        limits.append((name, 2 * (shared + per_task), room))
+    limits = [*_executor_limits(spark, shared, per_task)]
     if collected:
         on_driver = collected + edges * BYTES_PER_ROW + vertices * BYTES_PER_VERTEX
-        limits.append(("the driver machine's memory", on_driver, machine_memory() * 2 // 3))
-        if in_containers(spark) and setting(spark, "spark.submit.deployMode", "") == "cluster":
-            heap = bytes_setting(spark, "spark.driver.memory", "1g")
-            container = heap + overhead(spark, "driver", heap)
-            limits.append(("spark.driver.memoryOverhead and the heap", on_driver, container))
-    if collected and context is not None:
-        limits.append(
-            ("spark.driver.memory", 2 * collected, jvm_of(spark).Runtime.getRuntime().maxMemory())
-        )
-        if largest := bytes_setting(spark, "spark.driver.maxResultSize", "1g", " "):
-            limits.append(("spark.driver.maxResultSize", int(1.1 * collected), largest))
+        limits += _limits_outside_the_drivers_heap(spark, on_driver)
+    if context_of(spark) is not None:
+        fetched = max(collected, workload.output_bytes(edges, vertices))
+        heap = jvm_of(spark).Runtime.getRuntime().maxMemory()
+        # Spark copies what it fetches, and holds a broadcast whole in the room for its own data.
+        limits.append(("spark.driver.memory", max(2 * fetched, 3 * shared // 2), heap))
+        limits.append(("spark.driver.maxResultSize", int(1.1 * fetched), most_result_bytes(spark)))
     what, needed, available = max(limits, key=lambda limit: limit[1] / limit[2])
     reason = (
         f"{edges:,} edges need about {_show(needed)} of {what}, which allows {_show(available)}"
     )
     return MemoryCheck(needed <= available and edges <= MAX_EDGES, reason)
+
+
+def _executor_limits(spark: SparkSession, shared: int, per_task: int) -> Iterator[_Limit]:
+    has_context, cores = context_of(spark) is not None, executor_cores(spark)
+    in_python = shared + cores * per_task
+    heap = bytes_setting(spark, "spark.executor.memory", "1g" if has_context else "4g")
+    python = bytes_setting(spark, "spark.executor.pyspark.memory", "0")
+    if has_context and is_one_process(spark):
+        yield "this machine's memory", in_python, machine_memory() // 2
+    else:
+        yield "spark.executor.memory", in_python, python or heap
+    if in_containers(spark):
+        container = heap + python + overhead(spark, "executor", heap)
+        free = max(container - _IDLE_JVM_BYTES - cores * IDLE_BYTES, _LEAST_FREE_BYTES)
+        # Java has the broadcast too, and keeps any heap that it has once used.
+        in_java = min(2 * shared, max(heap - _IDLE_JVM_BYTES, 0))
+        yield "spark.executor.memoryOverhead and the heap", in_java + in_python, free
+    # Workers with no room at all are not used, so they set no limit.
+    if room := worker_room(spark):
+        name = "memory" if is_serverless(spark) else "share of spark.executor.pyspark.memory"
+        # The graph counts in full for each worker that maps it, and a task's output is copied.
+        yield f"one Python worker's {name}", 2 * (shared + per_task), room
+
+
+def _limits_outside_the_drivers_heap(spark: SparkSession, needed: int) -> Iterator[_Limit]:
+    yield "the driver machine's memory", needed, machine_memory() * 2 // 3
+    if in_containers(spark) and is_driver_on_the_cluster(spark):
+        heap = bytes_setting(spark, "spark.driver.memory", "1g")
+        container = heap + overhead(spark, "driver", heap)
+        yield "spark.driver.memoryOverhead and the heap", needed, container

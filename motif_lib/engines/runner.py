@@ -19,6 +19,10 @@ class Workload(NamedTuple):
     per_vertex: int = 24
     rounds: int = 0  # of messages on the graphframes engine, once the edges are clean
     instead: str | None = None  # what to advise, if it cannot run on that engine
+    returned: tuple[int, int] = (0, 0)  # of those bytes by edge and by vertex, the task's output
+
+    def output_bytes(self, edges: int, vertices: int) -> int:
+        return edges * self.returned[0] + vertices * self.returned[1]
 
 
 class Runner(ABC):
@@ -27,6 +31,7 @@ class Runner(ABC):
     workers: int
     most_workers: int  # that a cluster can grow to
     is_distributed = False  # whether each task has one core of some other machine
+    output_bytes = 0  # the most that one task of `sum` returns, once a graph is placed
 
     @abstractmethod
     def map(

@@ -128,6 +128,9 @@ class SparkEngine(Engine):
         graph = self._move(rows, self._requested, workload)
         if isinstance(graph, Graph):
             self.name = "broadcast"
+            self.runner.output_bytes = workload.output_bytes(
+                graph.stats.edges, graph.stats.vertices
+            )
             return InEachTask(graph, self.runner)
         self.name = "graphframes"
         if not self.rounds.store.is_eager:
@@ -159,7 +162,7 @@ class SparkEngine(Engine):
     ) -> Table:
         frames = [table.to_spark(self.scope.spark) for table in tables]
         sums = self.rounds.add_tables("add up the repeats", frames, rows)
-        return Table(self.rounds.store.result(map_batches(sums, finish, schema), rows))
+        return self.rounds.table(map_batches(sums, finish, schema), rows)
 
     def temporaries(self) -> AbstractContextManager[None]:
         return self.scope.nested()

@@ -11,7 +11,7 @@ import pyarrow as pa
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
-from motif_lib.errors import MotifError
+from motif_lib.errors import mismatch
 from motif_lib.graph.ids import as_ids, hash_ids
 from motif_lib.kernels.hashing import hash_integers
 
@@ -60,20 +60,6 @@ def checksum_on_spark(columns: Sequence[Column | str], only: Column | None = Non
     return F.coalesce(F.sum(term if only is None else F.when(only, term)), F.lit(0))
 
 
-def verify(step: str, expected: object, found: object) -> None:
-    if found != expected:
-        raise MotifError(_mismatch(step))
-
-
 def where_verified(step: str, frame: DataFrame, condition: Column) -> DataFrame:
     """The same rows, but reading one that fails ``condition`` is an error."""
-    return frame.where(F.assert_true(condition, f"\nMotifError: {_mismatch(step)}\n").isNull())
-
-
-def _mismatch(step: str) -> str:
-    return (
-        f"the rows that reached the step '{step}' are not those that were sent, so there is no "
-        "result. Either the input changed while it was being counted, or it is random (as with "
-        "rand, sample or limit), or Spark lost or doubled rows. Write the input to files that "
-        "stay as they are, and count those"
-    )
+    return frame.where(F.assert_true(condition, f"\nMotifError: {mismatch(step)}\n").isNull())

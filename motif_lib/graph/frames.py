@@ -7,7 +7,8 @@ import pyarrow as pa
 from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from motif_lib.graph.checksum import checksum_of, checksum_on_spark, verify
+from motif_lib.errors import verify
+from motif_lib.graph.checksum import checksum_of, checksum_on_spark
 from motif_lib.graph.ids import INTEGER, TEXT, as_ids, common_type
 from motif_lib.graph.memory import EdgeList, Graph, simple_graph
 from motif_lib.spark.arrow import collect, distribute, from_lists

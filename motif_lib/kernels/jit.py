@@ -9,7 +9,7 @@ from llvmlite import ir
 from numba.core import cgutils, event
 from numba.extending import intrinsic
 
-from motif_lib.kernels.precompiled import WithPrecompiled
+from motif_lib.kernels.cache import KernelCache
 
 log = logging.getLogger(__name__)
 
@@ -48,13 +48,7 @@ def inlined(function: Function) -> Function:
 def kernel(function: Function) -> Function:
     """Compile on first use, and cache the machine code if there is anywhere to write it."""
     compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
-    try:
-        compiled.enable_caching()
-        # From a zip, Numba accepts a cache folder without trying it, and fails at the first call.
-        compiled._cache._impl.locator.ensure_cache_path()
-    except (RuntimeError, OSError, AttributeError, ValueError):
-        compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    compiled._cache = WithPrecompiled(compiled._cache, function)
+    compiled._cache = KernelCache(function)
     return cast(Function, compiled)
 
 

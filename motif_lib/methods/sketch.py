@@ -21,6 +21,7 @@ import pyarrow as pa
 from motif_lib.catalog.motifs import Motif, automorphisms, degree
 from motif_lib.engines.engine import Engine
 from motif_lib.engines.threads import Threads
+from motif_lib.errors import verify
 from motif_lib.graph.ids import TEXT, hash_ids, number_ids
 from motif_lib.graph.memory import EdgeList, GraphStats, simple_graph
 from motif_lib.kernels.sketch import PRIME, PatternArrays, sketch_edges
@@ -98,7 +99,7 @@ def sketch_frame(parameters: SketchParameters, frame: EdgeFrame) -> np.ndarray:
     """As a Spark aggregation: a sketch of each partition, then their sum."""
     from pyspark.sql import functions as F
 
-    from motif_lib.graph.checksum import Tally, verify
+    from motif_lib.graph.checksum import Tally
     from motif_lib.graph.frames import edge_list_of
     from motif_lib.spark.arrow import Batches, collect, map_partitions, rebatch
     from motif_lib.spark.session import step

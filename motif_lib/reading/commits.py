@@ -63,7 +63,7 @@ def committed_files(
 
     streamed = cache(list_sink or (lambda folder: _streamed(f"{folder}/{STREAM_LOG}", storage)))
     for folder, names in by_folder.items():
-        names -= _aborted(folder, names, listed[folder], storage)
+        names -= aborted(folder, names, listed[folder], storage.read)
         for sink in (each for each in chains[folder] if STREAM_LOG in listed[each]):
             names &= streamed(sink)
     kept = [file for file in files if basename(file) in by_folder[dirname(file)]]
@@ -129,12 +129,14 @@ def _streamed(folder: str, storage: Folders) -> set[str]:
     return parts
 
 
-def _aborted(folder: str, parts: set[str], names: Sequence[str], storage: Folders) -> set[str]:
+def aborted(
+    folder: str, parts: set[str], names: Sequence[str], read: Callable[[str], bytes]
+) -> set[str]:
     """By Databricks' markers: a commit lists what it added and removed, until it is vacuumed."""
     known = {name.removeprefix("_started_") for name in names if name.startswith("_started_")}
     added, removed = set(), set()
     for name in (name for name in names if name.startswith("_committed_")):
-        content = storage.read(f"{folder}/{name}")
+        content = read(f"{folder}/{name}")
         try:
             commit = json.loads(content)
             added.update(commit["added"])

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from motif_lib.errors import MotifError
 from motif_lib.graph.memory import EdgeList
-from motif_lib.paths import before_glob, local_path
+from motif_lib.paths import before_glob, local_path, with_slashes
 from motif_lib.reading.bipartite import kept_apart
 from motif_lib.reading.commits import committed_files
 from motif_lib.reading.folders import find_collection, find_tables
@@ -81,7 +81,7 @@ def local_files(source: str) -> list[str]:
         for folder, folders, names in os.walk(match, followlinks=True, onerror=_refuse):
             folders[:] = sorted(filter(is_data_file, folders))
             files += [os.path.join(folder, name) for name in sorted(filter(is_data_file, names))]
-    return committed_files(files, root, is_glob, LocalStorage())
+    return committed_files(list(map(with_slashes, files)), root, is_glob, LocalStorage())
 
 
 def _refuse(error: OSError) -> None:
@@ -147,7 +147,8 @@ def _part_edges(part: Part, options: ReadOptions) -> Iterator[EdgeList]:
 
 def _archive_edges(part: Part, options: ReadOptions) -> Iterator[EdgeList]:
     """A zip of several files is read as a folder, if they are known to make up one source."""
-    with tempfile.TemporaryDirectory(prefix="motif-") as folder:
+    with tempfile.TemporaryDirectory(prefix="motif-") as scratch:
+        folder = local_path(scratch)
         with unpacking(part.name), zipfile.ZipFile(part.path) as archive:
             if sum(each.file_size for each in archive.infolist()) > shutil.disk_usage(folder).free:
                 raise MotifError(f"there is no room to unpack {part.name}")

@@ -1,11 +1,10 @@
 """Decide for each of a source's files how it is read, and check that they belong together."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from motif_lib.errors import MotifError
-from motif_lib.paths import is_remote
+from motif_lib.paths import local_path
 from motif_lib.reading.columns import pick_columns, usual_pair
 from motif_lib.reading.detect import detect_format
 from motif_lib.reading.folders import find_collection, find_tables
@@ -82,8 +81,8 @@ def plan_parts(
 
 
 def _short(path: str) -> str:
-    relative = path if is_remote(path) else os.path.relpath(path)
-    return path if relative.startswith("..") else relative
+    """From the working folder, if it is below that. ``relpath`` fails between two drives."""
+    return path.removeprefix(f"{local_path('.').rstrip('/')}/")
 
 
 def _plan(

@@ -63,13 +63,10 @@ def stream_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
     with ExitStack() as stack:
         if not os.path.isfile(files[0]) and os.path.exists(files[0]):
             # A pipe can be read only once, and its head is looked at first.
-            copy = stack.enter_context(tempfile.NamedTemporaryFile())
-            with open(files[0], "rb") as pipe:
-                shutil.copyfileobj(pipe, copy)
-            copy.flush()
-            parts = [
-                replace(plan_parts(files[:1], options, lambda _: copy.name)[0], path=copy.name)
-            ]
+            copy = f"{stack.enter_context(tempfile.TemporaryDirectory(prefix='motif-'))}/piped"
+            with open(files[0], "rb") as pipe, open(copy, "wb") as file:
+                shutil.copyfileobj(pipe, file)
+            parts = [replace(plan_parts(files[:1], options, lambda _: copy)[0], path=copy)]
         else:
             parts = plan_parts(files, options)
         yield from parts_edges(parts, options)

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from operator import methodcaller
 from typing import Any
 from zipimport import zipimporter
 
@@ -18,6 +19,7 @@ from motif_lib.spelling import flags, uses_flags
 
 Batches = Iterable[pa.RecordBatch]
 _Piece = tuple[int, bytes]  # a batch's size, and the batch compressed
+_PIECES = pa.schema([("size", pa.int64()), ("content", pa.binary())])
 _BYTES_PER_PIECE = 512 << 10
 _BYTES_PER_BROADCAST, _TASKS_PER_BROADCAST = 16 << 20, 4
 # Spark Connect uploads local data of over 64 MB beside the query, whose own size is limited.
@@ -90,8 +92,9 @@ def map_batches(
     return map_partitions(frame, lambda batches: map(function, rebatch(batches)), schema)
 
 
-def _pack(batch: pa.RecordBatch) -> bytes:
-    return batch.serialize().to_pybytes()
+def _pack(batch: pa.RecordBatch) -> _Piece:
+    packed = batch.serialize()
+    return len(packed), pa.compress(packed, "zstd", asbytes=True)
 
 
 def distribute(spark: SparkSession, table: pa.Table) -> DataFrame:
@@ -109,19 +112,19 @@ def distribute(spark: SparkSession, table: pa.Table) -> DataFrame:
 
     def frame_of(pieces: list[_Piece]) -> DataFrame:
         if context is None or not in_broadcasts:
-            source = spark.createDataFrame(pieces, "size long, content binary")
+            source = spark.createDataFrame(pieces, from_arrow_schema(_PIECES))
             return map_partitions(source, partial(_unpack_rows, schema), schema)
         tasks = min(len(pieces), _TASKS_PER_BROADCAST)
         unpack = partial(_unpack_broadcast, schema, context.broadcast(pieces))
         return map_partitions(spark.range(0, len(pieces), 1, tasks), unpack, schema)
 
-    frames, pieces, size = [], [], 0
+    pieces: list[_Piece] = []
+    frames, size = [], 0
     for batch in table.to_batches(rows):
         if size >= most:
             frames.append(frame_of(pieces))
             pieces, size = [], 0
-        packed = batch.serialize()
-        pieces.append((len(packed), pa.compress(packed, "zstd", asbytes=True)))
+        pieces.append(_pack(batch))
         size += len(pieces[-1][1])
     return union([*frames, frame_of(pieces)])
 
@@ -154,9 +157,20 @@ def collect(frame: DataFrame) -> pa.Table:
     if hasattr(type(frame), "toArrow"):
         return plain_strings(frame.toArrow()).cast(schema)
 
+    return pa.concat_tables([schema.empty_table(), *_fetch(frame, methodcaller("collect"))])
+
+
+def stream(frame: DataFrame) -> Iterator[pa.Table]:
+    """The rows, of which the driver holds one partition at a time."""
+    return _fetch(frame, methodcaller("toLocalIterator"))
+
+
+def _fetch(frame: DataFrame, action: Callable[[DataFrame], Iterable[Any]]) -> Iterator[pa.Table]:
+    schema = arrow_schema(frame)
+
     def pack(batches: Batches) -> Iterator[pa.Table]:
         for table in rebatch(batches):
-            yield pa.table({"piece": [_pack(b) for b in plain_strings(table).to_batches()]})
+            pieces = map(_pack, plain_strings(table).cast(schema).to_batches())
+            yield pa.table(list(map(list, zip(*pieces))), schema=_PIECES)
 
-    rows = map_partitions(frame, pack, pa.schema([("piece", pa.binary())])).collect()
-    return pa.Table.from_batches([pa.ipc.read_record_batch(row[0], schema) for row in rows], schema)
+    return (_unpack(schema, *row) for row in action(map_partitions(frame, pack, _PIECES)))

@@ -1,5 +1,6 @@
 """The executors and cores that a session has, and those that it can get."""
 
+import os
 import re
 
 from motif_lib.hints import SparkSession
@@ -25,8 +26,17 @@ def is_one_process(spark: SparkSession) -> bool:
     return re.fullmatch(r"local(\[.*)?", master_setting(spark)) is not None
 
 
+def on_emr_serverless(spark: SparkSession) -> bool:
+    return "emr-serverless" in master_setting(spark) or "SERVERLESS_EMR_JOB_ID" in os.environ
+
+
 def in_containers(spark: SparkSession) -> bool:
-    return master_setting(spark).startswith(("yarn", "k8s"))
+    return master_setting(spark).startswith(("yarn", "k8s")) or on_emr_serverless(spark)
+
+
+def is_driver_on_the_cluster(spark: SparkSession) -> bool:
+    """EMR Serverless runs the driver in a container whatever the deploy mode."""
+    return setting(spark, "spark.submit.deployMode", "") == "cluster" or on_emr_serverless(spark)
 
 
 def executor_cores(spark: SparkSession) -> int:

@@ -91,4 +91,5 @@ def _download(artifact: str, scratch: str) -> list[str]:
         return [maven, "--batch-mode", "--quiet", "dependency:copy", *goal]
     Path(scratch, "nothing.py").touch()
     resolve = ["--packages", artifact, "--conf", f"spark.jars.ivy={scratch}"]
-    return [str(_spark_home() / "bin/spark-submit"), *resolve, "nothing.py"]
+    submit = _spark_home() / "bin" / ("spark-submit.cmd" if os.name == "nt" else "spark-submit")
+    return [str(submit), *resolve, "nothing.py"]

@@ -39,6 +39,11 @@ def task_memory(spark: SparkSession) -> TaskMemory:
     return TaskMemory(heap // tasks, min((r for r in rooms if r is not None), default=None))
 
 
+def most_result_bytes(spark: SparkSession) -> int:
+    """What all the tasks of one job may return."""
+    return bytes_setting(spark, "spark.driver.maxResultSize", "1g", " ") or 2**62
+
+
 def overhead(spark: SparkSession, role: str, heap: int) -> int:
     """The room outside the heap, in the container of the ``driver`` or of an ``executor``."""
     factor = float(setting(spark, f"spark.{role}.memoryOverheadFactor", "0.1"))

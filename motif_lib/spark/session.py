@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import os
 import re
-import shutil
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from motif_lib.errors import MotifError, import_extra
+from motif_lib.errors import import_extra
 from motif_lib.machine import machine_memory
 from motif_lib.spark.jars import local_jars, named_paths
-from motif_lib.spelling import option
+from motif_lib.spark.java import check_java
 
 if TYPE_CHECKING:
     from pyspark import SparkContext
@@ -52,10 +51,7 @@ def get_session(jars: str | Sequence[str] | None = None) -> SparkSession:
     builder = import_extra("pyspark.sql", "spark").SparkSession.builder
     if on_cluster():
         return builder.getOrCreate()
-    if not (os.environ.get("JAVA_HOME") or shutil.which("java")):
-        raise MotifError(
-            f"Spark needs Java 17 or later: install it, or use {option('engine', 'local')}"
-        )
+    check_java()
     os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
     os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
     builder = builder.appName("motif_lib")

@@ -52,13 +52,13 @@ def _measure(spark: SparkSession) -> int | None:
 
 
 def _report_room(batches: Batches) -> Iterator[pa.Table]:
-    import resource  # absent on Windows
-
     # Load what a task loads: Arrow's allocator and Numba's compiler.
     pa.Table.from_batches(list(batches))[0].cast(pa.float64())
     add_at(np.zeros(1, np.int64), np.zeros(1, np.uint32), np.zeros(1, np.int64))
-    limit, sizes = resource.getrlimit(resource.RLIMIT_AS)[0], Path("/proc/self/statm")
-    room = None
-    if limit != resource.RLIM_INFINITY and sizes.exists():
-        room = limit - int(sizes.read_text().split()[0]) * resource.getpagesize()
+    room, sizes = None, Path("/proc/self/statm")
+    if sizes.exists():
+        import resource  # absent on Windows
+
+        if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+            room = limit - int(sizes.read_text().split()[0]) * resource.getpagesize()
     yield pa.table({"room": pa.array([room], pa.int64())})

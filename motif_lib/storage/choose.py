@@ -1,9 +1,7 @@
 """Which storage holds a path."""
 
-import os
-
 from motif_lib.errors import MotifError
-from motif_lib.paths import is_remote, local_path
+from motif_lib.paths import is_remote, real_path
 from motif_lib.spark.session import get_session, is_connect
 from motif_lib.spelling import option
 from motif_lib.storage.base import Storage
@@ -14,7 +12,7 @@ from motif_lib.storage.local import LocalStorage
 def storage_for(path: str) -> tuple[Storage, str]:
     """The storage that holds ``path``, and the path in its full form."""
     if not is_remote(path):
-        return LocalStorage(), os.path.realpath(local_path(path))
+        return LocalStorage(), real_path(path)
     spark = get_session()
     if is_connect(spark):
         raise MotifError(

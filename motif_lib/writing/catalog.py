@@ -1,8 +1,8 @@
 """A result as one catalog table, with a view for each of its parts.
 
 No catalog replaces several tables in one step, so the summary and the rows of all the result's
-tables share one. Delta Lake replaces that atomically. Without Delta, the name is itself a view,
-which is pointed at a new Parquet table once that is complete.
+tables share one. Delta Lake and Iceberg replace that atomically. Without Delta, and where there are
+views, the name is itself a view, which is pointed at a new Parquet table once that is complete.
 """
 
 import json
@@ -10,7 +10,7 @@ import re
 import uuid
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 from pyspark.sql import DataFrame, SparkSession
@@ -39,7 +39,14 @@ class CatalogTable:
             )
         *self._schema, self._leaf = parts
         with self._explained():
-            self._is_delta = self._probe(self._existing_kind())
+            existing = self._existing_kind()
+            self._why_no_views = self._fault_of(self._create_view, "view")
+            self._format = self._choose_format(existing)
+        if self._why_no_views:
+            warnings.add(
+                f"views cannot be made beside {name}, so select from it by its column `part`, or "
+                f"open it with load_result. Spark said: {self._why_no_views}"
+            )
         catalog = parts[0] if len(parts) == 3 else spark.catalog.currentCatalog()
         in_memory = setting(spark, "spark.sql.catalogImplementation", "") == "in-memory"
         if in_memory and catalog == "spark_catalog" and not on_databricks():
@@ -79,26 +86,40 @@ class CatalogTable:
             )
         return catalog.getTable(name).tableType
 
-    def _probe(self, existing: str | None) -> bool:
-        """Write a small table beside it, and tell whether that could be a Delta table."""
-        rows = self._spark.range(0, 1, 1, 1).selectExpr("id", "'probe' as part")
-        if existing != "VIEW":
-            try:
-                self._try(lambda name: _replace_delta(rows, name))
-                return True
-            except Exception:
-                if existing is not None:
-                    raise
-        self._try(lambda name: _create_parquet(rows, name))
-        return False
+    def _choose_format(self, existing: str | None) -> str:
+        """The first in which a small table can be written beside it."""
+        rows = self._spark.range(0, 1, 1, 1).selectExpr("struct(id) as row", "'probe' as part")
+        formats = [] if existing == "VIEW" else ["delta"]
+        if self._why_no_views or existing not in (None, "VIEW"):
+            formats.append("iceberg")
+        else:
+            formats.append("parquet")
+        faults = {}
+        for each in formats:
+            faults[each] = self._fault_of(partial(_store, rows, each), "table")
+            if faults[each] is None and (existing != "VIEW" or each == "parquet"):
+                return each
+        if "parquet" not in faults:
+            faults["views"] = self._why_no_views
+        reasons = faults.get("parquet") or "; ".join(f"{k}: {v}" for k, v in faults.items() if v)
+        raise MotifError(f"cannot write to {self._name}: {reasons}")
 
-    def _try(self, create: Callable[[str], None]) -> None:
+    def _create_view(self, name: str) -> None:
+        self._spark.sql(f"create view {name} as select 1 as probe")
+
+    def _fault_of(self, create: Callable[[str], None], kind: str) -> str | None:
+        """Why a table or a view cannot be made beside it."""
         name = self._new_data_name()
         try:
             create(name)
+        except Exception as error:
+            if not is_spark_error(error):
+                raise
+            return root_cause(error)
         finally:
             with suppress(Exception):
-                self._spark.sql(f"drop table if exists {name}")
+                self._spark.sql(f"drop {kind} if exists {name}")
+        return None
 
     def _new_data_name(self) -> str:
         return self._sql_name(f"motif_{uuid.uuid4().hex}")
@@ -116,12 +137,10 @@ class CatalogTable:
         name, data = self._sql_name(), self._new_data_name()
         with self._explained():
             self._existing_kind()
-            if self._is_delta:
-                _replace_delta(rows, name)
-            else:
-                _create_parquet(rows, data)
+            _store(rows, self._format, data if self._format == "parquet" else name)
+            if self._format == "parquet":
                 self._point(name, f"select * from {data}")
-            for part in _PARTS:
+            for part in () if self._why_no_views else _PARTS:
                 if part in frames:
                     query = f"select r.{part}.* from {name} r where part = '{part}'"
                     self._point(self._sql_name(part), query)
@@ -150,13 +169,12 @@ def _as_part(part: str, frame: DataFrame) -> DataFrame:
     return frame.select(F.lit(part).alias("part"), position, F.struct("*").alias(part))
 
 
-def _replace_delta(rows: DataFrame, name: str) -> None:
-    writer = rows.writeTo(name).using("delta").partitionedBy(F.col("part"))
-    writer.tableProperty(_OWNER, "true").createOrReplace()
-
-
-def _create_parquet(rows: DataFrame, name: str) -> None:
-    rows.write.format("parquet").partitionBy("part").saveAsTable(name)
+def _store(rows: DataFrame, table_format: str, name: str) -> None:
+    if table_format == "parquet":
+        rows.write.format("parquet").partitionBy("part").saveAsTable(name)
+    else:
+        writer = rows.writeTo(name).using(table_format).partitionedBy(F.col("part"))
+        writer.tableProperty(_OWNER, "true").createOrReplace()
 
 
 def read_table(spark: SparkSession, name: str) -> tuple[bytes | str, Callable[[str], Table]]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from motif_lib.errors import MotifError, Warnings, check_choice, import_extra
 from motif_lib.graph.memory import EdgeList
-from motif_lib.paths import is_remote, local_path
+from motif_lib.paths import is_remote, real_path
 from motif_lib.spark.session import get_session
 from motif_lib.spelling import option
 from motif_lib.table import Table
@@ -32,7 +32,7 @@ class Contents(NamedTuple):
 
 def _full(path: Location) -> str:
     text = os.fspath(path)
-    return text.rstrip("/") if is_remote(text) else os.path.realpath(local_path(text))
+    return text.rstrip("/") if is_remote(text) else real_path(text)
 
 
 class Delivery:

@@ -15,6 +15,7 @@ from functools import cache
 from posixpath import basename, dirname
 from typing import NamedTuple
 
+from motif_lib.reading.commits import aborted
 from motif_lib.storage.base import Storage
 
 SUMMARY = "summary.json"
@@ -50,7 +51,7 @@ class Published:
     """Where the files of the result in a folder are, whether or not they have all arrived."""
 
     def __init__(self, storage: Storage, path: str) -> None:
-        self._path, self._names = path, cache(storage.names_if_any)
+        self._storage, self._path, self._names = storage, path, cache(storage.names_if_any)
         self._record = last_record(storage, path, self._names(path))
 
     def summary(self) -> str | None:
@@ -59,10 +60,13 @@ class Published:
 
     def parts(self, table: str) -> list[str]:
         if self._record is None:
-            files = [f"{table}/{name}" for name in self._names(f"{self._path}/{table}")]
+            names = self._names(f"{self._path}/{table}")
         else:
-            files = [file for file in self._record.files if dirname(file) == table]
-        return [self._locate(file) for file in sorted(files) if basename(file).startswith("part-")]
+            names = [basename(file) for file in self._record.files if dirname(file) == table]
+        parts = {name for name in names if name.startswith("part-")}
+        # On Databricks, a task that was tried again leaves its first part behind.
+        parts -= aborted(table, parts, names, lambda file: self._storage.read(self._locate(file)))
+        return [self._locate(f"{table}/{name}") for name in sorted(parts)]
 
     def _locate(self, file: str) -> str:
         if self._record is not None:

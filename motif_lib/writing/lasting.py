@@ -6,6 +6,7 @@ from pathlib import Path
 
 from motif_lib.errors import MotifError, Warnings
 from motif_lib.paths import is_remote, local_path
+from motif_lib.spark.cluster import in_containers, is_driver_on_the_cluster, master_setting
 from motif_lib.spark.session import (
     active_session,
     context_of,
@@ -33,10 +34,10 @@ def check_lasting(keyword: str, path: str, warnings: Warnings) -> None:
     spark = get_session() if under_spark_submit() else active_session()
     if spark is None or (context := context_of(spark)) is None:
         return
-    if setting(spark, "spark.submit.deployMode", "client") == "cluster":
-        message = f"{where}, which in cluster mode is lost when the job ends. {remedy}"
+    if is_driver_on_the_cluster(spark):
+        message = f"{where}, which on a cluster is lost when the job ends. {remedy}"
         # A program may still copy it away, and on Kubernetes the path may be a mounted volume.
-        if uses_flags() and setting(spark, "spark.master", "") == "yarn":
+        if uses_flags() and in_containers(spark) and not master_setting(spark).startswith("k8s"):
             raise MotifError(message)
         warnings.add(message)
         return

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from motif_lib.errors import MotifError
-from motif_lib.paths import is_remote
+from motif_lib.paths import is_remote, real_path
 from motif_lib.spark.session import is_spark_error, on_databricks, root_cause
 from motif_lib.spelling import option
 from motif_lib.storage.choose import storage_for
@@ -70,7 +70,7 @@ class Destination:
     def _replaceable(self) -> list[str]:
         """What a new result replaces. Refuses if the folder holds anything of another's."""
         storage, path = self._storage, self._path
-        if isinstance(storage, LocalStorage) and (os.path.ismount(path) or path == os.getcwd()):
+        if isinstance(storage, LocalStorage) and (os.path.ismount(path) or path == real_path(".")):
             raise MotifError(f"{self._name} cannot be replaced as a whole: name a folder inside it")
         names = storage.names(path) if storage.exists(path) else []
         if names is None:

@@ -6,7 +6,7 @@ import uuid
 from contextlib import suppress
 
 from motif_lib.errors import MotifError
-from motif_lib.paths import is_remote, local_path
+from motif_lib.paths import is_remote, real_path
 from motif_lib.spelling import option
 
 _OUR_START = re.compile(
@@ -22,7 +22,7 @@ class ReportFile:
                 f"{option('report')} takes a local path, or a file directly inside "
                 f"{option('output')}"
             )
-        self._path = os.path.realpath(local_path(self._name))
+        self._path = real_path(self._name)
         if os.path.lexists(self._path):
             if not overwrite:
                 raise MotifError(

@@ -26,7 +26,7 @@ def _exchange(first: str, second: str) -> bool:
 
 
 def sibling_prefix(path: str) -> str:
-    parent, _, leaf = path.replace(os.sep, "/").rpartition("/")
+    parent, _, leaf = path.rpartition("/")
     return f"{parent}/.{leaf[:100]}.motif-"
 
 

@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
 from motif_lib.arrow import WIDE
-from motif_lib.errors import MotifError
-from motif_lib.paths import spark_location
-from motif_lib.spark.session import step
-from motif_lib.spelling import option
+from motif_lib.paths import spark_location, spark_uri
+from motif_lib.reading.commits import aborted
+from motif_lib.spark.session import is_spark_error, master_of, on_databricks, step
 from motif_lib.storage.base import Storage
 from motif_lib.storage.local import LocalStorage
-from motif_lib.table import Table, apply
+from motif_lib.table import Table, apply, verify_length
 
 if TYPE_CHECKING:
-    from pyspark.sql import DataFrame
+    from pyspark.sql import DataFrame, SparkSession
+
+log = logging.getLogger(__name__)
 
 _ROWS_PER_PART = 2**21
+_BYTES_PER_FETCHED_PART = 128 << 20
 
 
 def counts_table(rows: Sequence[Mapping[str, Any]], is_estimate: bool) -> Table:
@@ -45,30 +49,70 @@ def counts_table(rows: Sequence[Mapping[str, Any]], is_estimate: bool) -> Table:
 
 
 def write_table(table: Table, storage: Storage, folder: str) -> None:
-    apply(
-        table,
-        in_memory=lambda rows: _write_here(rows, storage, folder),
-        on_spark=lambda rows: _write_on_spark(rows, storage, folder),
-    )
+    def in_memory(rows: pa.Table) -> None:
+        starts = range(0, max(len(rows), 1), _ROWS_PER_PART)
+        _write_here((rows.slice(start, _ROWS_PER_PART) for start in starts), storage, folder)
+
+    def on_spark(frame: DataFrame) -> None:
+        name = f"write the {folder.rpartition('/')[2]}"
+        with step(frame.sparkSession, name):
+            is_direct = _executors_can_write(frame.sparkSession, storage, folder)
+            write = _write_on_spark if is_direct else _write_through_driver
+            verify_length(table, name, write(frame, storage, folder))
+
+    apply(table, in_memory=in_memory, on_spark=on_spark)
 
 
-def _write_here(table: pa.Table, storage: Storage, folder: str) -> None:
+def _write_here(parts: Iterable[pa.Table], storage: Storage, folder: str) -> int:
+    """Each of these writers returns the rows that are now in ``folder``."""
     import pyarrow.parquet as pq
 
-    for number, start in enumerate(range(0, max(len(table), 1), _ROWS_PER_PART)):
+    rows = 0
+    for number, part in enumerate(parts):
         sink = pa.BufferOutputStream()
-        pq.write_table(table.slice(start, _ROWS_PER_PART), sink)
+        pq.write_table(part, sink)
         storage.write(f"{folder}/part-{number:05}.parquet", sink.getvalue().to_pybytes())
+        rows += len(part)
+    return rows
 
 
-def _write_on_spark(frame: DataFrame, storage: Storage, folder: str) -> None:
-    import pyarrow.dataset as ds
+def _write_through_driver(frame: DataFrame, storage: Storage, folder: str) -> int:
+    from motif_lib.spark.arrow import arrow_schema, rebatch, stream
 
-    with step(frame.sparkSession, f"write the {folder.rpartition('/')[2]}"):
-        frame.write.parquet(spark_location(folder))
-        # Executors that lack the driver's disk write to their own, and Spark does not notice.
-        if isinstance(storage, LocalStorage) and ds.dataset(folder).count_rows() != frame.count():
-            raise MotifError(
-                "the executors do not share the driver's disk, so their rows did not arrive. "
-                f"Give {option('output')} a shared location, such as s3:// or hdfs://"
-            )
+    log.info("the executors cannot write to the driver's disk, so the driver writes the table")
+    batches = (batch for table in stream(frame) for batch in table.to_batches())
+    parts = rebatch(batches, _BYTES_PER_FETCHED_PART)
+    first = next(parts, arrow_schema(frame).empty_table())
+    return _write_here(chain([first], parts), storage, folder)
+
+
+def _write_on_spark(frame: DataFrame, storage: Storage, folder: str) -> int:
+    frame.write.parquet(spark_location(folder))
+    names = storage.names_if_any(folder)
+    parts = {name for name in names if name.startswith("part-")}
+    # Other readers than ours and Databricks' would take these for rows of the table.
+    for name in (left_over := aborted(folder, parts, names, storage.read)):
+        storage.remove(f"{folder}/{name}")
+    if not isinstance(storage, LocalStorage):
+        return frame.sparkSession.read.parquet(spark_uri(folder)).count()
+    import pyarrow.parquet as pq
+
+    return sum(pq.read_metadata(f"{folder}/{name}").num_rows for name in parts - left_over)
+
+
+def _executors_can_write(spark: SparkSession, storage: Storage, folder: str) -> bool:
+    """Executors that lack the driver's disk write to their own, and Spark does not notice."""
+    if not isinstance(storage, LocalStorage):
+        return True
+    if on_databricks():  # whose executors can read workspace files, and not write them
+        return folder.startswith(("/Volumes/", "/dbfs/"))
+    if master_of(spark).startswith("local"):
+        return True
+    try:
+        return _write_on_spark(spark.range(0, 16, 1, 16), storage, folder) == 16
+    except Exception as error:
+        if not is_spark_error(error):
+            raise
+        return False
+    finally:
+        storage.remove(folder)

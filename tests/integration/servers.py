@@ -1,4 +1,4 @@
-"""Spark's daemons, on loopback and for the length of a test."""
+"""Daemons, on loopback and for the length of a test."""
 
 import os
 import signal
@@ -33,7 +33,7 @@ def server(folder, ready, program, *arguments, env=None):
     log = folder / "server.log"
     with open(log, "w") as sink:
         process = subprocess.Popen(
-            [f"{SPARK_HOME}/bin/{program}", *map(str, arguments)],
+            [os.path.join(SPARK_HOME, "bin", program), *map(str, arguments)],
             env=clean | settings | (env or {}),
             cwd=folder,
             stdout=sink,
@@ -45,7 +45,7 @@ def server(folder, ready, program, *arguments, env=None):
         while ready not in log.read_text():
             assert process.poll() is None and time.monotonic() < deadline, log.read_text()
             time.sleep(0.2)
-        yield
+        yield process.pid
     finally:
         if process.poll() is None:
             os.killpg(process.pid, signal.SIGTERM)

@@ -95,8 +95,8 @@ def submit(tmp_path_factory):
             )
         yield submit
     assert all(list((home / name).glob("app-*/*/environment")) for name in ("one", "two"))
-    # Numba would have cached beside the package whatever a driver or a worker compiled.
-    assert [path.name for path in home.rglob("*.nbi")] == []
+    # Whatever a driver or a worker compiled would have been cached beside the package.
+    assert [path.name for path in home.rglob("__pycache__/*.bin")] == []
 
 
 @pytest.mark.parametrize(("engine", "scheme"), [("broadcast", ""), ("graphframes", "file://")])

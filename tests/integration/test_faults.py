@@ -4,6 +4,7 @@ import logging
 import threading
 from contextlib import contextmanager, suppress
 
+import numpy as np
 import psutil
 import pytest
 
@@ -27,6 +28,7 @@ EDGES = random_edges(700, 0.15, 1)
 @pytest.fixture(scope="module")
 def spark(tmp_path_factory, jars):
     settings = {"spark.sql.shuffle.partitions": "2", "spark.deploy.maxExecutorRetries": "-1"}
+    settings["spark.rpc.message.maxSize"] = "4"
     session = start_spark("local-cluster[2,1,2048]", tmp_path_factory.mktemp("spark"), settings)
     yield session
     session.stop()
@@ -39,6 +41,13 @@ def test_the_same_tables_from_separate_executors(engine, spark, tmp_path):
     assert_same_tables(
         ml.profile(path, engine=engine, **TABLES), ml.profile(path, engine="local", **TABLES)
     )
+
+
+def test_what_the_driver_holds_is_too_large_for_a_task(spark):
+    edges = np.random.default_rng(1).integers(0, 300_000, (1_200_000, 2))
+    result = ml.profile(edges, per_vertex=True, engine="local", output_table="large")
+    assert_same_tables(ml.load_result("large"), result)
+    assert ml.info(edges, engine="graphframes").summary["graph"] == result.summary["graph"]
 
 
 @contextmanager

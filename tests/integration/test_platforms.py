@@ -67,7 +67,8 @@ RUN_DAY = """
 import sys, pendulum
 from motif_spark_submit import dag
 dag.get_task("profile").retries = 0
-sys.exit(dag.test(logical_date=pendulum.parse(sys.argv[1])).state != "success")
+date, now = (pendulum.parse(each) if each else None for each in sys.argv[1:])
+sys.exit(dag.test(logical_date=date, run_after=now).state != "success")
 """
 
 
@@ -82,8 +83,9 @@ def test_a_day_is_profiled_and_can_be_run_again(airflow, home):
         assert (result.summary["engine"], result.counts) == ("broadcast", brute.profile(edges)[0])
 
 
-def test_the_dag_fails_when_the_job_does(airflow, home):
-    done = airflow("python", "-c", RUN_DAY, "2026-03-02")
+@pytest.mark.parametrize("date", ["2026-03-03T09:30", ""])
+def test_a_run_by_hand_takes_the_last_whole_day_and_fails_when_the_job_does(date, airflow, home):
+    done = airflow("python", "-c", RUN_DAY, date, "2026-03-03T09:30")
     assert done.returncode == 1
     assert "day=2026-03-02 does not exist" in done.stdout + done.stderr
     assert not (home / "results/day=2026-03-02").exists()

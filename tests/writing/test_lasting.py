@@ -7,16 +7,24 @@ import pytest
 import motif_lib as ml
 from motif_lib import paths
 from motif_lib.cli import main
+from motif_lib.spark import cluster
 from motif_lib.writing import lasting
 from tests.support import SPECIAL
 
 EDGES = SPECIAL["star"]
 
 
-@pytest.mark.parametrize(("master", "is_refused"), [("yarn", True), ("k8s://cluster", False)])
-def test_cluster_mode(master, is_refused, spark, tmp_path, monkeypatch, capsys):
-    settings = {"spark.master": master, "spark.submit.deployMode": "cluster"}
-    monkeypatch.setattr(lasting, "setting", lambda _, key, default: settings.get(key, default))
+@pytest.mark.parametrize(
+    ("master", "mode", "is_refused"),
+    [
+        ("yarn", "cluster", True),
+        ("k8s://cluster", "cluster", False),
+        ("custom:emr-serverless", "client", True),
+    ],
+)
+def test_a_driver_on_the_cluster(master, mode, is_refused, spark, tmp_path, monkeypatch, capsys):
+    settings = {"spark.master": master, "spark.submit.deployMode": mode}
+    monkeypatch.setattr(cluster, "setting", lambda _, key, default: settings.get(key, default))
     with pytest.raises(SystemExit):
         main(["info", "missing.txt", "--output", str(tmp_path / "out")])
     printed = capsys.readouterr().err

@@ -14,8 +14,7 @@ from motif_lib.engines.messages.cleaning import CleanGraph, Vertices, read_verti
 from motif_lib.engines.messages.layout import Degrees, Layout, arc_ends, arc_keys, plan_layout
 from motif_lib.engines.messages.packing import Arrays, Inbox, Message, route
 from motif_lib.engines.messages.rounds import Inboxes, Mail, Rounds
-from motif_lib.errors import MotifError
-from motif_lib.graph.checksum import verify
+from motif_lib.errors import MotifError, verify
 from motif_lib.graph.ids import hash_ids
 from motif_lib.graph.memory import MAX_VERTICES, GraphStats
 from motif_lib.kernels.csr import reversed_states

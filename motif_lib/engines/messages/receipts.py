@@ -14,7 +14,7 @@ from itertools import chain, groupby
 from typing import NamedTuple, TypeVar
 
 from motif_lib.engines.messages.packing import Inbox, Message, Parcel, encode
-from motif_lib.graph.checksum import verify
+from motif_lib.errors import verify
 
 Output = TypeVar("Output")
 _TOPIC = -1  # before all others

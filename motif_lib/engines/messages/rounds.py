@@ -36,6 +36,7 @@ from motif_lib.spark.memory import TaskMemory, task_memory
 from motif_lib.spark.session import setting, step
 from motif_lib.spark.stores import Store
 from motif_lib.spark.workers import WORKERS_TOO_SMALL
+from motif_lib.table import Table, of_length
 
 log = logging.getLogger(__name__)
 
@@ -156,6 +157,10 @@ class Rounds:
 
         with self._round(description, self.store.is_eager):
             return self.store.shuffled(rows, add)
+
+    def table(self, rows: DataFrame, count: int) -> Table:
+        """``count`` rows that can still be read when the call has returned."""
+        return of_length(self.store.result(rows, count), count)
 
     def _post(self, step: str, inboxes: int, mail: Sequence[Mail]) -> tuple[DataFrame, Delivery]:
         """The fragments, numbered so that sorting brings those of a message together again."""

@@ -98,7 +98,8 @@ class PivotFamily(Family):
 
     def workload(self, request: "Request") -> Workload:
         tables = request.passes.rims + request.passes.second_pivots + request.per_edge
-        return Workload(28 if request.per_edge else 4, 48 if request.per_vertex else 24, 6 + tables)
+        per_edge, per_vertex = 28 if request.per_edge else 4, 48 if request.per_vertex else 24
+        return Workload(per_edge, per_vertex, 6 + tables, None, (per_edge, 16 * request.per_vertex))
 
 
 @dataclass(frozen=True)

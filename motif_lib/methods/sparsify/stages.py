@@ -11,8 +11,8 @@ from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 from motif_lib.catalog.motifs import MOTIFS
-from motif_lib.errors import MotifError
-from motif_lib.graph.checksum import checksum_on_spark, verify
+from motif_lib.errors import MotifError, verify
+from motif_lib.graph.checksum import checksum_on_spark
 from motif_lib.graph.frames import EdgeFrame, measure_rows
 from motif_lib.methods.exact.family import Family
 from motif_lib.methods.sparsify.correction import (

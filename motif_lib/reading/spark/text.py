@@ -9,7 +9,8 @@ import pyarrow.compute as pc
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from motif_lib.graph.checksum import checksum_of, verify
+from motif_lib.errors import verify
+from motif_lib.graph.checksum import checksum_of
 from motif_lib.graph.frames import EdgeFrame, measure_rows, rows_of
 from motif_lib.graph.ids import INTEGER, TEXT, common_type, text_buffers
 from motif_lib.paths import spark_uri

@@ -1,4 +1,4 @@
-<!-- The S3A connector and Delta Lake, for the Spark that setup.py installs. Only tests use them. -->
+<!-- S3A, Delta Lake and Iceberg, for the Spark that setup.py installs. Only tests use them. -->
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
   <groupId>motif_lib</groupId>
@@ -35,6 +35,11 @@
       <groupId>io.delta</groupId>
       <artifactId>delta-spark_4.1_2.13</artifactId>
       <version>4.1.0</version>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.iceberg</groupId>
+      <artifactId>iceberg-spark-runtime-4.1_2.13</artifactId>
+      <version>1.11.0</version>
     </dependency>
   </dependencies>
 </project>

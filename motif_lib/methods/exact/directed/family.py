@@ -36,7 +36,8 @@ class Triads(DirectedFamily):
     offers = frozenset({"per_vertex", "graphframes"})
 
     def workload(self, request: Request) -> Workload:
-        return Workload(40 if request.per_vertex else 4, 24, 5 + request.per_vertex)
+        on_edges = 36 * request.per_vertex
+        return Workload(4 + on_edges, 24, 5 + request.per_vertex, returned=(on_edges, 0))
 
 
 class Tetrads(DirectedFamily):
@@ -44,7 +45,7 @@ class Tetrads(DirectedFamily):
     offers = frozenset()
 
     def workload(self, request: Request) -> Workload:
-        return Workload(44, 56, instead=option("size", Triads.size))
+        return Workload(44, 56, instead=option("size", Triads.size), returned=(36, 0))
 
 
 TRIADS, TETRADS = Triads(), Tetrads()

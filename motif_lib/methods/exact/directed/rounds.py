@@ -16,7 +16,6 @@ from motif_lib.methods.exact.directed.equations import SUMS, TRIANGLE, WALKS
 from motif_lib.methods.exact.family import Profile, Request
 from motif_lib.methods.exact.rounds import lists, solving, tiles
 from motif_lib.methods.exact.rounds.topics import Topic, add_totals, sum_by, totals_message
-from motif_lib.table import Table
 
 # In a list for a tile, a neighbour's lowest two bits hold the state of its edge.
 _SPREAD = 4
@@ -60,7 +59,7 @@ def profile(graph: ShardedGraph, request: Request) -> Profile:
     sums = rounds.aggregate("gather the neighbours' degrees", count, shard_bytes, mail)
     schema = pa.schema([("id", graph.clean.id_type), *request.family.vertex_fields()])
     rows = sums.rows(schema, _vertex_rows, layout, schema.names)
-    return Profile(counts, {"vertices": Table(rounds.store.result(rows, graph.stats.vertices))})
+    return Profile(counts, {"vertices": rounds.table(rows, graph.stats.vertices)})
 
 
 def _credit(layout: Layout, ranks: np.ndarray, rows: np.ndarray, first: int) -> Iterator[Message]:

@@ -23,7 +23,8 @@ class FiveVertices(Family):
 
     def workload(self, request: Request) -> Workload:
         per_edge, per_vertex = (100, 300) if request.per_vertex else (60, 80)
-        return Workload(per_edge, per_vertex, instead=command("sample"))
+        returned = 28, 240 if request.per_vertex else 16
+        return Workload(per_edge, per_vertex, instead=command("sample"), returned=returned)
 
     def root_steps(self, csr: Csr) -> np.ndarray:
         """About the work that it takes at each vertex, but for the 5-cliques."""

@@ -77,11 +77,11 @@ def _vertex_table(
 ) -> Table:
     schema = pa.schema([("id", graph.clean.id_type), *request.family.vertex_fields()])
     rows = sums.rows(schema, solving.vertex_rows, graph.layout, totals, request)
-    return Table(graph.rounds.store.result(rows, graph.stats.vertices))
+    return graph.rounds.table(rows, graph.stats.vertices)
 
 
 def _edge_table(graph: ShardedGraph, sums: Inboxes, request: Request) -> Table:
     kind = graph.clean.id_type
     schema = pa.schema([("src", kind), ("dst", kind), *request.family.edge_fields()])
     rows = sums.rows(schema, solving.edge_rows, request)
-    return Table(graph.rounds.store.result(rows, graph.stats.edges))
+    return graph.rounds.table(rows, graph.stats.edges)

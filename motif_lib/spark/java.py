@@ -1,0 +1,33 @@
+"""Refuse a Java that Spark would fail on later, with an error that does not name it."""
+
+import os
+import re
+import shutil
+import subprocess
+
+from motif_lib.errors import MotifError
+from motif_lib.spelling import option
+
+# By Spark's major version: the Javas that work, and those that Spark supports. Hadoop 3.4 cannot
+# tell its user from Java 23 on, and Spark 3.5's Arrow cannot allocate from Java 21 on.
+_JAVAS = {3: (range(8, 21), "8, 11 or 17"), 4: (range(17, 23), "17 or 21")}
+
+
+def check_java() -> None:
+    """The one that Spark's launcher would start."""
+    from pyspark import __version__
+
+    working, advised = _JAVAS[3 if __version__.startswith("3.") else 4]
+    home = os.environ.get("JAVA_HOME")
+    if java := shutil.which("java", path=os.path.join(home, "bin") if home else None):
+        said = subprocess.run([java, "-version"], capture_output=True, text=True, errors="replace")
+        version = re.search(r'version "(?:1\.)?(\d+)', said.stderr)
+        if said.returncode == 0 and (version is None or int(version[1]) in working):
+            return
+        found = f"{java} is Java {version[1]}" if version else f"{java} does not run"
+    else:
+        found = f"JAVA_HOME is {home}, which has no bin/java" if home else "there is none"
+    raise MotifError(
+        f"Spark {__version__} needs Java {advised}, but {found}. Install one and name it in "
+        f"JAVA_HOME, or use {option('engine', 'local')}"
+    )

@@ -1,0 +1,77 @@
+"""Each limit that keeps a graph from the broadcast engine."""
+
+import numpy as np
+import pytest
+
+import motif_lib as ml
+from motif_lib.engines import capacity, placement
+from motif_lib.engines.runner import Workload
+from motif_lib.engines.threads import Threads
+from motif_lib.spark import cluster, memory
+from tests.support import random_edges
+
+ROOMY = {"spark.executor.memory": "64g", "spark.driver.maxResultSize": "0"}
+
+
+@pytest.fixture
+def check(spark, monkeypatch):
+    """For a graph that the driver has loaded. Its heap has 3 GB."""
+
+    def check(edges, workload, settings):
+        for module in (cluster, memory):
+            monkeypatch.setattr(module, "setting", lambda _, key, usual: settings.get(key, usual))
+        return capacity.check_memory(spark, edges, edges // 10, 0, workload)
+
+    return check
+
+
+def test_the_drivers_heap_holds_the_broadcast(check):
+    settings = ROOMY | {"spark.master": "spark://cluster"}
+    assert check(10**8, Workload(), settings).fits
+    refused = check(3 * 10**8, Workload(), settings)
+    assert not refused.fits and "spark.driver.memory" in refused.reason
+
+
+def test_the_tasks_results_reach_the_driver(check):
+    settings = ROOMY | {"spark.master": "spark://cluster", "spark.driver.maxResultSize": "200m"}
+    assert check(10**7, Workload(28, 48, returned=(4, 16)), settings).fits
+    refused = check(10**7, Workload(28, 48, returned=(28, 16)), settings)
+    assert not refused.fits and "spark.driver.maxResultSize" in refused.reason
+
+
+@pytest.mark.parametrize("master", ["yarn", "k8s://cluster", "custom:emr-serverless"])
+def test_python_and_java_share_a_container(master, check):
+    assert check(2 * 10**7, Workload(), {"spark.master": "spark://cluster"}).fits
+    refused = check(3 * 10**7, Workload(), {"spark.master": master})
+    assert not refused.fits and "spark.executor.memoryOverhead" in refused.reason
+    roomy = {"spark.master": master, "spark.executor.memoryOverhead": "1g"}
+    assert check(3 * 10**7, Workload(), roomy).fits
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"per_vertex": True, "per_edge": True},
+        {"size": 5},
+        {"size": 5, "per_vertex": True},
+        {"directed": True},
+        {"directed": True, "size": 3, "per_vertex": True},
+    ],
+    ids=str,
+)
+def test_no_task_returns_more_than_its_workload_says(options, spark, monkeypatch):
+    workloads, sizes, place = [], [], placement.place
+    monkeypatch.setattr(placement, "place", lambda *a: workloads.append(a[2]) or place(*a))
+
+    def measured(_, *arguments):
+        sums = Threads().sum(*arguments)
+        sizes.append(sum(array.nbytes for array in sums.values()))
+        return sums
+
+    monkeypatch.setattr("motif_lib.engines.broadcast.SparkTasks.sum", measured)
+    for edges in (random_edges(200, 0.3, 1), np.arange(6000).reshape(-1, 2)):
+        sizes.clear()
+        graph = ml.profile(edges, engine="broadcast", **options).summary["graph"]
+        allowed = workloads[-1].output_bytes(graph["edges"], graph["vertices"])
+        assert allowed / 2 <= max(sizes) <= allowed + 8000

@@ -1,0 +1,136 @@
+"""Lose all shuffle files and cached blocks in the middle of each stage in turn."""
+
+from itertools import product
+
+import numpy as np
+import pyarrow as pa
+import pytest
+
+import motif_lib as ml
+from motif_lib.engines.messages import rounds
+from motif_lib.graph import frames
+from tests.integration.servers import SPARK_HOME
+from tests.support import ROOT, random_edges, run, setting, start_spark, write_parquet
+
+# Each edge is there four times, and a few are arcs both ways.
+PAIRS = random_edges(120, 0.25, 1)
+ROWS = np.array([*PAIRS, *((b, a) for a, b in PAIRS[::7])] * 4)
+TABLES = {"per_vertex": True, "per_edge": True}
+JOBS = {
+    "global": ("profile", {}),
+    "tables": ("profile", TABLES),
+    "directed": ("profile", {"directed": True, "size": 3, "per_vertex": True}),
+    "keep": ("profile", {"keep": 0.7, "repeats": 1, "seed": 1, "size": 3, "per_vertex": True}),
+    "repeats": ("profile", {"keep": 0.7, "repeats": 2, "seed": 1, "size": 3}),
+    "sample": ("sample", {"samples": 2000, "seed": 1}),
+    "sketch": ("sketch", {"pattern": "triangle", "estimators": 8, "seed": 1}),
+}
+
+
+@pytest.fixture(scope="module")
+def spark(tmp_path_factory, jars):
+    folder = tmp_path_factory.mktemp("spark")
+    source = ROOT / "tests/integration/Saboteur.java"
+    compiled = run("javac", "-proc:none", "-cp", f"{SPARK_HOME}/jars/*", "-d", folder, source)
+    assert compiled.returncode == 0, compiled.stderr
+    settings = {
+        "spark.driver.extraClassPath": str(folder),
+        "spark.plugins": "Saboteur",
+        "spark.sql.legacy.setCommandRejectsSparkCoreConfs": "false",
+        "spark.driver.maxResultSize": "1g",
+        "spark.log.level": "OFF",
+    }
+    # One task at a time, so that the middle of a stage is always the same place.
+    session = start_spark("local[1]", folder, settings)
+    yield session
+    session.stop()
+
+
+@pytest.fixture(autouse=True)
+def several_tasks_in_each_stage(monkeypatch):
+    monkeypatch.setattr(rounds, "arcs_per_task", lambda _: 12_000)
+    monkeypatch.setattr(frames, "_BYTES_PER_RESULT", 12_000)
+
+
+@pytest.fixture
+def path(tmp_path):
+    return write_parquet(tmp_path / "edges.parquet", ROWS)
+
+
+def in_any_order(spark, path):
+    """As from a shuffle, whose blocks arrive in another order each time."""
+
+    def shuffled(batches):
+        table = pa.Table.from_batches(list(batches))
+        return table.take(np.random.default_rng().permutation(len(table))).to_batches()
+
+    rows = spark.read.parquet(path).repartition(2, "src")
+    return rows.mapInArrow(shuffled, rows.schema)
+
+
+def outcome(job, source, engine):
+    command, options = JOBS[job]
+    result = getattr(ml, command)(source, engine=engine, **options)
+    tables = {name: table.to_arrow() for name, table in result.tables.items()}
+    return result.counts, result.summary["graph"], tables
+
+
+def sweep(spark, sample_of, call, always=()):
+    """The undisturbed outcome, and then one for each stage. Before the first there is no loss."""
+    saboteur = spark._jvm.Saboteur
+    saboteur.aim(-1)
+    yield None, call()
+    for stage in sorted({*always, *sample_of(range(1, saboteur.stagesSeen()), 1)}):
+        saboteur.aim(stage)
+        yield stage, call()
+        assert saboteur.hasStruck(), stage
+
+
+# What these add to the others runs in the same way on both engines.
+ONCE = {("sketch", "broadcast"), ("repeats", "graphframes")}
+
+
+@pytest.mark.parametrize(
+    ("job", "engine"),
+    [case for case in product(JOBS, ["graphframes", "broadcast"]) if case not in ONCE],
+)
+def test_no_fault_changes_a_result(job, engine, spark, path, sample_of):
+    expected = None if job == "sample" else outcome(job, path, "local")
+    source = in_any_order(spark, path)
+    for stage, found in sweep(spark, sample_of, lambda: outcome(job, source, engine)):
+        expected = expected or found
+        assert found == expected, stage
+
+
+def test_edges_that_spark_cleans_before_they_are_collected(spark, path, sample_of):
+    """The rows are too many to collect, and the distinct edges are not."""
+    expected, source = outcome("global", path, "local"), in_any_order(spark, path)
+    with setting(spark, "spark.driver.maxResultSize", "64k"):
+        # In stage 8 the edges reach the driver.
+        outcomes = sweep(spark, sample_of, lambda: outcome("global", source, "broadcast"), [8])
+        assert [stage for stage, found in outcomes if found != expected] == []
+
+
+@pytest.mark.parametrize("engine", ["graphframes", "broadcast"])
+def test_a_random_source_gives_an_error_or_the_result_for_one_draw(engine, spark, sample_of):
+    """Each draw is a clique without one of its edges, and two draws mixed are not."""
+
+    def draw(batches):
+        list(batches)
+        clique = np.column_stack(np.triu_indices(90, 1))
+        ids = np.random.default_rng().permutation(90)
+        yield pa.record_batch(list(ids[clique[1:]].T), ["src", "dst"])
+
+    source = spark.range(0, 1, 1, 1).mapInArrow(draw, "src long, dst long")
+    expected = ml.profile(np.column_stack(np.triu_indices(90, 1))[1:], engine="local").counts
+
+    def counts_or_error():
+        try:
+            return ml.profile(source, engine=engine).counts
+        except ml.MotifError as error:
+            assert "or it is random" in str(error)
+            return None
+
+    found = [counts for _, counts in sweep(spark, sample_of, counts_or_error, [1, 2])]
+    assert None in found
+    assert all(counts in (None, expected) for counts in found)

@@ -1,0 +1,112 @@
+"""Other systems than the one that runs the tests: Windows, other Javas, and shared caches."""
+
+import ntpath
+import os
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
+
+import pyspark
+import pytest
+
+import motif_lib as ml
+from motif_lib import paths
+from motif_lib.reading import commits
+from motif_lib.spark.java import check_java
+from motif_lib.storage.local import LocalStorage
+from tests.support import SPECIAL, run, write_edges
+
+
+@pytest.mark.parametrize(
+    "given", [r"C:\data\edges", "C:/data/edges", "file:///C:/data/edges", r"C:\data\x\..\edges"]
+)
+def test_a_windows_path(given, monkeypatch):
+    monkeypatch.setattr(paths, "os", SimpleNamespace(path=ntpath))
+    assert not paths.is_remote(given)
+    assert paths.local_path(given) == paths.without_scheme("C:/data/edges") == "C:/data/edges"
+    assert paths.spark_uri(given) == "file:/C:/data/edges"
+    assert paths.before_glob(paths.local_path(given + r"\*.csv")) == ("C:/data/edges", True)
+
+
+def test_an_unfinished_folder_is_noticed_on_a_drive(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    os.makedirs("C:/edges/_temporary")
+    os.makedirs("C:/edges/day")
+    with pytest.raises(ml.MotifError, match="C:/edges has _temporary"):
+        commits.committed_files(["C:/edges/day/part-0"], "C:/edges", False, LocalStorage())
+
+
+WITHOUT_POSIX = """
+import os, sys, psutil, numba, pyarrow.parquet
+for name in ("sysconf", "sched_getaffinity", "fork", "getuid"):
+    delattr(os, name)
+sys.modules.update(resource=None, fcntl=None, pwd=None)
+from motif_lib import cli, machine
+from motif_lib.writing import swapping
+swapping._exchange = lambda *_: False
+assert machine.machine_memory() == psutil.virtual_memory().total
+for _ in range(2):
+    cli.main(["profile", sys.argv[1], "--per-vertex", "--output", sys.argv[2], "--overwrite"])
+cli.main(["profile", sys.argv[1], "--per-vertex"])
+"""
+
+
+def test_without_posix_calls_and_in_a_narrow_code_page(tmp_path):
+    pytest.importorskip("psutil")
+    path = write_edges(tmp_path / "edges.txt", [(f"図{a}", b) for a, b in SPECIAL["star"]])
+    command = [sys.executable, "-c", WITHOUT_POSIX, path, tmp_path / "out"]
+    done = run(*command, env={"PYTHONIOENCODING": "cp1252"}, errors="replace")
+    assert done.returncode == 0, done.stderr
+    assert r"\u56f30" in done.stdout
+    assert ml.load_result(tmp_path / "out").counts == ml.profile(path, engine="local").counts
+
+
+@pytest.mark.parametrize(
+    ("spark_version", "java", "refusal"),
+    [
+        ("4.1.0", "17.0.9", None),
+        ("4.1.0", "21", None),
+        ("4.1.0", "25.0.1", "needs Java 17 or 21, but .* is Java 25"),
+        ("4.0.0", "11.0.2", "is Java 11"),
+        ("3.5.0", "1.8.0_392", None),
+        ("3.5.6", "21.0.1", "needs Java 8, 11 or 17"),
+        ("4.1.0", None, "has no bin/java"),
+    ],
+)
+def test_the_java_that_spark_would_start(spark_version, java, refusal, tmp_path, monkeypatch):
+    if java:
+        (tmp_path / "bin").mkdir()
+        (tmp_path / "bin/java").write_text(f"#!/bin/sh\necho 'openjdk version \"{java}\"' >&2")
+        (tmp_path / "bin/java").chmod(0o755)
+    monkeypatch.setenv("JAVA_HOME", str(tmp_path))
+    monkeypatch.setattr(pyspark, "__version__", spark_version)
+    if refusal is None:
+        assert check_java() is None
+    else:
+        with pytest.raises(ml.MotifError, match=refusal):
+            check_java()
+
+
+HASH = """
+import sys, numpy as np
+from motif_lib.kernels.hashing import hash_integers
+print(hash_integers(np.array([7], sys.argv[1]))[0])
+"""
+
+
+def test_machines_that_share_a_cache_never_write_to_one_file(tmp_path):
+    def hashed(kind, machine):
+        env = {"NUMBA_CACHE_DIR": str(tmp_path), **machine}
+        done = run(sys.executable, "-c", HASH, kind, env=env)
+        return done.stdout, "compiling" in done.stderr
+
+    machines = [("int64", {"NUMBA_CPU_NAME": "generic"}), ("int64", {}), ("int8", {})]
+    with ThreadPoolExecutor(3) as pool:
+        ((answer, has_compiled),) = set(pool.map(hashed, *zip(*machines)))
+    assert has_compiled
+    files = list(tmp_path.rglob("*hash_integers*"))
+    assert len(files) == 3
+    assert {hashed(*machine) for machine in machines} == {(answer, False)}
+    for file in files:
+        file.write_bytes(file.read_bytes()[:100])
+    assert hashed("int64", {}) == (answer, True)
