@@ -24,9 +24,10 @@ class Table:
     sorted by id like the other engines' rows.
     """
 
+    _expected_rows: int | None = None  # of a table on Spark
+
     def __init__(self, data: "pa.Table | DataFrame") -> None:
         self._data = plain_strings(data) if isinstance(data, pa.Table) else data
-        self._expected_rows: int | None = None  # of a table on Spark
 
     @property
     def columns(self) -> list[str]:

@@ -1,16 +1,26 @@
-"""What to say when a Spark job fails: what one of our tasks said, or which memory ran out."""
+"""What to say when a Spark job fails: what one of our tasks said, or what is known to cause it."""
 
 import re
 
 from motif_lib.errors import MotifError
 from motif_lib.hints import SparkSession
-from motif_lib.spark.session import context_of, is_spark_error
+from motif_lib.spark.session import context_of, is_spark_error, root_cause
 
 _HEAP = "Raise spark.executor.memory (spark.driver.memory on a local master)"
 _OUTSIDE = (
     "Raise spark.executor.memoryOverhead, and spark.executor.pyspark.memory if it is set (Spark "
     "divides that among the cores)"
 )
+# These come first: an executor that was lost may only have brought them to light.
+_CAUSES = {
+    r"FILE_NOT_EXIST|(?<=It is possible the )underlying files have been updated": (
+        "a file of the input is gone, so the input changed while it was being counted. Count it "
+        "when nothing writes to it, or count a copy"
+    ),
+    r"getSubject is (not supported|supported only)|DirectByteBuffer\.<init>": (
+        "this Java is too new for this Spark. Name Java 17 in JAVA_HOME"
+    ),
+}
 # The first that matches explains the others: a JVM that is out of memory also stops answering.
 _SIGNS = {
     r"OutOfMemoryError|exited with code 52|exit (code|status):? 52|JVM OOM": (
@@ -46,6 +56,9 @@ def explain(error: BaseException, spark: SparkSession, since: float) -> MotifErr
     ours = re.search(r"(?m)^(?:[a-z_.]+\.)?MotifError: (.*)", evidence)
     if ours and not isinstance(error, MotifError):
         return MotifError(ours[1])
+    for sign, advice in _CAUSES.items():
+        if re.search(sign, evidence):
+            return MotifError(f"{advice}. Spark said: {root_cause(links[-1])}")
     for sign, advice in _SIGNS.items():
         if found := re.search(f"(?:{sign}).{{0,80}}", evidence):
             fewer = "or run fewer tasks at once with spark.executor.cores"

@@ -25,6 +25,7 @@ from motif_lib.table import Table
 # All that any command writes.
 _PARTS = ("summary", "counts", "vertices", "edges", "sketch", "graphs", "distances", "models")
 _OWNER = "motif_lib.result"
+_NOT_INSTALLED = "ClassNotFoundException|DATA_SOURCE_NOT_FOUND"
 
 
 class CatalogTable:
@@ -89,20 +90,20 @@ class CatalogTable:
     def _choose_format(self, existing: str | None) -> str:
         """The first in which a small table can be written beside it."""
         rows = self._spark.range(0, 1, 1, 1).selectExpr("struct(id) as row", "'probe' as part")
-        formats = [] if existing == "VIEW" else ["delta"]
-        if self._why_no_views or existing not in (None, "VIEW"):
+        formats, faults = [] if existing == "VIEW" else ["delta"], {}
+        if existing != "VIEW" and (self._why_no_views or existing):
             formats.append("iceberg")
         else:
             formats.append("parquet")
-        faults = {}
         for each in formats:
-            faults[each] = self._fault_of(partial(_store, rows, each), "table")
-            if faults[each] is None and (existing != "VIEW" or each == "parquet"):
+            if (fault := self._fault_of(partial(_store, rows, each), "table")) is None:
                 return each
-        if "parquet" not in faults:
-            faults["views"] = self._why_no_views
-        reasons = faults.get("parquet") or "; ".join(f"{k}: {v}" for k, v in faults.items() if v)
-        raise MotifError(f"cannot write to {self._name}: {reasons}")
+            faults[each] = fault
+        # That a format is not installed is the cause only if nothing else is wrong.
+        causes = [fault for fault in faults.values() if not re.search(_NOT_INSTALLED, fault)]
+        if self._why_no_views:
+            causes.append(f"no views: {self._why_no_views}")
+        raise MotifError(f"cannot write to {self._name}: {'; '.join(causes or faults.values())}")
 
     def _create_view(self, name: str) -> None:
         self._spark.sql(f"create view {name} as select 1 as probe")

@@ -51,7 +51,8 @@ def _read_folder(folder: str) -> tuple[bytes | str, Callable[[str], Table]]:
     storage, path = storage_for(folder)
     published = Published(storage, path)
     if (summary := published.summary()) is None:
-        raise MotifError(f"{folder} holds no finished result: it has no {SUMMARY}")
+        why = f"it has no {SUMMARY}" if storage.exists(path) else "there is no such folder or table"
+        raise MotifError(f"{folder} holds no finished result: {why}")
 
     def table_of(name: str) -> Table:
         import pyarrow.parquet as pq

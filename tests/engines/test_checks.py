@@ -15,8 +15,9 @@ from motif_lib.engines.messages import cleaning, rounds
 from motif_lib.engines.messages.packing import Message
 from motif_lib.engines.messages.receipts import Delivery, Share, open_inboxes, with_receipts
 from motif_lib.graph.checksum import checksum_of, checksum_on_spark
+from motif_lib.spark import failures
 from motif_lib.spark.scope import Scope
-from tests.support import SPECIAL, edge_lists
+from tests.support import SPECIAL, edge_lists, write_parquet
 
 EDGES = SPECIAL["sparse"]
 NOT_AS_SENT = "are not those that were sent"
@@ -187,3 +188,13 @@ def test_the_rows_of_a_table(copies, graphframes, monkeypatch, tmp_path):
     with pytest.raises(Exception, match=NOT_AS_SENT):
         options = {"keep": 0.9, "repeats": 2, "size": 3, "per_vertex": True}
         ml.profile(SPECIAL["clique"], engine=graphframes, **options).vertices.to_arrow()
+
+
+def test_an_input_file_that_is_gone_is_the_cause_even_if_an_executor_died(
+    spark, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(failures, "_lost_executors", lambda *_: ["Command exited with code 137"])
+    frame = spark.read.parquet(write_parquet(tmp_path / "edges.parquet", np.array(EDGES)))
+    (tmp_path / "edges.parquet").unlink()
+    with pytest.raises(ml.MotifError, match="the input changed while it was being counted"):
+        ml.profile(frame)

@@ -101,7 +101,7 @@ def test_what_is_not_ours_is_never_replaced(spark, schema):
         (f"{schema}.mine", "not part of a motif result"),
         (f"{schema}.x; drop table {schema}.mine_edges", "takes a name such as"),
         (f"{schema}.`x``; drop table mine_edges; --`", "cannot write"),
-        ("nowhere.result", "cannot write"),
+        ("nowhere.result", "cannot write to nowhere.result: [^;]*nowhere"),
     ]:
         with pytest.raises(ml.MotifError, match=message):
             ml.info("no such input", output_table=name, overwrite=True)
