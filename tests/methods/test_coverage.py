@@ -29,19 +29,18 @@ GRAPHS = {
 }
 
 
-def silent_misses(results, truth):
-    """The largest share of runs in which one motif's interval misses without a warning."""
-    named = [set(re.findall(r"\w+", " ".join(result.warnings))) for result in results]
-    return max(
-        np.mean(
-            [
-                not r.intervals[motif][0] <= truth[motif] <= r.intervals[motif][1]
-                and motif not in words
-                for r, words in zip(results, named)
-            ]
-        )
-        for motif in results[0].counts
-    )
+def assert_covers(results, truth, most_named):
+    """Warnings may excuse only so many of the checks, or warning of everything would pass."""
+    motifs = list(results[0].counts)
+    words = [set(re.findall(r"\w+", " ".join(result.warnings))) for result in results]
+    is_named = np.array([[motif in each for motif in motifs] for each in words])
+    low, high = np.array([list(result.intervals.values()) for result in results]).transpose(2, 0, 1)
+    true = np.array([float(truth[motif]) for motif in motifs])
+    is_missed = (true < low) | (true > high)
+    assert (is_missed & ~is_named).mean(axis=0).max() <= 0.1
+    # Any interval around a count of 0 is wider than the count, and is named for that.
+    assert is_named[:, true > 0].mean() <= most_named
+    assert (is_missed & is_named).mean() <= most_named / 3
 
 
 QUICK = [("one spine", 0.9, False), ("one spine", 0.1, True), ("squares on one edge", 0.5, False)]
@@ -60,7 +59,11 @@ def test_sparsification(name, keep, is_sampled, monkeypatch):
     graph = ml.load_graph(GRAPHS[name])
     seeds = range(1000 if "among" in name else 200)  # this one misses the most
     results = [ml.profile(graph, keep=keep, seed=seed, engine="local") for seed in seeds]
-    assert silent_misses(results, ml.profile(graph, engine="local").counts) <= 0.1
+    # A tenth of the cliques' 259 edges leaves too little for nearly any estimate.
+    most_named = (
+        0.95 if (name, keep) == ("cliques", 0.1) else {0.1: 0.55, 0.5: 0.45, 0.9: 0.2}[keep]
+    )
+    assert_covers(results, ml.profile(graph, engine="local").counts, most_named)
 
 
 def test_a_spine_gets_a_wider_interval_and_not_only_a_warning():
@@ -100,7 +103,7 @@ def test_path_sampling(name, size, samples):
     graph = ml.load_graph(GRAPHS[name])
     options = {"size": size, "engine": "local"}
     results = [ml.sample(graph, samples=samples, seed=seed, **options) for seed in range(150)]
-    assert silent_misses(results, ml.profile(graph, **options).counts) <= 0.1
+    assert_covers(results, ml.profile(graph, **options).counts, most_named=0.02)
 
 
 @pytest.mark.parametrize("estimators", [5, 20, 200])

@@ -1,6 +1,6 @@
 """The interface and the stored results of commit 3019cfc, which every later release must keep.
 
-This file uses public names only. Add to it for a new release, but change nothing that is in it.
+This file uses public names only. A new release gets a file of its own; change nothing here.
 """
 
 import inspect
@@ -56,6 +56,26 @@ CALLS = {
 }
 # The others draw random numbers from libraries that do not promise the same ones in every release.
 REPEATABLE = ("info", "profile", "sparsified", "updated-sketch")
+# These intervals missed the true count too often, and a31ee97 widened them.
+CORRECTED = {
+    "sparsified": {
+        "empty3": {"low": 47.17935749, "high": 222.15397584},
+        "edge3": {"stderr": 12.57643299, "low": 123.8287231, "high": 212.1712769},
+        "wedge": {"stderr": 7.08284312, "low": 26.89047193, "high": 85.10952807},
+        "triangle": {"low": -18.59749199, "high": 29.26415865},
+        "empty4": {"low": -122.85978388, "high": 346.19311721},
+        "edge4": {"stderr": 46.12844386, "low": 267.15646566, "high": 498.17686767},
+        "matching4": {"stderr": 17.09775814, "low": 10.71491068, "high": 122.61842265},
+        "wedge4": {"low": 26.42488016, "high": 442.90845317},
+        "path4": {"low": 43.92866571, "high": 190.73800096},
+        "triangle4": {"low": -129.26264176, "high": 203.92930842},
+        "star4": {"low": -7.68139738, "high": 77.01473072},
+        "paw": {"stderr": 13.08943594, "low": -32.11473833, "high": 32.11473833},
+        "diamond": {"low": -35.72778434, "high": 57.06111767},
+        "clique4": {"low": -90.61043732, "high": 90.61043732},
+    },
+    "updated-sketch": {"wedge": {"low": -348.97460133, "high": 657.55676753}},
+}
 
 REQUIRED = inspect.Parameter.empty
 CHANCE = {"confidence": 0.95, "seed": None}
@@ -154,11 +174,7 @@ def assert_keeps(new, old, values):
     if isinstance(old, dict):
         assert old.keys() <= new.keys()
         for key in old.keys() - {"warnings"}:
-            if values and key in ("low", "high", "stderr"):
-                # Intervals that missed too often have been widened.
-                assert (new[key] - old[key]) * (-1 if key == "low" else 1) > -1e-6
-            else:
-                assert_keeps(new[key], old[key], values)
+            assert_keeps(new[key], old[key], values)
     elif isinstance(old, list):
         assert isinstance(new, list) and (len(new) == len(old) or not values)
         for pair in zip(new, old):
@@ -323,7 +339,11 @@ def test_the_jars_command(jars, spark, capsys, monkeypatch):
 
 @pytest.mark.parametrize("name", [*CALLS, "sketch"])
 def test_a_stored_result_opens_whole(name):
-    stored, summary = STORED / name, json.loads((STORED / name / "summary.json").read_text())
+    assert_opens_whole(STORED / name)
+
+
+def assert_opens_whole(stored):
+    summary = json.loads((stored / "summary.json").read_text())
     result = ml.load_result(stored)
     assert isinstance(result, ml.Result) and result.summary == summary
     rows = summary.get("counts", [])
@@ -347,11 +367,19 @@ def test_a_stored_result_opens_whole(name):
 
 @pytest.mark.parametrize("name", CALLS)
 def test_a_new_result_has_the_stored_keys_and_columns(name):
-    command, source, options = CALLS[name]
+    assert_like_stored(CALLS[name], STORED / name, name in REPEATABLE, CORRECTED.get(name))
+
+
+def assert_like_stored(call, stored, values, corrections=None):
+    def corrected(rows):
+        return [row | (corrections or {}).get(row.get("motif"), {}) for row in rows]
+
+    command, source, options = call
     result = getattr(ml, command)(source, engine="local", output="out", **options)
-    summary = json.loads((STORED / name / "summary.json").read_text())
-    assert_keeps(result.summary, summary, values=name in REPEATABLE)
+    summary = json.loads((stored / "summary.json").read_text())
+    summary |= {"counts": corrected(summary["counts"])} if corrections else {}
+    assert_keeps(result.summary, summary, values)
     for table in summary["tables"]:
-        new, old = pq.read_table(f"out/{table}"), pq.read_table(STORED / name / table)
+        new, old = pq.read_table(f"out/{table}"), pq.read_table(stored / table)
         assert new.select(old.column_names).schema.types == old.schema.types
-        assert_keeps(new.to_pylist(), old.to_pylist(), values=name in REPEATABLE)
+        assert_keeps(new.to_pylist(), corrected(old.to_pylist()), values)
