@@ -75,7 +75,7 @@ test-oldest: $(VENV)-oldest/.installed ## Run a sample of the tests on Spark 3.5
 
 test-sweeps: install jars ## Run every case of the sweeps, and all the tests on Spark 3.5
 	$(BIN)/pytest --whole-sweeps --numprocesses 2 tests/integration/test_fault_sweep.py
-	$(BIN)/pytest --whole-sweeps $(IN_PARALLEL) -m integration
+	$(BIN)/pytest --whole-sweeps $(IN_PARALLEL) -m 'integration or sweep'
 	$(MAKE) test-oldest SWEEPS=--whole-sweeps
 
 $(VENV)-oldest/.installed: setup.py tests/oldest.txt

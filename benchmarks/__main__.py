@@ -21,6 +21,7 @@ SUITES = [
     "sampling",
     "estimators",
     "analysis",
+    "rewiring",
 ]
 
 parser = argparse.ArgumentParser(description=__doc__)

@@ -39,4 +39,4 @@ figure, _ = sheet(list(directed_motifs(3)), 8, 1.1)
 figure.savefig(Path(__file__).with_name("triads.png"), dpi=90)
 
 figure = ml.significance(nx.to_pandas_edgelist(nx.les_miserables_graph()), seed=1).plot()
-figure.savefig(Path(__file__).with_name("significance.png"), dpi=90)
+figure.savefig(Path(__file__).with_name("significance.png"), dpi=120)

@@ -6,10 +6,11 @@ The examples in the functions' documentation assume ``import motif_lib as ml``.
 from motif_lib.api.compare import compare
 from motif_lib.api.info import info
 from motif_lib.api.load import load_graph, load_result
-from motif_lib.api.models import fit, generate, significance
+from motif_lib.api.models import fit, generate
 from motif_lib.api.plan import plan
 from motif_lib.api.profile import profile
 from motif_lib.api.sample import sample
+from motif_lib.api.significance import significance
 from motif_lib.api.sketch import sketch
 from motif_lib.api.sparsify import h_inverse, sparsify, sparsify_bounds
 from motif_lib.errors import MotifError

@@ -23,6 +23,7 @@ from motif_lib.engines.runner import Workload
 from motif_lib.errors import MotifError
 from motif_lib.graph.memory import EdgeList, Graph
 from motif_lib.methods.sampling.prepare import prepare_sampling
+from motif_lib.reading.bipartite import has_sides
 from motif_lib.reading.reader import needs_spark, read_edges
 
 if TYPE_CHECKING:
@@ -35,6 +36,7 @@ def count_sources(
     """In the order of ``sources``; and for each that could not be read, why."""
     counted, skipped, batches, waiting, rows = [], {}, [], {}, 0
     names: list[str] = []
+    two_sided = []
     for name, source in sources.items():
         try:
             found = _read_or_sample(engine, name, source, counter)
@@ -45,6 +47,7 @@ def count_sources(
             counted.append(found)
             names.append(name)
             continue
+        two_sided += [name] * has_sides(found)
         if found.bad_rows:
             engine.warnings.add(f"bad rows skipped in {name}: {found.bad_rows:,}")
         if found.graph_of is not None and len(np.unique(found.graph_of)) > 1:
@@ -60,6 +63,11 @@ def count_sources(
             waiting, rows = {}, 0
     if waiting:
         batches.append(batch_of(list(waiting), list(waiting.values())))
+    if 0 < len(two_sided) < len(sources) - len(skipped):
+        engine.warnings.add(
+            "these graphs are bipartite, and so differ from the others in having no triangles, "
+            f"however alike they are otherwise: {', '.join(two_sided[:10])}"
+        )
     by_name = {each.graph: each for each in counted + _count_batches(engine, batches, counter)}
     return [by_name[name] for name in names], skipped
 

@@ -2,80 +2,33 @@
 Designed Networks")."""
 
 from collections.abc import Mapping, Sequence
-from math import ceil
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from motif_lib.analysis.models.model import small_seed
-from motif_lib.catalog.directed import motif_named
+from motif_lib.analysis.rewiring import Rewiring, rewired
+from motif_lib.catalog.directed import (
+    DirectedMotif,
+    class_of,
+    directed_motifs,
+    motif_named,
+)
 from motif_lib.engines.threads import Threads
-from motif_lib.graph.memory import Ranked
-from motif_lib.kernels.csr import Csr, arcs_of, build_csr, edge_states
-from motif_lib.kernels.directed import slot_kinds
-from motif_lib.kernels.structure import rewire
 from motif_lib.methods.exact.family import Request
 
 # A rewiring is trusted from this many accepted swaps for each edge.
 LEAST_SWAPS = 3
-_MOST_EFFORT = 100
+SIGNIFICANT = 0.05  # the q-value below which a motif is a finding
 # Milo et al. add this below a ratio, so that very rare motifs do not stand out.
 _EPSILON = 4
 
 
-def _is_dense(csr: Csr) -> bool:
-    return 4 * csr.m > csr.n * (csr.n - 1)
-
-
-def _complement(csr: Csr) -> Csr:
-    """With the ranking reversed, which is again by degree."""
-    absent = ~np.tri(csr.n, dtype=np.bool_)
-    absent[csr.edge_ends()] = False
-    low, high = (end.astype(np.uint32) for end in absent.nonzero())
-    return build_csr(np.arange(csr.n, dtype=np.uint32)[::-1].copy(), low, high)
-
-
-def rewired(graph: Ranked, attempts_per_edge: int, key: Sequence[int]) -> tuple[Ranked, float]:
-    """A random graph of the same degrees, and the swaps that were made for each edge.
-
-    A dense graph refuses nearly every swap. If it is undirected, its missing edges are swapped
-    instead, which draws from the same graphs.
-    """
-    csr, states = graph
-    if states is None and _is_dense(csr):
-        missing, share = rewired(Ranked(_complement(csr)), attempts_per_edge, key)
-        return Ranked(_complement(missing.csr)), share
-    kinds = np.empty(0, np.uint8) if states is None else slot_kinds(csr, states)
-    src, dst, slots, swaps = rewire(csr, kinds, attempts_per_edge * csr.m, small_seed(*key))
-    # The degrees stay, and so does the ranking.
-    csr = build_csr(rank := np.arange(csr.n, dtype=np.uint32), src, dst)
-    if states is not None:
-        states = edge_states(csr, rank, *arcs_of(src, dst, kinds[slots] + 1))
-    return Ranked(csr, states), swaps / max(csr.m, 1)
-
-
-def attempts_needed(graph: Ranked, swaps_per_edge: int, seed: int) -> int:
-    """For each edge, so that at least half of ``swaps_per_edge`` are accepted.
-
-    It is fixed by trial runs: stopping at a number of accepted swaps would favour the graphs that
-    accept many.
-    """
-    attempts, most = swaps_per_edge, _MOST_EFFORT * swaps_per_edge
-    while attempts < most:
-        _, swaps = rewired(graph, attempts, (seed, attempts, 1))
-        if 2 * swaps >= swaps_per_edge or (swaps == 0 and attempts * graph.csr.m >= 10**6):
-            break
-        attempts = min(
-            ceil(attempts * swaps_per_edge / max(1.5 * swaps, swaps_per_edge / 10)), most
-        )
-    return attempts
-
-
 def rewired_counts(
-    request: Request, attempts_per_edge: int, graph: Ranked, key: Sequence[int]
-) -> tuple[dict[str, int], float]:
-    graph, swaps = rewired(graph, attempts_per_edge, key)
-    return request.family.count(graph, request, Threads(1)).counts, swaps
+    request: Request, plan: Rewiring, key: Sequence[int]
+) -> tuple[dict[str, int], float, bool]:
+    graph, swaps_per_edge, is_exact = rewired(plan, key)
+    return request.family.count(graph, request, Threads(1)).counts, swaps_per_edge, is_exact
 
 
 def scores(observed: Mapping[str, int], nulls: Sequence[Mapping[str, int]]) -> list[dict[str, Any]]:
@@ -118,9 +71,31 @@ def q_values(rows: Sequence[Mapping[str, Any]]) -> list[float]:
     found = np.ones(len(rows))
     for size in {row["size"] for row in rows}:
         if tested := [k for k, row in enumerate(rows) if row["size"] == size and is_tested(row)]:
-            p = [min(2 * min(rows[k]["p_over"], rows[k]["p_under"]), 1) for k in tested]
+            p = [min(2 * min(rows[k]["p_over"], rows[k]["p_under"]), 1.0) for k in tested]
             found[tested] = false_discovery_control(p)
     return found.tolist()
+
+
+def reflected_triads(rows: Sequence[Mapping[str, Any]]) -> dict[str, list[str]]:
+    """By significant directed 4-vertex motif, its triads that are significant in the same way."""
+    findings = {
+        row["motif"]: row["p_over"] < row["p_under"]
+        for row, q in zip(rows, q_values(rows))
+        if q < SIGNIFICANT
+    }
+    found = {}
+    for name, is_common in findings.items():
+        if isinstance(motif := motif_named(name), DirectedMotif) and motif.size == 4:
+            found[name] = [each for each in _triads_in(motif) if findings.get(each) == is_common]
+    return {name: triads for name, triads in found.items() if triads}
+
+
+def _triads_in(motif: DirectedMotif) -> list[str]:
+    classes = {
+        class_of(3, [(v.index(a), v.index(b)) for a, b in motif.arcs if a in v and b in v])
+        for v in combinations(range(motif.size), 3)
+    }
+    return [triad.name for triad in directed_motifs(3) if triad.igraph_class in classes]
 
 
 def ratio_profile(rows: Sequence[Mapping[str, Any]]) -> list[float]:

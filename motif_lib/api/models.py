@@ -1,4 +1,4 @@
-"""``significance``, ``fit`` and ``generate``: a graph beside random ones."""
+"""``fit`` and ``generate``: graph models."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -9,98 +9,21 @@ import pyarrow as pa
 from motif_lib.analysis import fitting
 from motif_lib.analysis.models import MODELS
 from motif_lib.analysis.models.model import MAX_GENERATED_EDGES, TooManyEdges
-from motif_lib.analysis.significance import LEAST_SWAPS, attempts_needed, rewired_counts, scores
-from motif_lib.api.call import start
-from motif_lib.api.counts import count_row
+from motif_lib.analysis.structure import structure_of, undeclared_sides
+from motif_lib.api.call import Call, start
 from motif_lib.api.docs import documented
 from motif_lib.api.options import READING, RUNNING, WRITING, Options, choose_seed
 from motif_lib.arrow import in_id_order
 from motif_lib.engines.runner import Workload
 from motif_lib.errors import MotifError, check_choice, check_integer, import_extra
+from motif_lib.graph.memory import Graph
 from motif_lib.hints import Unpack
-from motif_lib.methods.exact.families import family_of_size
-from motif_lib.methods.exact.family import Request
-from motif_lib.result.analysis import FitResult, GenerateResult, SignificanceResult, distance_rows
+from motif_lib.result.analysis import FitResult, GenerateResult, distance_rows
 from motif_lib.spelling import argument, option
 from motif_lib.table import Table
 
 # Each task builds graphs of its own.
 _WORKLOAD = Workload(per_edge=64, per_vertex=128)
-
-
-@documented([*RUNNING, *READING, *WRITING])
-def significance(
-    edges: Any,
-    *,
-    size: int = 4,
-    directed: bool = False,
-    rewirings: int = 100,
-    swaps_per_edge: int = 10,
-    seed: int | None = None,
-    **options: Unpack[Options],
-) -> SignificanceResult:
-    """Test each connected motif's count against random graphs with the same degrees.
-
-    The method is that of "Superfamilies of Evolved and Designed Networks" (Milo et al.).
-
-    Args:
-        {edges}
-        size: 3, 4 or 5. The smaller motifs are tested too.
-        {directed}
-        rewirings: How many random graphs. No p-value can be below 1 / (rewirings + 1).
-        swaps_per_edge: How often, for each edge, a rewiring tries to swap the ends of two edges.
-            It tries more often if fewer than half of those swaps would be accepted.
-        {seed}
-        {options}
-
-    Returns:
-        A ``SignificanceResult``, with ``z_scores``, ``ratio_profile``, ``p_over``, ``p_under``
-        and ``q_values``.
-
-    Cost:
-        For each rewiring, its swaps and one exact profile.
-
-    Example:
-        >>> ring = [(v, (v + step) % 60) for v in range(60) for step in (1, 2)]
-        >>> result = ml.significance(ring, size=3, rewirings=19, seed=1)
-        >>> result.z_scores["triangle"] > 10, result.p_over["triangle"]
-        (True, 0.05)
-    """
-    request, seed = Request(family_of_size(size, directed)), choose_seed(seed)
-    check_integer("rewirings", rewirings, 2, 10**6)
-    check_integer("swaps_per_edge", swaps_per_edge, 1, 10**4)
-    own = request.workload
-    workload = Workload(_WORKLOAD.per_edge + own.per_edge, _WORKLOAD.per_vertex + own.per_vertex)
-    with start("significance", options, edges, whole_graphs=True, directed=directed) as call:
-        graph, runner = call.engine.load_whole(edges, workload), call.engine.runner
-        observed = request.family.count(graph.ranked(), request, runner).counts
-        task = partial(
-            rewired_counts, request, attempts_needed(graph.ranked(), swaps_per_edge, seed)
-        )
-        keys = [(seed, k) for k in range(rewirings)]
-        nulls, swaps = zip(*runner.map("rewire and count", task, [graph.ranked()], keys))
-        rows, accepted = scores(observed, nulls), sum(swaps) / rewirings
-        if fixed := [row["motif"] for row in rows if row["z"] and not row["null_std"]]:
-            call.warnings.add(
-                "these motifs have the same count in every rewiring, so their z is only a bound: "
-                + ", ".join(fixed[:12])
-                + f" and {len(fixed) - 12} more" * (len(fixed) > 12)
-            )
-        if accepted < LEAST_SWAPS:
-            call.warnings.add(
-                f"only {accepted:.2g} swaps for each edge were accepted, so the rewired graphs are "
-                f"still like this one, and every motif may seem less significant than it is. Raise "
-                f"{option('swaps_per_edge')}, unless the degrees allow hardly any other graph"
-            )
-        facts = {
-            "graph": graph.stats.summary(),
-            "induced": True,
-            "parameters": {"rewirings": int(rewirings), "swaps_per_edge": int(swaps_per_edge)},
-            "seed": seed,
-            "accepted_swaps_per_edge": accepted,
-            "counts": [row | count_row(row["motif"], row["count"]) for row in rows],
-        }
-        return call.deliver(call.result(SignificanceResult, facts))
 
 
 @documented([*RUNNING, *READING, *WRITING])
@@ -142,6 +65,7 @@ def fit(
         graph = call.engine.load_whole(edges, _WORKLOAD)
         if min(graph.stats.vertices, graph.stats.edges) < 8:
             raise MotifError("a fit needs at least 8 vertices and 8 edges")
+        _warn_of_structure(graph, call)
         task = partial(fitting.fit_model, seed)
         fits = list(call.engine.runner.map("fit the models", task, [graph.csr], names))
         target = fitting.measure_graph(graph.csr, seed)
@@ -154,6 +78,22 @@ def fit(
         }
         tables = {"models": Table(pa.Table.from_pylist(distance_rows(rows)))}
         return call.deliver(call.result(FitResult, facts, tables))
+
+
+def _warn_of_structure(graph: Graph, call: Call) -> None:
+    """No model can keep it, so each is far from the graph for that reason alone."""
+    structure = structure_of(graph, call.engine.reading)
+    if structure.sides is not None or undeclared_sides(graph.csr, structure, call.engine.reading):
+        has = "could have" if structure.sides is None else "has"
+        call.warnings.add(
+            f"the graph {has} two sides with no edge inside either. No model draws such graphs, so "
+            "the ranking may only show which of them makes the fewest triangles"
+        )
+    if structure.graphs is not None:
+        call.warnings.add(
+            "the input is a collection of graphs, but each model is fitted to them all as one "
+            "graph, and draws edges between them. Fit one of the graphs instead"
+        )
 
 
 @documented(WRITING)

@@ -5,56 +5,43 @@ from typing import Any
 
 import numpy as np
 
-from motif_lib.catalog.directed import DirectedMotif, motif_named
-from motif_lib.catalog.motifs import Motif
-from motif_lib.catalog.patterns import parse_pattern
+from motif_lib.display.canvas import BLUE, GREY, RED, Panels, axes_for, figure_of, motif_of
 from motif_lib.display.shapes import draw_motif
 from motif_lib.display.text import cell
 from motif_lib.hints import Axes, Figure
 
 Summary = Mapping[str, Any]
-_BLUE, _GREY, _RED = "#3b6ea5", "#b4bcc6", "#c4513b"
 _MOST_LABELS = 30
 
 
-def _new_figure(height: float) -> Figure:
-    from matplotlib.figure import Figure
-
-    return Figure(figsize=(8, height), layout="constrained")
-
-
-def _motif_of(row: Summary) -> Motif | DirectedMotif:
-    return motif_named(row["motif"]) or parse_pattern(row["motif"])
-
-
-def _motif_rows(rows: Sequence[Summary]) -> tuple[Figure, Axes]:
+def _motif_rows(rows: Sequence[Summary], given: Axes | None) -> Axes:
     """Axes with a line for each motif, and the motif drawn beside it."""
     is_directed = "arcs" in rows[0]  # arrows need more room
-    figure = _new_figure((0.6 if is_directed else 0.4) * len(rows) + 0.9)
-    axes = figure.subplots()
+    axes = axes_for(given, (0.5 if is_directed else 0.4) * len(rows) + 0.9)
     axes.set_yticks(range(len(rows)), [row.get("known_as") or row["motif"] for row in rows])
-    axes.tick_params(axis="y", length=0, pad=58 if is_directed else 46)
+    width = 0.11 if is_directed else 0.095
+    points = 72 * axes.bbox.width / figure_of(axes).dpi
+    axes.tick_params(axis="y", length=0, pad=width * points + 6)
     axes.set_ylim(len(rows) - 0.5, -0.5)
     axes.spines[["top", "right"]].set_visible(False)
-    width = 0.13 if is_directed else 0.095
     for i, row in enumerate(rows):
         box = (-width - 0.005, i - 0.45, width, 0.9)
         icon = axes.inset_axes(box, transform=axes.get_yaxis_transform())
-        draw_motif(icon, _motif_of(row))
-    return figure, axes
+        draw_motif(icon, motif_of(row))
+    return axes
 
 
-def plot_counts(summary: Summary) -> Figure:
+def plot_counts(summary: Summary, given: Axes | None) -> Figure:
     rows = summary["counts"]
-    figure, axes = _motif_rows(rows)
+    axes = _motif_rows(rows, given)
     values = [float(row["count"]) for row in rows]
-    colours = [_BLUE if _motif_of(row).connected else _GREY for row in rows]
+    colours = [BLUE if motif_of(row).connected else GREY for row in rows]
     axes.barh(range(len(rows)), values, 0.6, color=colours)
     ends = [1.0]
     for i, (row, value) in enumerate(zip(rows, values)):
         low, high = (value if row.get(end) is None else float(row[end]) for end in ("low", "high"))
         if low < high:
-            axes.plot([low, high], [i, i], "|-", color=_RED, markersize=8)
+            axes.plot([low, high], [i, i], "|-", color=RED, markersize=8)
         label = cell(row["count"] if abs(value) < 1e15 else value)
         axes.annotate(
             label, (max(high, 0), i), (5, 0), textcoords="offset points", va="center", size=8
@@ -69,34 +56,13 @@ def plot_counts(summary: Summary) -> Figure:
         else ""
     )
     kind = "induced" if summary["induced"] else "non-induced"
-    grey = "; grey motifs are not connected" * (_GREY in colours)
+    grey = "; grey motifs are not connected" * (GREY in colours)
     axes.set_xlabel(f"{kind} count (log scale){bars}{grey}")
-    return figure
+    return figure_of(axes)
 
 
-def _z_label(row: Summary) -> str:
-    if row["z"] is None:  # in results of earlier releases
-        return "no z"
-    sign = "=" if row["null_std"] or not row["z"] else ">" if row["z"] > 0 else "<"
-    return f"z {sign} {cell(row['z'])}"
-
-
-def plot_significance(rows: Sequence[Summary], values: Sequence[float]) -> Figure:
-    figure, axes = _motif_rows(rows)
-    bars = axes.barh(
-        range(len(rows)), values, 0.6, color=[_BLUE if v > 0 else _RED for v in values]
-    )
-    axes.bar_label(bars, list(map(_z_label, rows)), padding=4, size=8)
-    axes.axvline(0, color="#222", linewidth=0.8)
-    axes.set(
-        xlim=(-1.4, 1.4), xlabel="subgraph ratio profile: rarer or commoner than in rewired graphs"
-    )
-    return figure
-
-
-def plot_clusters(summary: Summary) -> Figure:
-    figure = _new_figure(6)
-    axes, graphs = figure.subplots(), summary["graphs"]
+def plot_clusters(summary: Summary, given: Axes | None) -> Figure:
+    axes, graphs = axes_for(given, 5.5), summary["graphs"]
     for cluster in summary["clusters"]:
         number = cluster["cluster"]
         points = np.array([(g["pc1"], g["pc2"]) for g in graphs if g["cluster"] == number])
@@ -127,7 +93,7 @@ def plot_clusters(summary: Summary) -> Figure:
                 tuple(place * scale),
                 arrowprops={
                     "arrowstyle": "-",
-                    "color": _GREY,
+                    "color": GREY,
                     "linewidth": 0.6,
                     "relpos": (0, 0.5),
                     "patchA": None,
@@ -144,13 +110,13 @@ def plot_clusters(summary: Summary) -> Figure:
     )
     if len(summary["clusters"]) <= 10:
         axes.legend(title="cluster (representative in bold)", fontsize=8, title_fontsize=8)
-    return figure
+    return figure_of(axes)
 
 
-def plot_fits(summary: Summary) -> Figure:
+def plot_fits(summary: Summary, given: Axes | None) -> Figure:
     models, real = summary["models"], summary["target"]["frequencies"]
-    figure = _new_figure(6.5)
-    top, bottom = figure.subplots(2, height_ratios=[3, 2])
+    panels = Panels(given, 6)
+    top, bottom = panels.add(0.8, 0.55, 6.1, 2.6), panels.add(1.9, 3.65, 5, 1.6)
     series = {"the graph": real} | {row["model"]: row["example"]["frequencies"] for row in models}
     width = 0.8 / len(series)
     for i, (name, values) in enumerate(series.items()):
@@ -160,7 +126,7 @@ def plot_fits(summary: Summary) -> Figure:
         )
     top.set_xticks(range(len(real)), list(real))
     top.set(yscale="log", ylabel="motif frequency")
-    figure.legend(loc="outside upper center", ncols=5, fontsize=8)
+    top.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, fontsize=8, frameon=False)
 
     ranks = [list(row["ranks"].values()) for row in models]
     bottom.imshow(ranks, cmap="Blues_r", vmin=-2, vmax=len(models) + 0.3, aspect="auto")
@@ -168,8 +134,10 @@ def plot_fits(summary: Summary) -> Figure:
         for j, distance in enumerate(row["distances"].values()):
             bottom.text(j, i, cell(distance), ha="center", va="center", size=8)
     bottom.set_xticks(
-        range(len(ranks[0])), [name.replace("_", "\n") for name in models[0]["ranks"]], size=9
+        range(len(ranks[0])), [name.replace("_", "\n") for name in models[0]["ranks"]], size=8
     )
-    bottom.set_yticks(range(len(models)), [f"{row['rank']}. {row['model']}" for row in models])
+    bottom.set_yticks(
+        range(len(models)), [f"{row['rank']}. {row['model']}" for row in models], size=9
+    )
     bottom.set_xlabel("distance from the graph (darker is nearer)")
-    return figure
+    return panels.figure

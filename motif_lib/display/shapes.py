@@ -10,7 +10,9 @@ from motif_lib.catalog.motifs import Motif
 from motif_lib.hints import Axes
 
 _INK = "#222"
-_ARROW = {"arrowstyle": "-|>", "color": _INK, "linewidth": 0, "mutation_scale": 14, "shrinkB": 1}
+# An arrowhead's corners, along its arc from the head and across it. It stops short of the vertex,
+# where the heads of several arcs would merge.
+_ARROWHEAD = np.array([[0.14, 0], [0.52, 0.13], [0.52, -0.13]])
 # Where each vertex stands, as a digit for x and one for y.
 _PLACES = {
     "path5": "02 26 42 66 82",
@@ -63,12 +65,16 @@ def positions(motif: Motif | DirectedMotif) -> np.ndarray:
 
 
 def draw_motif(axes: Axes, motif: Motif | DirectedMotif) -> None:
-    x, y = positions(motif).T
+    places = positions(motif)
+    x, y = places.T
     is_directed = isinstance(motif, DirectedMotif)
     for edge in motif.edges:
         axes.plot(x[list(edge)], y[list(edge)], color=_INK, linewidth=0.7 if is_directed else 1.1)
     for tail, head in motif.arcs if isinstance(motif, DirectedMotif) else ():
-        axes.annotate("", (x[head], y[head]), (x[tail], y[tail]), arrowprops=_ARROW)
+        dx, dy = (back := places[tail] - places[head]) / np.hypot(*back)
+        corners = places[head] + _ARROWHEAD @ [[dx, dy], [-dy, dx]]
+        axes.fill(*corners.T, color=_INK, linewidth=0)
     axes.plot(x, y, "o", color=_INK, markersize=2.5 if is_directed else 3.5)
-    axes.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.3), aspect="equal")
+    reach = np.abs(places).max() + 0.22 if is_directed else 1.3
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     axes.axis("off")

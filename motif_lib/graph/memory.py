@@ -52,6 +52,7 @@ class EdgeList:
     bad_rows: int = 0
     group: list[pa.Array] = field(default_factory=list)  # each row's graph, under `group_by`
     graph_of: np.ndarray | None = None  # in a collection, the graph of each of `vertices`
+    right: list[pa.Array] = field(default_factory=list)  # one side's ids, if it declares two sides
 
     @staticmethod
     def from_columns(columns: Sequence[pa.Array], bad_rows: int = 0) -> "EdgeList":
@@ -70,6 +71,7 @@ class EdgeList:
             edges.dst += chunk.dst
             edges.vertices += chunk.vertices
             edges.group += chunk.group
+            edges.right += chunk.right
             edges.bad_rows += chunk.bad_rows
             edges.graph_of = chunk.graph_of
             rows += len(chunk)
@@ -88,6 +90,7 @@ class Graph:
     graph_of: np.ndarray | None = None  # in a collection, the graph of each of `ids`
     doubts: tuple[str, ...] = ()  # about how it was read, for every result that it leads to
     states: np.ndarray | None = None
+    sides: np.ndarray | None = None  # for each of `ids`, whether it is among the source's `right`
 
     def __repr__(self) -> str:
         arcs = "" if self.states is None else f", {self.stats.arcs:,} arcs"
@@ -122,16 +125,16 @@ class Graph:
             src, dst = self.edge_positions()
         else:
             src, dst = arcs_of(*self._ends(), self.states)
-        return EdgeList(
-            [self.ids.take(src)], [self.ids.take(dst)], [self.ids], graph_of=self.graph_of
-        )
+        ends = [self.ids.take(src)], [self.ids.take(dst)]
+        right = [] if self.sides is None else [self.ids.filter(pa.array(self.sides))]
+        return EdgeList(*ends, [self.ids], graph_of=self.graph_of, right=right)
 
 
 def simple_graph(edges: EdgeList, directed: bool = False) -> Graph:
     """Drop repeats and self-loops, and unless it is wanted direction. Every id stays a vertex."""
     rows = len(edges)
     check_fits(rows, sum(map(len, edges.vertices)))
-    ids, (src, dst, _) = number_ids([edges.src, edges.dst, edges.vertices])
+    ids, (src, dst, _, right) = number_ids([edges.src, edges.dst, edges.vertices, edges.right])
     check_fits(rows, len(ids))
     rows_read = (src, dst) if directed else None
     src, dst, loops = distinct_edges(len(ids), src, dst)
@@ -140,7 +143,9 @@ def simple_graph(edges: EdgeList, directed: bool = False) -> Graph:
     arcs = None if states is None else count_arcs(states)
     stats = GraphStats(len(ids), csr.m, loops, rows - loops - (arcs or csr.m), edges.bad_rows, arcs)
     is_collection = edges.graph_of is not None and len(edges.graph_of) == len(ids)
-    return Graph(ids, rank, csr, stats, edges.graph_of if is_collection else None, states=states)
+    graph_of = edges.graph_of if is_collection else None
+    sides = np.bincount(right, minlength=len(ids)) > 0 if len(right) else None
+    return Graph(ids, rank, csr, stats, graph_of, states=states, sides=sides)
 
 
 def check_fits(rows: int, vertices: int = 0) -> None:

@@ -26,7 +26,7 @@ def _absorb(state: np.uint64, word: np.uint64) -> np.uint64:
 
 
 @kernel
-def _finish(state: np.uint64) -> np.uint64:
+def avalanche(state: np.uint64) -> np.uint64:
     state = (state ^ (state >> unsigned(33))) * P2
     state = (state ^ (state >> unsigned(29))) * P3
     return state ^ (state >> unsigned(32))
@@ -34,7 +34,7 @@ def _finish(state: np.uint64) -> np.uint64:
 
 @kernel
 def _hash_word(word: np.uint64, seed: np.uint64) -> np.uint64:
-    return _finish(_absorb(seed + P5 + unsigned(8), word))
+    return avalanche(_absorb(seed + P5 + unsigned(8), word))
 
 
 @kernel
@@ -81,7 +81,7 @@ def hash_strings(offsets: np.ndarray, data: np.ndarray) -> np.ndarray:
         while i < stop:
             state = _rotate(state ^ (unsigned(data[i]) * P5), 11) * P1
             i += 1
-        hashes[row] = _finish(state)
+        hashes[row] = avalanche(state)
     return hashes
 
 

@@ -2,9 +2,13 @@
 
 import numpy as np
 
-from motif_lib.kernels.chance import random_below
 from motif_lib.kernels.csr import Csr
 from motif_lib.kernels.jit import kernel, popcount, unsigned
+
+
+@kernel
+def random_below(limit: int) -> int:
+    return int(np.random.random() * limit)
 
 
 @kernel

@@ -1,8 +1,7 @@
-"""Kernels of the analyses: distances, rewiring, and rank correlations."""
+"""Kernels of the analyses: distances and rank correlations."""
 
 import numpy as np
 
-from motif_lib.kernels.chance import random_below
 from motif_lib.kernels.csr import Csr
 from motif_lib.kernels.jit import kernel, popcount, unsigned
 
@@ -39,61 +38,6 @@ def distance_counts(graph: Csr, sources: np.ndarray) -> np.ndarray:
             size += front[v] != 0
         counts.append(reached)
     return np.array(counts[:-1])
-
-
-@kernel
-def _adjacent(indptr: np.ndarray, neighbours: np.ndarray, a: int, b: int) -> bool:
-    """By the shorter list, that of the lower rank."""
-    low, high = min(a, b), np.uint32(max(a, b))
-    found = False
-    for slot in range(indptr[low], indptr[low + 1]):
-        found |= neighbours[unsigned(slot)] == high
-    return found
-
-
-@kernel
-def rewire(
-    graph: Csr, kinds: np.ndarray, attempts: int, seed: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
-    """Try swaps of a-b and c-d for a-d and c-b; return the edges, their slots and the swaps.
-
-    A refused swap counts as a step, which makes every graph of these degrees equally likely. If the
-    slots have ``kinds``, a-b and c-d are of one kind, so each slot keeps its own.
-    """
-    np.random.seed(seed)
-    indptr, neighbours = graph.indptr, graph.indices.copy()
-    mirror, cursor = np.empty(len(neighbours), np.int64), indptr.copy()
-    for slot in range(len(neighbours)):
-        mirror[slot] = cursor[neighbours[slot]]
-        cursor[neighbours[slot]] += 1
-    swaps, first, by_kind = 0, np.zeros(4, np.int64), np.empty(len(kinds), np.int64)
-    for kind in range(3):
-        first[kind + 1] = first[kind]
-        for slot in range(len(kinds)):
-            if kinds[slot] == kind:
-                by_kind[first[kind + 1]] = slot
-                first[kind + 1] += 1
-    for _ in range(attempts):
-        at_a = random_below(len(mirror))
-        if len(kinds):
-            start, stop = first[kinds[at_a]], first[kinds[at_a] + 1]
-            at_c = by_kind[start + random_below(stop - start)]
-        else:
-            at_c = random_below(len(mirror))
-        at_b, at_d = mirror[at_a], mirror[at_c]
-        a, b, c, d = neighbours[at_b], neighbours[at_a], neighbours[at_d], neighbours[at_c]
-        if (
-            a == d
-            or c == b
-            or _adjacent(indptr, neighbours, a, d)
-            or _adjacent(indptr, neighbours, c, b)
-        ):
-            continue
-        neighbours[at_a], neighbours[at_d], neighbours[at_c], neighbours[at_b] = d, a, b, c
-        mirror[at_a], mirror[at_d], mirror[at_c], mirror[at_b] = at_d, at_a, at_b, at_c
-        swaps += 1
-    once = np.flatnonzero(mirror > np.arange(len(mirror)))
-    return neighbours[mirror[once]], neighbours[once], once, swaps
 
 
 @kernel

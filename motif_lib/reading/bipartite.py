@@ -1,8 +1,10 @@
 """Two ends that are numbered separately, such as users and items."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import pyarrow as pa
 
 from motif_lib.graph.ids import TEXT
@@ -29,6 +31,29 @@ def on_side(side: int, ids: pa.Array) -> pa.Array:
 
     prefix, nothing = pa.scalar(SIDES[side], TEXT), pa.scalar("", TEXT)
     return pc.binary_join_element_wise(prefix, ids.cast(TEXT), nothing)
+
+
+def named_sides(ids: pa.Array) -> np.ndarray | None:
+    """The side that each id starts with, or -1; ``None`` unless both sides occur."""
+    if ids.type != TEXT:
+        return None
+    import pyarrow.compute as pc
+
+    left, right = (pc.starts_with(ids, side).to_numpy(zero_copy_only=False) for side in SIDES)
+    return np.select([left, right], [0, 1], -1) if left.any() and right.any() else None
+
+
+def has_sides(rows: EdgeList) -> bool:
+    first = [end[0][:1].cast(TEXT) for end in (rows.src, rows.dst) if end]
+    return bool(rows.right) or (bool(first) and named_sides(pa.concat_arrays(first)) is not None)
+
+
+def with_sides(rows: EdgeList, marks: Sequence[object]) -> EdgeList:
+    """``marks`` has an attribute's value for each of its vertices. Two values are two sides."""
+    if len(kinds := set(map(str, marks))) != 2 or "None" in kinds:
+        return rows
+    is_right = pa.array(np.array(list(map(str, marks))) == max(kinds))
+    return replace(rows, right=[pa.concat_arrays(rows.vertices).filter(is_right)])
 
 
 def kept_apart(rows: EdgeList, options: ReadOptions) -> EdgeList:

@@ -15,7 +15,7 @@ import pyarrow as pa
 from motif_lib.errors import MotifError
 from motif_lib.graph.ids import TEXT, as_ids, integers
 from motif_lib.graph.memory import EdgeList, Graph
-from motif_lib.reading.bipartite import kept_apart
+from motif_lib.reading.bipartite import kept_apart, with_sides
 from motif_lib.reading.columns import pick_columns
 from motif_lib.reading.direction import with_direction
 from motif_lib.reading.ends import doubt_ends
@@ -31,6 +31,8 @@ from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.tables import column_edges, table_edges
 from motif_lib.spelling import option
 from motif_lib.table import Table
+
+_TWO_SIDES = {"True", "False", "0", "1"}
 
 
 class GraphTables(ABC):
@@ -205,11 +207,22 @@ def _igraph_edges(graph: Any, options: ReadOptions) -> EdgeList:
         else:
             options.doubt("the graph's names are repeated or missing, so its ids are its numbers")
     ends = np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int64)
-    return EdgeList([ids.take(integers(ends[::2]))], [ids.take(integers(ends[1::2]))], [ids])
+    rows = EdgeList([ids.take(integers(ends[::2]))], [ids.take(integers(ends[1::2]))], [ids])
+    return with_sides(rows, graph.vs["type"]) if _has_igraph_sides(graph) else rows
+
+
+def _has_igraph_sides(graph: Any) -> bool:
+    """igraph marks the sides in ``type``, a name that other graphs use for other things."""
+    if "type" not in graph.vs.attributes() or not set(map(str, graph.vs["type"])) <= _TWO_SIDES:
+        return False
+    return graph.is_bipartite()
 
 
 def networkx_edges(graph: Any, options: ReadOptions) -> EdgeList:
-    return with_direction(_labelled_edges(list(graph), graph.edges()), graph.is_directed(), options)
+    rows = _labelled_edges(list(graph), graph.edges())
+    if "bipartite" in next(iter(graph.nodes.values()), ()):
+        rows = with_sides(rows, [mark for _, mark in graph.nodes(data="bipartite")])
+    return with_direction(rows, graph.is_directed(), options)
 
 
 def _labelled_edges(nodes: list[Any], pairs: Iterable[Sequence[Any]]) -> EdgeList:

@@ -1,9 +1,10 @@
 """A typed result for each command. Importing them all lets ``Result`` pick the right one."""
 
-from motif_lib.result.analysis import CompareResult, FitResult, GenerateResult, SignificanceResult
+from motif_lib.result.analysis import CompareResult, FitResult, GenerateResult
 from motif_lib.result.base import Result
 from motif_lib.result.counting import InfoResult, ProfileResult, SketchResult
 from motif_lib.result.sampling import PlanResult, SampleResult
+from motif_lib.result.significance import SignificanceResult
 
 __all__ = [
     "CompareResult",

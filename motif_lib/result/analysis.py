@@ -1,18 +1,18 @@
-"""The results of ``compare``, ``significance``, ``fit`` and ``generate``."""
+"""The results of ``compare``, ``fit`` and ``generate``."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from motif_lib.analysis.significance import is_tested, q_values, ratio_profile
 from motif_lib.analysis.vectors import compared_motifs
-from motif_lib.display.plots import plot_clusters, plot_fits, plot_significance
+from motif_lib.display.plots import plot_clusters, plot_fits
 from motif_lib.display.text import Rows, without
-from motif_lib.hints import Figure
+from motif_lib.hints import Axes, Figure
 from motif_lib.result.base import GraphResult, Result
 from motif_lib.result.leading import ByMotif
-from motif_lib.spelling import option
+
+# Pickles from earlier releases look for it in this module.
+from motif_lib.result.significance import SignificanceResult  # noqa: F401
 from motif_lib.table import Table
 
 _COMPONENTS = ("pc1", "pc2", "pc3")
@@ -98,80 +98,8 @@ class CompareResult(Result, command="compare"):
     def _hidden_motifs(self) -> int:
         return len(self._minor_motifs())
 
-    def _figure(self) -> Figure:
-        return plot_clusters(self.summary)
-
-
-class SignificanceResult(GraphResult, command="significance"):
-    """The graph's ``counts`` beside those of its rewirings. Each attribute is by motif name."""
-
-    _headline = "Which motifs are rarer or commoner than by chance"
-
-    @property
-    def null_mean(self) -> dict[str, float]:
-        """The mean count in the rewired graphs."""
-        return self._by_motif("null_mean")
-
-    @property
-    def null_std(self) -> dict[str, float]:
-        """The standard deviation of the count in the rewired graphs."""
-        return self._by_motif("null_std")
-
-    @property
-    def z_scores(self) -> dict[str, float | None]:
-        """Standard deviations above that mean. Only a bound if every rewiring gives one count."""
-        return self._by_motif("z")
-
-    @property
-    def p_over(self) -> dict[str, float]:
-        """The chance that a rewired graph has at least as many."""
-        return self._by_motif("p_over")
-
-    @property
-    def p_under(self) -> dict[str, float]:
-        """The chance that a rewired graph has at most as many."""
-        return self._by_motif("p_under")
-
-    @property
-    def profile(self) -> dict[str, float | None]:
-        """The significance profile: the z-scores of each size, scaled to a vector of length 1."""
-        return self._by_motif("profile")
-
-    @property
-    def ratio_profile(self) -> dict[str, float]:
-        """The subgraph ratio profile: (count - mean) / (count + mean + 4), scaled in that way."""
-        return self._with_names(ratio_profile(self.summary["counts"]))
-
-    @property
-    def q_values(self) -> dict[str, float]:
-        """Two-sided p-values, corrected for the number of motifs tested (Benjamini-Hochberg)."""
-        return self._with_names(q_values(self.summary["counts"]))
-
-    def _with_names(self, values: list[float]) -> dict[str, float]:
-        return (ByMotif if self.directed else dict)(zip(self.counts, values))
-
-    def _weight(self, row: Mapping[str, Any]) -> float:
-        return (row["q_value"] < 0.05) + abs(row["ratio_profile"])
-
-    def _sections(self) -> list[Rows]:
-        less = ("profile", "igraph_class") if self.directed else ()
-        return [without(rows, *less) for rows in super()._sections()]
-
-    def _notes(self) -> list[str]:
-        if not self.directed:
-            return []
-        tested = sum(map(is_tested, self.summary["counts"]))
-        return [
-            f"{tested} motifs were tested, so some have a small p_over or p_under by chance. Go by "
-            "q_value instead: of the motifs below 0.05, about 5% are expected to be false finds.",
-            f"No p-value can be below 1 / {self.summary['parameters']['rewirings'] + 1:,}. If many "
-            f"are at that limit, raise {option('rewirings')}: with {40 * tested:,}, even a lone "
-            "motif can reach a q_value of 0.05.",
-        ]
-
-    def _figure(self) -> Figure:
-        rows, ratios = self._shown_counts(), self.ratio_profile
-        return plot_significance(rows, [ratios[row["motif"]] for row in rows])
+    def _figure(self, axes: Axes | None) -> Figure:
+        return plot_clusters(self.summary, axes)
 
 
 class FitResult(GraphResult, command="fit"):
@@ -202,8 +130,8 @@ class FitResult(GraphResult, command="fit"):
         )
         return [distance_rows(self.summary["models"]), without([real, *drawn], "frequencies")]
 
-    def _figure(self) -> Figure:
-        return plot_fits(self.summary)
+    def _figure(self, axes: Axes | None) -> Figure:
+        return plot_fits(self.summary, axes)
 
 
 def distance_rows(models: Rows) -> Rows:

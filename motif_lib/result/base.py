@@ -12,7 +12,7 @@ from motif_lib.display import page, text
 from motif_lib.display.text import Rows
 from motif_lib.errors import MotifError, Warnings, import_extra
 from motif_lib.graph.memory import EdgeList, GraphStats
-from motif_lib.hints import Figure
+from motif_lib.hints import Axes, Figure
 from motif_lib.methods.exact.family import Family
 from motif_lib.methods.exact.features import Features, local_profile
 from motif_lib.reading.objects import GraphTables
@@ -151,10 +151,13 @@ class Result(GraphTables):
         )
         deliver(self, delivery)
 
-    def plot(self) -> Figure:
-        """A Matplotlib figure: the counts, the significance profile, the clusters, or the fits."""
+    def plot(self, ax: Axes | None = None) -> Figure:
+        """A Matplotlib figure of the counts, the z-scores, the clusters, or the fits.
+
+        With ``ax``, it is drawn within those axes, and their figure is returned.
+        """
         import_extra("matplotlib", "analysis")
-        if (figure := self._figure()) is None:
+        if (figure := self._figure(ax)) is None:
             raise MotifError(f"a result of {self.summary['command']} has no picture")
         return figure
 
@@ -175,7 +178,7 @@ class Result(GraphTables):
 
     def _repr_html_(self) -> str:
         parts = [page.paragraph(*self._heading()), *map(page.warning, self.warnings)]
-        if find_spec("matplotlib") is not None and (figure := self._figure()) is not None:
+        if find_spec("matplotlib") is not None and (figure := self._figure(None)) is not None:
             parts.append(page.picture(figure))
         parts += [*map(page.table, self._sections()), *map(page.paragraph, self._all_notes())]
         if self._hidden_motifs() and "counts" in self.summary:
@@ -216,7 +219,7 @@ class Result(GraphTables):
         """How much a directed motif matters. The triads are all shown, in their usual order."""
         return row["count"] if row["size"] > 3 else 1
 
-    def _figure(self) -> Figure | None:
+    def _figure(self, axes: Axes | None) -> Figure | None:
         return None
 
     def _notes(self) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from motif_lib.display.plots import plot_counts
 from motif_lib.display.text import Rows
 from motif_lib.errors import check_integer
-from motif_lib.hints import Figure
+from motif_lib.hints import Axes, Figure
 from motif_lib.methods.exact.families import family_of_size
 from motif_lib.methods.exact.family import Family
 from motif_lib.methods.exact.similarity import most_similar
@@ -104,8 +104,8 @@ class ProfileResult(GraphResult, command="profile"):
         columns = {"vertices": family.connected_columns(), "edges": edges}
         return {table: names for table, names in columns.items() if table in self._tables}
 
-    def _figure(self) -> Figure:
-        return plot_counts(self.summary | {"counts": self._shown_counts()})
+    def _figure(self, axes: Axes | None) -> Figure:
+        return plot_counts(self.summary | {"counts": self._shown_counts()}, axes)
 
 
 class SketchResult(Result, command="sketch"):
@@ -138,5 +138,5 @@ class SketchResult(Result, command="sketch"):
         """Whether the interval is wider than the estimate is large."""
         return self.summary["noise"]
 
-    def _figure(self) -> Figure:
-        return plot_counts(self.summary)
+    def _figure(self, axes: Axes | None) -> Figure:
+        return plot_counts(self.summary, axes)

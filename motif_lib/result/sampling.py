@@ -1,7 +1,7 @@
 """The results of ``sample`` and ``plan``."""
 
 from motif_lib.display.plots import plot_counts
-from motif_lib.hints import Figure
+from motif_lib.hints import Axes, Figure
 from motif_lib.methods.sparsify.bounds import Bound
 from motif_lib.result.base import GraphResult
 
@@ -31,8 +31,8 @@ class SampleResult(GraphResult, command="sample"):
         """The motifs that did not reach ``error`` within ``max_samples``."""
         return self.summary.get("not_converged", [])
 
-    def _figure(self) -> Figure:
-        return plot_counts(self.summary)
+    def _figure(self, axes: Axes | None) -> Figure:
+        return plot_counts(self.summary, axes)
 
 
 class PlanResult(GraphResult, command="plan"):

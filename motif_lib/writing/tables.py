@@ -31,6 +31,8 @@ def counts_table(rows: Sequence[Mapping[str, Any]], is_estimate: bool) -> Table:
     fields = {"motif": pa.string(), "size": pa.int32(), "count": WIDE}
     if "arcs" in rows[0]:
         fields |= {"arcs": pa.string(), "igraph_class": pa.int32(), "known_as": pa.string()}
+    if "may_reflect" in rows[0]:
+        fields["may_reflect"] = pa.string()
     exact = [*(name for name in fields if name != "count"), *([] if is_estimate else ["count"])]
     if numbers := [name for name in rows[0] if name not in exact]:
         fields |= dict.fromkeys(numbers, pa.float64())

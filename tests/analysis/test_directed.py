@@ -1,47 +1,19 @@
 """Significance and comparison of directed graphs, and how their motifs are shown."""
 
-from collections import Counter
-from itertools import permutations, product
-
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 
 import motif_lib as ml
-from motif_lib.analysis.significance import rewired
+from motif_lib.analysis.rewiring import plan_rewiring, rewired
+from motif_lib.analysis.structure import Structure
 from motif_lib.cli import main
-from motif_lib.kernels.csr import arcs_of
+from tests.analysis.test_rewiring import arcs_in
 from tests.support import SHARED, needs_shared, parse_html, write_edges
 
 LOCAL = {"directed": True, "seed": 1, "engine": "local"}
 RANDOM = list(nx.gnp_random_graph(30, 0.2, 1, directed=True).edges)
-
-
-def arcs_in(graph):
-    return frozenset(zip(*map(np.ndarray.tolist, arcs_of(*graph.csr.edge_ends(), graph.states))))
-
-
-def degrees(arcs):
-    return Counter((v, end, arc[::-1] in arcs) for arc in arcs for end, v in enumerate(arc))
-
-
-def test_rewiring_is_uniform_over_the_graphs_of_those_degrees():
-    arcs = [(0, 1), (2, 3), (4, 5), (0, 3), (3, 0), (1, 4), (4, 1)]
-    graph = ml.load_graph(arcs, directed=True).ranked()
-    own = arcs_in(graph)
-    one_way = [arc for arc in own if arc[::-1] not in own]
-    paired = [a for a, b in own if (b, a) in own]
-    candidates = (
-        frozenset([*zip([a for a, _ in one_way], heads), *zip(paired, partners)])
-        for heads, partners in product(permutations(b for _, b in one_way), permutations(paired))
-    )
-    possible = {each for each in candidates if degrees(each) == degrees(own)}
-    possible = {each for each in possible if all(a != b for a, b in each)}
-    seen = Counter(arcs_in(rewired(graph, 30, (1, k))[0]) for k in range(2000))
-    assert set(seen) == possible and len(possible) > 5
-    assert stats.chisquare(list(seen.values())).pvalue > 0.001
 
 
 def test_planted_loops_stand_out(engine):
@@ -65,7 +37,8 @@ def test_the_motifs_of_e_coli():
         assert result.counts[name] == count
         assert result.z_scores[name] > 8 and result.q_values[name] < 0.05
 
-    copy, _ = rewired(ml.load_graph(path, directed=True).ranked(), 100, (7,))
+    plan = plan_rewiring(ml.load_graph(path, directed=True).ranked(), Structure(), 100, 1)
+    copy = rewired(plan, (7,)).graph
     assert min(ml.significance(arcs_in(copy), rewirings=1000, **LOCAL).q_values.values()) > 0.05
 
 
@@ -97,24 +70,8 @@ def test_the_leading_motifs_are_shown_and_the_rest_can_be(tmp_path, capsys):
     assert set(result.counts) <= set(parse_html(result._repr_html_())[1])
     (axes,) = result.plot().axes
     assert 32 <= len(axes.patches) < 40
-    assert [len(icon.texts) for icon in axes.child_axes[:16]] == [
-        0,
-        1,
-        2,
-        2,
-        2,
-        2,
-        3,
-        3,
-        3,
-        3,
-        4,
-        4,
-        4,
-        4,
-        5,
-        6,
-    ]
+    arrowheads = "".join(str(len(icon.patches)) for icon in axes.child_axes[:16])
+    assert arrowheads == "0122223333444456"
 
     path = write_edges(tmp_path / "arcs.txt", RANDOM)
     main(["profile", path, "--directed", "--all-motifs", "--engine", "local"])

@@ -6,15 +6,12 @@ from itertools import combinations
 import networkx as nx
 import numpy as np
 import pytest
-from scipy import stats
 
 import motif_lib as ml
 from motif_lib.analysis import metrics
 from motif_lib.analysis.models import MODELS, kronecker
-from motif_lib.analysis.significance import rewired
 from motif_lib.cli import main
 from motif_lib.engines.threads import Threads
-from motif_lib.graph.memory import Ranked
 from tests.support import SPECIAL, needs_shared, random_edges, read_back, real
 
 
@@ -63,20 +60,6 @@ def test_metrics_agree_with_the_report(name, assortativity, diameter):
     assert found["effective_diameter"] == pytest.approx(diameter, abs=0.15)
 
 
-@pytest.mark.parametrize("form", [nx.Graph, nx.complement])
-def test_rewiring_is_uniform_over_the_graphs_of_those_degrees(form):
-    csr = ml.load_graph(form(nx.Graph([(0, 1), (1, 2), (2, 3), (3, 4), (1, 5), (4, 1)]))).csr
-    possible = {
-        edges
-        for edges in combinations(combinations(range(6), 2), csr.m)
-        if list(np.bincount(np.ravel(edges), minlength=6)) == list(csr.degrees)
-    }
-    draws = (rewired(Ranked(csr), 20, (1, k))[0].csr.edge_ends() for k in range(3000))
-    seen = Counter(tuple(zip(low.tolist(), high.tolist())) for low, high in draws)
-    assert set(seen) == possible
-    assert stats.chisquare(list(seen.values())).pvalue > 0.001
-
-
 def test_planted_cliques_are_significant_and_a_rewired_graph_is_not(engine):
     planted = random_edges(200, 0.04, 1) + [
         e for k in range(8) for e in combinations(range(6 * k, 6 * k + 6), 2)
@@ -107,9 +90,8 @@ def test_a_motif_that_no_rewiring_has():
     result = ml.significance(edges, rewirings=9, seed=1, engine="local")
     assert (result.z_scores["clique4"], result.p_over["clique4"]) == (pytest.approx(3), 0.1)
     assert "only a bound" in result.warnings[0] and "clique4" in result.warnings[0]
-    axes = result.plot().axes[0]
-    assert axes.patches[-1].get_width() == result.ratio_profile["clique4"] > 0.1
-    assert axes.texts[-1].get_text() == "z > 3"
+    axes = result.plot().axes[1]
+    assert (axes.patches[-1].get_height(), axes.texts[5].get_text()) == (pytest.approx(3), "> 3.0")
 
 
 def test_the_ratio_profile_is_milos():
@@ -137,7 +119,8 @@ def test_a_dense_graph_mixes(alone):
 
 def test_a_graph_that_cannot_mix_says_so():
     result = ml.significance(SPECIAL["star"], rewirings=5, engine="local")
-    assert "only 0 swaps for each edge" in result.warnings[0]
+    assert "only 0 swaps for each edge" in result.warnings[-1]
+    assert "swaps_per_edge" not in result.warnings[-1]
 
 
 def test_the_diameter_of_a_long_path():

@@ -44,10 +44,9 @@ def gml(file: File) -> EdgeList:
         return networkx_edges(graph, file.options)
     renamed = nx.relabel_nodes(graph, {v: str(label) for v, label in labels.items()})
     named = networkx_edges(renamed, file.options)
-    src, dst, ids = (
-        list(map(as_typed_ids, each)) for each in (named.src, named.dst, named.vertices)
-    )
-    return EdgeList(src, dst, ids)
+    columns = named.src, named.dst, named.vertices, named.right
+    src, dst, ids, right = (list(map(as_typed_ids, each)) for each in columns)
+    return EdgeList(src, dst, ids, right=right)
 
 
 def xml_graph(file: File) -> EdgeList:

@@ -1,6 +1,7 @@
 """Formats with a section of vertices and then sections of edges: Pajek and LEDA."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -73,7 +74,10 @@ def pajek(file: File) -> EdgeList:
         file.check_size(len(vertices), listed, "vertices", int(lines.numbers[starts[0]]))
     src, dst, places = map(np.concatenate, zip(*found))
     is_arc = np.repeat(are_arcs, [len(ends[0]) for ends in found])
-    return file.numbered_edges(src, dst, places, vertices, is_arc=is_arc)
+    edges = file.numbered_edges(src, dst, places, vertices, is_arc=is_arc)
+    return (
+        replace(edges, right=[vertices[first_mode:]]) if 0 < first_mode < len(vertices) else edges
+    )
 
 
 def leda(file: File) -> EdgeList:

@@ -1,0 +1,131 @@
+"""Random graphs that keep each vertex's degrees, its side and the graph that it belongs to."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from motif_lib.analysis.structure import Structure
+from motif_lib.graph.memory import Ranked
+from motif_lib.kernels.csr import Csr, arcs_of, build_csr, edge_states
+from motif_lib.kernels.rewiring import Classes, draw_afresh, swap_edges
+
+_MOST_EFFORT = 100
+# A graph that has refused this many swaps in a row is taken to allow none.
+_ENOUGH_REFUSALS = 10**6
+_MOST_EDGES_DRAWN_AFRESH, _TRIES, _LEAST_TRIES = 30, 10**6, 1000
+
+
+class Rewiring(NamedTuple):
+    """All that a task needs. ``classes`` has the missing edges if ``is_complement``."""
+
+    vertices: int
+    classes: Classes
+    sweeps: np.ndarray  # over each graph of a collection, or over the only one
+    is_directed: bool
+    is_complement: bool
+
+
+class Rewired(NamedTuple):
+    graph: Ranked
+    swaps_per_edge: float
+    is_exact: bool  # drawn afresh, so that it owes nothing to the given graph
+
+
+def plan_rewiring(graph: Ranked, structure: Structure, swaps_per_edge: int, seed: int) -> Rewiring:
+    """A dense graph refuses nearly every swap, so a plain one has its missing edges swapped."""
+    csr, states = graph
+    is_plain = states is None and structure.sides is None and structure.graphs is None
+    is_complement = is_plain and 4 * csr.m > csr.n * (csr.n - 1)
+    classes = _classes(Ranked(_complement(csr)) if is_complement else graph, structure)
+    sweeps = _sweeps_needed(classes, swaps_per_edge, seed)
+    return Rewiring(csr.n, classes, sweeps, states is not None, is_complement)
+
+
+def rewired(plan: Rewiring, key: Sequence[int]) -> Rewired:
+    classes, (first, second) = _copy(plan.classes), _seeds(key)
+    small = _small_directed_graphs(classes)
+    drawn = 0
+    if len(small):
+        drawn = draw_afresh(classes, small, max(_TRIES // len(small), _LEAST_TRIES), first).sum()
+    swaps = int(swap_edges(classes, plan.sweeps, second).sum())
+
+    # The degrees stay, and so does the ranking.
+    ends, rank = (classes.tails, classes.heads), np.arange(plan.vertices, dtype=np.uint32)
+    csr, states = build_csr(rank, *ends), None
+    if plan.is_directed:
+        is_arc = classes.is_arc if len(classes.is_arc) else np.zeros(csr.m, np.bool_)
+        states = edge_states(csr, rank, *arcs_of(*ends, np.where(is_arc, 1, 3)))
+    graph = Ranked(_complement(csr) if plan.is_complement else csr, states)
+    return Rewired(graph, swaps / max(csr.m, 1), 0 < drawn == len(plan.sweeps))
+
+
+def _classes(graph: Ranked, structure: Structure) -> Classes:
+    """Edges may swap if they agree in their graph, in the sides of their ends, and in direction."""
+    csr, states = graph
+    low, high = csr.edge_ends()
+    states = np.full(csr.m, 3) if states is None else states
+    side, part = (np.zeros(csr.n, np.int64) if each is None else each for each in structure)
+    is_arc = states != 3
+    is_reversed = np.where(is_arc, states == 2, side[low] > side[high])
+    tails, heads = np.where(is_reversed, high, low), np.where(is_reversed, low, high)
+
+    keys = 8 * part[tails] + 4 * side[tails] + 2 * side[heads] + is_arc
+    order = np.argsort(keys, kind="stable")
+    kinds, first_edge = np.unique(keys[order], return_index=True)
+    return Classes(
+        tails[order],
+        heads[order],
+        is_arc[order] if is_arc.any() else is_arc[:0],
+        np.r_[first_edge, csr.m],
+        np.isin(kinds % 8, (0, 6)),  # no arc, and within one side
+        np.r_[np.unique(kinds // 8, return_index=True)[1], len(kinds)],
+    )
+
+
+def _sweeps_needed(classes: Classes, swaps_per_edge: int, seed: int) -> np.ndarray:
+    """For each graph, so that at least half of ``swaps_per_edge`` are accepted.
+
+    They are fixed by trial runs: stopping at a number of accepted swaps would favour the graphs
+    that accept many.
+    """
+    edges, most = _edges_per_graph(classes), _MOST_EFFORT * swaps_per_edge
+    sweeps, is_open = np.full(len(edges), swaps_per_edge, np.int64), np.ones(len(edges), np.bool_)
+    trial = 0
+    while is_open.any():
+        trial += 1
+        swaps = swap_edges(_copy(classes), sweeps * is_open, _seeds((seed, trial, 1))[0]) / edges
+        is_last = (sweeps == most) | (sweeps * edges >= _ENOUGH_REFUSALS)
+        is_rigid = is_open & is_last & (swaps == 0)
+        is_open &= (2 * swaps < swaps_per_edge) & (sweeps < most) & ~is_rigid
+        more = np.ceil(sweeps * swaps_per_edge / np.maximum(1.5 * swaps, swaps_per_edge / 10))
+        sweeps[is_open] = np.minimum(more, most)[is_open]
+        sweeps[is_rigid] = swaps_per_edge
+    return sweeps
+
+
+def _edges_per_graph(classes: Classes) -> np.ndarray:
+    return np.diff(classes.first_edge[classes.first_class])
+
+
+def _small_directed_graphs(classes: Classes) -> np.ndarray:
+    if not len(classes.is_arc):
+        return np.zeros(0, np.int64)
+    has_arcs = np.logical_or.reduceat(classes.is_arc, classes.first_edge[classes.first_class[:-1]])
+    return np.flatnonzero(has_arcs & (_edges_per_graph(classes) <= _MOST_EDGES_DRAWN_AFRESH))
+
+
+def _copy(classes: Classes) -> Classes:
+    return classes._replace(tails=classes.tails.copy(), heads=classes.heads.copy())
+
+
+def _seeds(key: Sequence[int]) -> np.ndarray:
+    return np.random.SeedSequence(key).generate_state(2, np.uint64)
+
+
+def _complement(csr: Csr) -> Csr:
+    """With the ranking reversed, which is again by degree."""
+    absent = ~np.tri(csr.n, dtype=np.bool_)
+    absent[csr.edge_ends()] = False
+    low, high = (end.astype(np.uint32) for end in absent.nonzero())
+    return build_csr(np.arange(csr.n, dtype=np.uint32)[::-1].copy(), low, high)

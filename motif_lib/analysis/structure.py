@@ -1,0 +1,61 @@
+"""What an input declares beyond its edges: two sides, or several graphs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from motif_lib.graph.memory import Graph
+from motif_lib.kernels.csr import Csr
+from motif_lib.reading.bipartite import named_sides
+from motif_lib.reading.options import ReadOptions
+
+
+class Structure(NamedTuple):
+    """For each vertex of the ``Csr``; ``None`` where nothing is declared."""
+
+    sides: np.ndarray | None = None  # 0 or 1
+    graphs: np.ndarray | None = None
+
+
+def structure_of(graph: Graph, options: ReadOptions) -> Structure:
+    """If the user says that it is bipartite and no sides came with it, its edges give them."""
+
+    def by_rank(values: np.ndarray | None) -> np.ndarray | None:
+        if values is None:
+            return None
+        ranked = np.empty(len(values), np.int64)
+        ranked[graph.rank] = values
+        return ranked
+
+    is_collection = graph.graph_of is not None and len(np.unique(graph.graph_of)) > 1
+    graphs = by_rank(graph.graph_of) if is_collection else None
+    options.used.add("bipartite")
+    if options.bipartite is False:
+        return Structure(None, graphs)
+    sides = by_rank(graph.sides)
+    if sides is None and (named := by_rank(named_sides(graph.ids))) is not None:
+        # A list of vertices may have added ids that are on neither side, and have no edge.
+        sides = np.maximum(named, 0) if not graph.csr.degrees[named < 0].any() else None
+    if sides is None and options.bipartite and (sides := two_colouring(graph.csr)) is None:
+        options.warnings.no_effect(
+            "bipartite", "a graph with a cycle of odd length has no two sides"
+        )
+    return Structure(sides, graphs)
+
+
+def two_colouring(csr: Csr) -> np.ndarray | None:
+    """From two copies of the graph, whose edges cross between them. An odd cycle joins the two."""
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import connected_components
+
+    low, high = (end.astype(np.int64) for end in csr.edge_ends())
+    ends = np.r_[low, high], np.r_[high, low] + csr.n
+    both = coo_matrix((np.ones(2 * csr.m, np.bool_), ends), (2 * csr.n, 2 * csr.n))
+    first, second = np.split(connected_components(both, directed=False)[1], 2)
+    return None if (first == second).any() else (first > second).astype(np.int64)
+
+
+def undeclared_sides(csr: Csr, structure: Structure, options: ReadOptions) -> bool:
+    """Whether the graph could have two sides, and nobody has said if it has."""
+    is_unsaid = structure.sides is None and options.bipartite is None
+    return is_unsaid and csr.m > 1 and two_colouring(csr) is not None

@@ -1,0 +1,48 @@
+"""Where a picture is drawn: on a figure of its own, or within the caller's axes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from motif_lib.catalog.directed import DirectedMotif, motif_named
+from motif_lib.catalog.motifs import Motif
+from motif_lib.catalog.patterns import parse_pattern
+from motif_lib.hints import Axes, Figure
+
+BLUE, GREY, RED = "#3b6ea5", "#b4bcc6", "#c4513b"
+PAGE_WIDTH = 7  # in inches: the text of a journal's page
+
+
+def figure_of(axes: Axes) -> Figure:
+    """The whole figure, where ``axes`` are in a subfigure."""
+    figure: Any = axes.figure
+    return figure.figure
+
+
+def axes_for(given: Axes | None, height: float) -> Axes:
+    return _new_figure(height, "constrained").subplots() if given is None else given
+
+
+def _new_figure(height: float, layout: Any) -> Figure:
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(PAGE_WIDTH, height), layout=layout)
+
+
+class Panels:
+    """For a picture of several axes. Given axes become their invisible frame."""
+
+    def __init__(self, given: Axes | None, height: float) -> None:
+        self._frame, self._height = given, height
+        self.figure = _new_figure(height, None) if given is None else figure_of(given)
+        if given is not None:
+            given.set_axis_off()
+
+    def add(self, left: float, top: float, width: float, height: float) -> Axes:
+        """In inches from the top left corner, at the picture's own size."""
+        bottom = 1 - (top + height) / self._height
+        box = left / PAGE_WIDTH, bottom, width / PAGE_WIDTH, height / self._height
+        return self.figure.add_axes(box) if self._frame is None else self._frame.inset_axes(box)
+
+
+def motif_of(row: Mapping[str, Any]) -> Motif | DirectedMotif:
+    return motif_named(row["motif"]) or parse_pattern(row["motif"])

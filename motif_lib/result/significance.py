@@ -1,0 +1,121 @@
+"""The result of ``significance``."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from motif_lib.analysis.significance import (
+    SIGNIFICANT,
+    is_tested,
+    q_values,
+    ratio_profile,
+    reflected_triads,
+)
+from motif_lib.display.findings import plot_significance
+from motif_lib.display.text import Rows, without
+from motif_lib.hints import Axes, Figure
+from motif_lib.result.base import GraphResult
+from motif_lib.result.leading import ByMotif
+from motif_lib.spelling import option
+
+_KEPT = {
+    "degrees": "each vertex's degree",
+    "direction": "how many of its edges lead out, in and both ways",
+    "sides": "its side",
+    "graphs": "the graph that it belongs to",
+}
+_REFLECTING = (
+    "The random graphs do not keep the triads, so a motif with triads under may_reflect may be "
+    "significant only because it contains those."
+)
+
+
+class SignificanceResult(GraphResult, command="significance"):
+    """The graph's ``counts`` beside those of its rewirings. Each attribute is by motif name."""
+
+    _headline = "Which motifs are rarer or commoner than by chance"
+
+    @property
+    def null_mean(self) -> dict[str, float]:
+        """The mean count in the rewired graphs."""
+        return self._by_motif("null_mean")
+
+    @property
+    def null_std(self) -> dict[str, float]:
+        """The standard deviation of the count in the rewired graphs."""
+        return self._by_motif("null_std")
+
+    @property
+    def z_scores(self) -> dict[str, float | None]:
+        """Standard deviations above that mean. Only a bound if every rewiring gives one count."""
+        return self._by_motif("z")
+
+    @property
+    def p_over(self) -> dict[str, float]:
+        """The chance that a rewired graph has at least as many."""
+        return self._by_motif("p_over")
+
+    @property
+    def p_under(self) -> dict[str, float]:
+        """The chance that a rewired graph has at most as many."""
+        return self._by_motif("p_under")
+
+    @property
+    def profile(self) -> dict[str, float | None]:
+        """The significance profile: the z-scores of each size, scaled to a vector of length 1."""
+        return self._by_motif("profile")
+
+    @property
+    def ratio_profile(self) -> dict[str, float]:
+        """The subgraph ratio profile: (count - mean) / (count + mean + 4), scaled in that way."""
+        return self._with_names(ratio_profile(self.summary["counts"]))
+
+    @property
+    def q_values(self) -> dict[str, float]:
+        """Two-sided p-values, corrected for the number of motifs tested (Benjamini-Hochberg)."""
+        return self._with_names(q_values(self.summary["counts"]))
+
+    @property
+    def kept(self) -> list[str]:
+        """What the rewirings kept: ``degrees``, and any ``direction``, ``sides`` or ``graphs``."""
+        return self.summary.get("kept", ["degrees", *["direction"] * self.directed])
+
+    @property
+    def may_reflect(self) -> dict[str, list[str]]:
+        """By significant directed 4-vertex motif, the significant triads that may explain it."""
+        return ByMotif(reflected_triads(self.summary["counts"]))
+
+    def _facts(self) -> list[str]:
+        *most, last = (_KEPT[name] for name in self.kept)
+        return [f"The random graphs keep {', '.join(most)}{', and ' * bool(most)}{last}."]
+
+    def _with_names(self, values: list[float]) -> dict[str, float]:
+        return (ByMotif if self.directed else dict)(zip(self.counts, values))
+
+    def _weight(self, row: Mapping[str, Any]) -> float:
+        return (row["q_value"] < SIGNIFICANT) + abs(row["z"]) / (1 + abs(row["z"]))
+
+    def _sections(self) -> list[Rows]:
+        less = ("profile", "igraph_class") if self.directed else ()
+        return [without(rows, *less) for rows in super()._sections()]
+
+    def _notes(self) -> list[str]:
+        if not self.directed:
+            return []
+        tested = sum(map(is_tested, self.summary["counts"]))
+        return [
+            f"{tested} motifs were tested, so some have a small p_over or p_under by chance. Go by "
+            "q_value instead: of the motifs below 0.05, about 5% are expected to be false finds.",
+            f"No p-value can be below 1 / {self.summary['parameters']['rewirings'] + 1:,}. If many "
+            f"are at that limit, raise {option('rewirings')}: with {40 * tested:,}, even a lone "
+            "motif can reach a q_value of 0.05.",
+            *[_REFLECTING] * bool(self.may_reflect),
+        ]
+
+    def _figure(self, axes: Axes | None) -> Figure:
+        q, triads = self.q_values, self.may_reflect
+        rows = [
+            {**row, "is_significant": q[row["motif"]] < SIGNIFICANT}
+            | {"may_reflect": triads.get(row["motif"])}
+            for row in self._shown_counts()
+        ]
+        return plot_significance(rows, SIGNIFICANT, axes)
