@@ -70,9 +70,9 @@ def test_the_keywords_and_flags_that_it_added(capsys, spark):
     result = ml.profile("edges.csv", size=3, directed=True, scratch="tmp", engine="local")
     assert result.counts["feed-forward loop"] == result.counts["030T"] > 0
     assert result.with_all_motifs().graph.arcs == ml.load_graph(EDGES, directed=True).stats.arcs
-    flags = ["--directed", "--all-motifs", "--no-bipartite", "--output-table", "released"]
+    flags = ["--directed", "--all-motifs", "--no-bipartite", "--output-table", "second_release"]
     main(["profile", "edges.csv", *flags, "--overwrite", "--engine", "local"])
     assert "clique4_217" in capsys.readouterr().out
-    assert ml.load_result("released").counts["030T"] == result.counts["030T"]
+    assert ml.load_result("second_release").counts["030T"] == result.counts["030T"]
     similar = ml.profile(EDGES, per_vertex=True, engine="local").similar_vertices(0, top=2)
     assert (similar.columns, len(similar)) == (["id", "similarity"], 2)
