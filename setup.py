@@ -12,6 +12,7 @@ REQUIRES = ["numpy>=1.23.5", "scipy>=1.11.1", "numba>=0.57.1", "pyarrow>=14.0.1"
 REQUIRES += [
     "networkx>=3.0",
     "openpyxl>=3.1",
+    "tqdm>=4.64",
     *(f"{name}; python_version < '3.11'" for name in ("tomli", "typing_extensions")),
     # Before NumPy 2, a plain integer had 32 bits on Windows, and counts would wrap.
     *(f"{name}; sys_platform == 'win32'" for name in ("numpy>=2", "psutil")),
@@ -23,11 +24,19 @@ SPARK = ["pyspark>=3.5,<4.2", "pandas>=1.5.3,<3", DISTUTILS]
 # typing_extensions without declaring it.
 GRAPHFRAMES = ["graphframes-py==0.12.3", "typing_extensions"]
 GRAPHFRAMES_SPARK3 = ["graphframes-py==0.11.0", "typing_extensions", DISTUTILS]
-ANALYSIS = ["scikit-learn>=1.3", "matplotlib>=3.7", "igraph>=0.10.8"]
+ANALYSIS = ["pandas>=1.5.3", "scikit-learn>=1.3", "matplotlib>=3.7", "igraph>=0.10.8"]
 CONNECT = ["grpcio", "grpcio-status", "googleapis-common-protos", "zstandard"]
 MOCK_AWS = ["awscli", "moto[s3]>=5.1", "flask", "flask-cors"]
-INTEGRATION = [*CONNECT, *MOCK_AWS, "databricks-bundles", "pyyaml", "psutil", "ipython"]
-TEST = ["pytest", "pytest-xdist", "chispa", "hypothesis", "orbit-count"]
+INTEGRATION = [
+    *CONNECT,
+    *MOCK_AWS,
+    "databricks-bundles",
+    "pyyaml",
+    "psutil",
+    "nbclient",
+    "ipykernel",
+]
+TEST = ["pytest", "pytest-xdist", "chispa", "hypothesis", "orbit-count", "polars", "duckdb"]
 
 setup(
     name="motif_lib",

@@ -6,6 +6,7 @@ KEYS = {
     "engine": "Where the work ran",
     "gather": "Present if plain DataFrames stood in for GraphFrames, with the reason and storage",
     "graph": "The numbers of vertices, edges and any arcs, and of the rows that were dropped",
+    "other_rows": "A text file's rows that were a `header`, `comment`, `blank`, `size` or `zero`",
     "deleted": "The same for the edges that were taken out of a sketch",
     "directed": "Present if the graph was read with its direction",
     "induced": "Whether the counts are of induced copies",

@@ -120,10 +120,10 @@ def stored() -> Iterator[str]:
     orbits = {field.name for field in FAMILIES[4].vertex_fields() + FAMILIES[4].edge_fields()}
     for name, found in columns.items():
         assert found - orbits - set(MOTIFS) == COLUMNS[name].keys(), name
-    assert commands.keys() | {"gather", "files"} == KEYS.keys()
+    assert commands.keys() | {"gather", "files", "other_rows"} == KEYS.keys()
 
     def users(key: str) -> str:
-        is_general = key in ("gather", "files", "notes", "directed") or len(commands[key]) > 6
+        is_general = key in ("notes", "directed") or not commands[key] or len(commands[key]) > 6
         return "Most" if is_general else ", ".join(f"`{name}`" for name in commands[key])
 
     yield "## JSON keys"

@@ -1,5 +1,6 @@
 """The conventions that our Arrow tables follow, on one machine and on Spark."""
 
+import numpy as np
 import pyarrow as pa
 
 # For exact counts that can pass 2^63.
@@ -16,6 +17,18 @@ def plain_strings(table: pa.Table) -> pa.Table:
             chunks = [pa.concat_arrays(piece.chunks).cast(pa.string()) for piece in pieces]
             table = table.set_column(index, field.name, pa.chunked_array(chunks, pa.string()))
     return table
+
+
+def plain_values(column: pa.ChunkedArray) -> np.ndarray:
+    """Decimals become 64-bit integers, or Python's own where one of them is too large."""
+    if column.type == WIDE:
+        try:
+            if not column.null_count:
+                return column.cast(pa.int64()).to_numpy()
+        except pa.ArrowInvalid:
+            pass
+        return np.array([None if n is None else int(n) for n in column.to_pylist()], object)
+    return column.to_numpy()
 
 
 def in_id_order(table: pa.Table) -> pa.Table:

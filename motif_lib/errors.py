@@ -6,7 +6,7 @@ from collections.abc import Collection
 from numbers import Integral, Real
 from types import ModuleType
 
-from motif_lib.spelling import option
+from motif_lib.spelling import option, suggestion
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +30,8 @@ class Warnings(list[str]):
 def check_choice(keyword: str, value: object, choices: Collection[object]) -> None:
     if value not in list(choices):
         listed = ", ".join(map(str, choices))
-        raise MotifError(f"{option(keyword)} must be one of {listed}, not {value!r}")
+        told = f"{option(keyword)} must be one of {listed}, not {value!r}"
+        raise MotifError(f"{told}.{near}" if (near := suggestion(value, choices)) else told)
 
 
 def check_integer(keyword: str, value: object, low: int, high: int) -> None:

@@ -1,6 +1,6 @@
 """Name an option or a command as its user wrote it: a keyword in Python, a flag in a shell."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 # Not a context variable, since the threads that run tasks raise errors too.
@@ -34,6 +34,15 @@ def option(keyword: str, value: object = None) -> str:
         return flag(f"no_{keyword}" if value is False else keyword)
     text = str(value)
     return f"{flag(keyword)} {text if text.replace('-', '').isalnum() else repr(value)}"
+
+
+def suggestion(given: object, choices: Iterable[object]) -> str:
+    """A sentence, after a space, if one of the choices is spelled much like what was given."""
+    from difflib import get_close_matches
+
+    by_lower_case = {str(choice).lower(): choice for choice in choices}
+    near = get_close_matches(str(given).lower(), by_lower_case, 1, 0.7)
+    return f" Did you mean {by_lower_case[near[0]]}?" if near and isinstance(given, str) else ""
 
 
 def argument(keyword: str, placeholder: str) -> str:

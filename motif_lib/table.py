@@ -1,24 +1,29 @@
 """A result table, wherever it lives."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any, TypeVar, overload
 
+import numpy as np
 import pyarrow as pa
 
-from motif_lib.arrow import ID_COLUMNS, in_id_order, plain_strings
+from motif_lib.arrow import ID_COLUMNS, in_id_order, plain_strings, plain_values
 from motif_lib.display import page, text
-from motif_lib.errors import verify
+from motif_lib.errors import import_extra, verify
 from motif_lib.hints import DataFrame, PandasFrame, SparkSession
+from motif_lib.spark.names import quoted
 from motif_lib.spark.session import get_session
+from motif_lib.spelling import suggestion
 
 Output = TypeVar("Output")
 _ROWS_SHOWN = 10
 
 
 class Table:
-    """Rows that convert to Arrow, pandas and Spark with the same schema.
+    """Rows that convert to Arrow, pandas and Spark with the same schema, and to NumPy.
 
+    ``table["triangle"]`` is a column as an array, and ``table[["id", "triangle"]]`` a table in
+    memory. Polars and DuckDB take a table as it is, through Arrow's stream interface.
     ``len`` counts the rows, and printing shows the first ten. The ``graphframes`` engine leaves its
     rows on the cluster, in no particular order; converting those to Arrow or pandas collects them,
     sorted by id like the other engines' rows.
@@ -49,7 +54,44 @@ class Table:
 
     def to_pandas(self) -> PandasFrame:
         """Columns of type ``decimal(38,0)`` hold ``Decimal`` objects, which are exact."""
+        import_extra("pandas", "analysis")
         return self.to_arrow().to_pandas()
+
+    def to_numpy(self) -> np.ndarray:
+        """A column for each of ``columns``: plain numbers if all are exact so, and else objects."""
+        columns = list(map(plain_values, self.to_arrow().columns))
+        kinds = {column.dtype.kind for column in columns}
+        exact = (np.abs(c).max(initial=0) <= 2**53 for c in columns if c.dtype.kind == "i")
+        is_plain = kinds == {"i"} or (kinds <= {"i", "f"} and all(exact))
+        return np.column_stack(columns if is_plain else [c.astype(object) for c in columns])
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
+        return np.asarray(self.to_numpy(), dtype)
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any:
+        return self.to_arrow().__arrow_c_stream__(requested_schema)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.columns)
+
+    @overload
+    def __getitem__(self, names: str) -> np.ndarray: ...
+
+    @overload
+    def __getitem__(self, names: list[str]) -> "Table": ...
+
+    def __getitem__(self, names: str | list[str]) -> "np.ndarray | Table":
+        wanted = names if isinstance(names, list) else [names]
+        for name in (name for name in wanted if name not in self.columns):
+            raise KeyError(f"there is no column {name}.{suggestion(name, self.columns)}")
+        if not isinstance(names, list):
+            return plain_values(self[wanted].to_arrow()[0])
+        # The ids come along to sort by, so that all columns have their rows in one order.
+        rows = self._data
+        if not isinstance(rows, pa.Table):
+            keys = [name for name in ID_COLUMNS if name in self.columns and name not in names]
+            rows = Table(rows.select([*map(quoted, [*keys, *names])])).to_arrow()
+        return Table(rows.select(names))
 
     def to_spark(self, spark: SparkSession | None = None) -> DataFrame:
         """Rows that are not on Spark yet go to ``spark``, or else to the active session."""

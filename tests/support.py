@@ -150,6 +150,15 @@ def write_parquet(path, edges):
     return str(path)
 
 
+def write_examples_files(folder):
+    """Those that the manual's examples take for granted."""
+    edges = nx.to_pandas_edgelist(nx.les_miserables_graph())
+    (folder / "build").mkdir()
+    parts = {"other": edges[:150], "more": edges[150:], "gone": edges[:9]}
+    for name, rows in {"edges": edges, "build/les-miserables": edges, **parts}.items():
+        rows.to_csv(folder / f"{name}.csv", index=False)
+
+
 def run(*command, env=None, **settings):
     """A fresh process, as a user would start it."""
     environment = {k: v for k, v in os.environ.items() if not k.startswith("PYSPARK_SUBMIT")}

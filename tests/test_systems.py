@@ -11,8 +11,8 @@ import pytest
 
 import motif_lib as ml
 from motif_lib import paths
-from motif_lib.reading import commits
 from motif_lib.spark.java import check_java
+from motif_lib.storage import commits
 from motif_lib.storage.local import LocalStorage
 from tests.support import SPECIAL, run, write_edges
 

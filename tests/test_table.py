@@ -1,5 +1,9 @@
 """A table shows its first rows."""
 
+from decimal import Decimal
+
+import numpy as np
+import pyarrow as pa
 import pytest
 
 import motif_lib as ml
@@ -46,3 +50,30 @@ def test_ids_stay_text():
 
 def test_an_empty_table_names_its_columns():
     assert "src, dst, wedge" in repr(ml.profile([], per_edge=True, engine="local").edges)
+
+
+def test_plain_numbers_wherever_they_are_exact(vertices):
+    rows = brute.profile(EDGES)[1]
+    array = np.asarray(vertices)
+    assert (array.dtype, array.tolist()) == (np.int64, [[r[c] for c in vertices] for r in rows])
+    assert vertices["star4_center"].dtype == np.int64 and set(vertices) == set(rows[0])
+    assert vertices["triangle"].tolist() == [row["triangle"] for row in rows]
+    assert vertices[["paw_hub", "id"]].to_numpy().tolist() == [
+        [r["paw_hub"], r["id"]] for r in rows
+    ]
+    assert type(vertices.to_pandas()["star4_center"][0]) is Decimal
+    with pytest.raises(KeyError, match="Did you mean triangle"):
+        vertices["triangel"]
+
+
+def test_objects_where_they_are_not():
+    wide = pa.array([1, 2**70 + 1], pa.decimal128(38, 0))
+    table = ml.Table(pa.table({"id": [2**60 + 1, 2], "wide": wide, "share": [0.5, 1], "n": [3, 4]}))
+    assert table["wide"].tolist() == [1, 2**70 + 1] and type(table["wide"][0]) is int
+    assert table[["id", "share"]].to_numpy().tolist() == [[2**60 + 1, 0.5], [2, 1]]
+    assert table[["n", "share"]].to_numpy().dtype == np.float64
+
+
+def test_columns_from_spark_are_in_one_order(vertices, spark):
+    on_spark = ml.Table(vertices.to_spark().repartition(3, "degree"))
+    assert on_spark["triangle"].tolist() == vertices["triangle"].tolist()

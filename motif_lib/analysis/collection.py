@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from motif_lib.analysis import vectors
+from motif_lib.analysis.structure import has_sides
 from motif_lib.analysis.vectors import (
     Batch,
     MotifCounter,
@@ -23,7 +24,6 @@ from motif_lib.engines.runner import Workload
 from motif_lib.errors import MotifError
 from motif_lib.graph.memory import EdgeList, Graph
 from motif_lib.methods.sampling.prepare import prepare_sampling
-from motif_lib.reading.bipartite import has_sides
 from motif_lib.reading.reader import needs_spark, read_edges
 
 if TYPE_CHECKING:

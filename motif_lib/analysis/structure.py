@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
-from motif_lib.graph.memory import Graph
+from motif_lib.graph.ids import TEXT
+from motif_lib.graph.memory import EdgeList, Graph
 from motif_lib.kernels.csr import Csr
-from motif_lib.reading.bipartite import named_sides
+from motif_lib.reading.bipartite import SIDES
 from motif_lib.reading.options import ReadOptions
 
 
@@ -41,6 +43,21 @@ def structure_of(graph: Graph, options: ReadOptions) -> Structure:
             "bipartite", "a graph with a cycle of odd length has no two sides"
         )
     return Structure(sides, graphs)
+
+
+def named_sides(ids: pa.Array) -> np.ndarray | None:
+    """The side that each id starts with, or -1; ``None`` unless both sides occur."""
+    if ids.type != TEXT:
+        return None
+    import pyarrow.compute as pc
+
+    left, right = (pc.starts_with(ids, side).to_numpy(zero_copy_only=False) for side in SIDES)
+    return np.select([left, right], [0, 1], -1) if left.any() and right.any() else None
+
+
+def has_sides(rows: EdgeList) -> bool:
+    first = [end[0][:1].cast(TEXT) for end in (rows.src, rows.dst) if end]
+    return bool(rows.right) or (bool(first) and named_sides(pa.concat_arrays(first)) is not None)
 
 
 def two_colouring(csr: Csr) -> np.ndarray | None:

@@ -1,6 +1,7 @@
 """What every command does around its method: start an engine, build the result, deliver it."""
 
 import logging
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -51,6 +52,11 @@ class Call:
             self.warnings.add("the input has no edges")
         self.warn_of_unused_options()
         reading = self.engine.reading
+        other_rows = Counter[str]()
+        for (_, row_kind), rows in sorted(reading.other_rows.items()):
+            other_rows[row_kind] += rows
+        if +other_rows:
+            facts = {**facts, "other_rows": dict(+other_rows)}
         if reading.directed:
             facts = {**facts, "directed": True}
             if graphs and 0 < graphs[0]["arcs"] == 2 * graphs[0]["edges"]:

@@ -6,14 +6,14 @@ import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from motif_lib.api.options import DEFAULTS, Options
+from motif_lib.api.options import DEFAULTS, KEYWORDS, Options
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SHARED = {
-    "edges": "The graph: a path (a file, a folder, a glob or a table's name), a Spark or pandas "
-    "DataFrame, an Arrow table, a GraphFrame, pairs, an (m, 2) or (2, m) array, an adjacency "
-    "matrix, a NetworkX or igraph graph, or what ``load_graph`` or ``generate`` returned.",
+    "edges": "The graph: a path (a file, a folder, a glob or a table's name), a Spark, pandas or "
+    "Polars DataFrame, an Arrow or DuckDB table, a GraphFrame, pairs, an (m, 2) or (2, m) array, "
+    "a matrix, a NetworkX or igraph graph, or what ``load_graph`` or ``generate`` returned.",
     "directed": "Keep the direction of the edges. A row is an arc from ``src`` to ``dst``, and two "
     "opposite arcs, or an edge that its source declares undirected, are a mutual edge.",
     "confidence": "The chance, between 0 and 1, that an interval or a bound holds.",
@@ -37,6 +37,7 @@ _SHARED = {
     "skip_bad_rows": "Go on past rows that are not edges, and count them, instead of stopping.",
     "bipartite": "The two ends are different kinds of vertex with ids of their own, such as users "
     "and items. Their ids then start with ``left:`` and ``right:``.",
+    "ignore_case": "Ids that differ only in case are one vertex. They come back in lower case.",
     "sheet": "Which sheet of an Excel workbook to read.",
     "read_options": "Options for the Spark data source that ``format`` names.",
     "output": "A folder to write ``summary.json`` and the Parquet tables to.",
@@ -63,6 +64,7 @@ def documented(options: Sequence[str] = (), **defaults: Any) -> Callable[[Functi
         function.__doc__ = _PLACEHOLDER.sub(describe, function.__doc__ or "")
         if options:
             _show_options(function, options, DEFAULTS | defaults)
+        KEYWORDS[function.__name__] = list(inspect.signature(function).parameters)
         return function
 
     return decorate

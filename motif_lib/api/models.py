@@ -19,7 +19,7 @@ from motif_lib.errors import MotifError, check_choice, check_integer, import_ext
 from motif_lib.graph.memory import Graph
 from motif_lib.hints import Unpack
 from motif_lib.result.analysis import FitResult, GenerateResult, distance_rows
-from motif_lib.spelling import argument, option
+from motif_lib.spelling import argument, option, suggestion
 from motif_lib.table import Table
 
 # Each task builds graphs of its own.
@@ -127,8 +127,8 @@ def generate(
         (100, 0)
     """
     if model not in list(MODELS):
-        name = argument("model", "MODEL")
-        raise MotifError(f"{name} must be one of {', '.join(MODELS)}, not {model!r}")
+        name, near = argument("model", "MODEL"), suggestion(model, MODELS)
+        raise MotifError(f"{name} must be one of {', '.join(MODELS)}, not {model!r}.{near}")
     check_integer("vertices", vertices, 2, MAX_GENERATED_EDGES)
     values, seed = _model_parameters(model, parameters), choose_seed(seed)
     ignored = dict.fromkeys([*READING, "jars", "scratch"], "generate reads nothing")

@@ -9,6 +9,7 @@ from typing import Any, TypedDict
 from motif_lib.engines.choose import choose_engine
 from motif_lib.errors import check_integer
 from motif_lib.reading.options import ReadOptions
+from motif_lib.spelling import suggestion
 from motif_lib.writing.delivery import Delivery
 
 CONFIDENCE = 0.95
@@ -24,6 +25,7 @@ class Reading(TypedDict, total=False):
     comments: str | None
     skip_bad_rows: bool
     bipartite: bool | None
+    ignore_case: bool
     sheet: str | None
     read_options: Mapping[str, str] | None
 
@@ -53,12 +55,15 @@ DEFAULTS = {
     for taker, group in ((choose_engine, RUNNING), (ReadOptions, READING), (Delivery, WRITING))
     for name in group
 }
+KEYWORDS: dict[str, list[str]] = {}  # each function's, as `documented` shows them
 
 
 def given_options(command: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """Those that differ from their defaults."""
     if unknown := options.keys() - DEFAULTS.keys():
-        raise TypeError(f"{command}() got an unexpected keyword argument {min(unknown)!r}")
+        told = f"{command}() got an unexpected keyword argument {min(unknown)!r}"
+        near = suggestion(min(unknown), KEYWORDS[command])
+        raise TypeError(f"{told}.{near}" if near else told)
     return {
         name: value
         for name, value in options.items()

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+import pyarrow as pa
+
 from motif_lib.api.call import Call, start
 from motif_lib.api.counts import count_row, warn_of_negative
 from motif_lib.api.docs import documented
@@ -93,10 +95,13 @@ def profile(
         )
 
     if per_edge and isinstance(edges, Iterator):
-        edges = list(edges)  # it is read twice
+        # It is read twice.
+        edges = pa.table(edges) if hasattr(edges, "__arrow_c_stream__") else list(edges)
 
     has_orbits = (per_vertex or per_edge) and not directed  # as ORCA has them
     with start("profile", options, edges, has_orbits=has_orbits, directed=directed) as call:
+        if isinstance(similar_to, str) and call.engine.reading.ignore_case:
+            similar_to = similar_to.lower()
         if keep < 1:
             result = _estimate(call, edges, request, sparsifier, repeats, confidence)
             return call.deliver(_with_similar(result, similar_to))

@@ -6,7 +6,7 @@ from typing import Any
 
 from motif_lib.catalog.motifs import MOTIFS, Motif, motif_by_mask, pair_mask
 from motif_lib.errors import MotifError
-from motif_lib.spelling import option
+from motif_lib.spelling import option, suggestion
 
 MAX_PATTERN_VERTICES = 8
 
@@ -20,7 +20,8 @@ def parse_pattern(pattern: str | Sequence[tuple[Any, Any]]) -> Motif:
         if not pairs or any(len(pair) != 2 or pair[0] == pair[1] or "" in pair for pair in pairs):
             raise MotifError(
                 f"{option('pattern')} takes a motif's name, such as triangle or cycle4, or edges "
-                f"between different vertices, such as 0-1,1-2,2-0; not {pattern!r}"
+                f"between different vertices, such as 0-1,1-2,2-0; not {pattern!r}."
+                + suggestion(pattern, MOTIFS)
             )
         ends = sorted({str(end) for pair in pairs for end in pair})
         if len(ends) > MAX_PATTERN_VERTICES:

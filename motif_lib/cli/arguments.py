@@ -15,6 +15,7 @@ from motif_lib.methods.exact.families import FAMILIES
 from motif_lib.methods.sampling.estimates import INTERVALS
 from motif_lib.methods.sampling.samplers import DEFAULT_METHODS, METHODS
 from motif_lib.reading.files import FORMATS
+from motif_lib.spelling import suggestion
 from motif_lib.writing.exports import OUTPUT_FORMATS
 
 Parser = argparse.ArgumentParser
@@ -27,7 +28,14 @@ class _Parser(Parser):
         super().__init__(argument_default=argparse.SUPPRESS, allow_abbrev=False, **settings)
 
     def error(self, message: str) -> NoReturn:
-        raise MotifError(f"{message}. See {self.prog} --help")
+        raise MotifError(f"{message}{'.' * (not message.endswith('?'))} See {self.prog} --help")
+
+    def _check_value(self, action: argparse.Action, value: Any) -> None:
+        try:
+            super()._check_value(action, value)
+        except argparse.ArgumentError as error:
+            near = suggestion(value, action.choices or ())
+            self.error(f"{error}.{near}" if near else str(error))
 
 
 class _Pairs(argparse.Action):
@@ -63,6 +71,7 @@ def _reading(parser: Parser) -> None:
     add("--header", action=Switch, help="whether a header comes first")
     add("--comments", metavar="CHARS", help="what starts a comment line (default: #%%)")
     add("--bipartite", action=Switch, help="keep the two ends' ids apart, as for users and items")
+    add("--ignore-case", action=Switch, help="read ids that differ only in case as one vertex")
     add("--skip-bad-rows", action=Switch, help="go on past bad rows, and count them")
 
 
@@ -258,8 +267,12 @@ def parsers() -> tuple[Parser, Mapping[str, Parser]]:
 
 def parse(argv: Sequence[str]) -> dict[str, Any]:
     parser, commands = parsers()
-    options = vars(parser.parse_args(argv))
+    found, unknown = parser.parse_known_args(argv)
+    options = vars(found)
     name = options["command"]
+    if unknown:
+        near = suggestion(unknown[0].partition("=")[0], commands[name]._option_string_actions)
+        commands[name].error(f"unrecognized arguments: {' '.join(unknown)}{'.' * bool(near)}{near}")
     if "config" in options:
         options = read_config(options.pop("config"), commands[name]) | options
     for key in _REQUIRED.get(name, ["input"]) if name != "jars" else []:

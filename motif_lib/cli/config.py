@@ -1,13 +1,13 @@
 """Job files: flags written as TOML or JSON, and checked by the same parser as flags."""
 
 import argparse
-import difflib
 import json
 import sys
 from pathlib import Path
 from typing import Any
 
 from motif_lib.errors import MotifError
+from motif_lib.spelling import suggestion
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -49,9 +49,8 @@ def read_config(path: str, parser: argparse.ArgumentParser) -> dict[str, Any]:
     for key, value in _load(path).items():
         name = key.replace("-", "_")
         if name not in actions:
-            near = difflib.get_close_matches(name, actions, 1)
-            hint = f"Did you mean {near[0]}?" if near else f"See {parser.prog} --help"
-            raise MotifError(f"{path}: {parser.prog} has no setting {key!r}. {hint}")
+            hint = suggestion(name, actions) or f" See {parser.prog} --help"
+            raise MotifError(f"{path}: {parser.prog} has no setting {key!r}.{hint}")
         try:
             options |= vars(parser.parse_args(_words(actions[name], value)))
         except MotifError as error:

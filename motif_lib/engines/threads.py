@@ -1,17 +1,16 @@
 """Tasks on threads, which the kernels allow by releasing the GIL."""
 
-import logging
-import time
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
+from functools import partial
 from typing import Any
 
 from motif_lib.engines.runner import Output, Runner
 from motif_lib.machine import machine_cores
+from motif_lib.waiting import in_background, result_of, tracked
 
-log = logging.getLogger(__name__)
-SECONDS_BETWEEN_REPORTS = 3
 _EDGES_WORTH_THREADS = 10**5
 
 
@@ -22,28 +21,30 @@ class Threads(Runner):
     def map(
         self, step: str, task: Callable[..., Output], shared: Sequence[Any], items: Sequence[Any]
     ) -> Iterator[Output]:
-        reported = time.monotonic()
-        for done, output in enumerate(self._outputs(task, shared, items), 1):
-            if step and time.monotonic() - reported > SECONDS_BETWEEN_REPORTS:
-                log.info("%s: %d%%", step, 100 * done // len(items))
-                reported = time.monotonic()
-            yield output
+        outputs = self._outputs(partial(task, *shared), items, may_be_long=bool(step))
+        return tracked(step, outputs, len(items)) if step else outputs
 
     def _outputs(
-        self, task: Callable[..., Output], shared: Sequence[Any], items: Sequence[Any]
+        self, task: Callable[[Any], Output], items: Sequence[Any], may_be_long: bool
     ) -> Iterator[Output]:
-        if self.workers == 1 or len(items) == 1:
-            yield from (task(*shared, item) for item in items)
+        """The main thread only waits for long tasks, so that it can take a Ctrl-C at once."""
+        must_wait = may_be_long and threading.current_thread() is threading.main_thread()
+        if (self.workers == 1 or len(items) == 1) and not must_wait:
+            yield from map(task, items)
             return
-        # Outputs can be as large as the graph, so only a few may wait to be taken.
-        with ThreadPoolExecutor(self.workers) as pool:
-            running: deque[Future[Output]] = deque()
+        cores = threading.Semaphore(self.workers)
+        running: deque[Future[Output]] = deque()
+        try:
             for item in items:
-                running.append(pool.submit(task, *shared, item))
+                running.append(in_background(partial(task, item), cores))
+                # Outputs can be as large as the graph, so only a few may wait to be taken.
                 if len(running) > self.workers:
-                    yield running.popleft().result()
+                    yield result_of(running.popleft())
             while running:
-                yield running.popleft().result()
+                yield result_of(running.popleft())
+        finally:
+            for future in running:
+                future.cancel()
 
 
 def threads_for(edges: int) -> Threads:

@@ -9,9 +9,9 @@ from pyspark.sql import functions as F
 
 from motif_lib.errors import verify
 from motif_lib.graph.checksum import checksum_of, checksum_on_spark
-from motif_lib.graph.ids import INTEGER, TEXT, as_ids, common_type
+from motif_lib.graph.ids import INTEGER, TEXT, as_ids, common_type, lower_case
 from motif_lib.graph.memory import EdgeList, Graph, simple_graph
-from motif_lib.spark.arrow import collect, distribute, from_lists
+from motif_lib.spark.arrow import arrow_schema, collect, distribute, from_lists, map_batches
 from motif_lib.spark.session import step
 
 # One task's result is copied several times in the driver's heap.
@@ -59,6 +59,30 @@ class EdgeFrame:
             return frame
         text = {"id": F.col("id").cast("string")}
         declared, checksum = _select(self.declared, self.declared_checksum, text)
+        return replace(frame, declared=declared, declared_checksum=checksum)
+
+    def in_lower_case(self) -> "EdgeFrame":
+        """By Arrow, as on one machine: Spark lowers a few letters otherwise."""
+
+        def lowered(rows: DataFrame) -> DataFrame:
+            def lower(table: pa.Table) -> pa.Table:
+                columns = zip(table.column_names, table.columns)
+                return pa.table({n: c if n == "group" else lower_case(c) for n, c in columns})
+
+            return map_batches(rows, lower, arrow_schema(rows))
+
+        if not self.has_text_ids:
+            return self
+        with step(self.spark, "convert the ids"):
+            found, _ = measure_rows(lowered(self.edges))
+            frame = replace(
+                self, edges=found.edges, checksum=found.checksum, loops=found.loops, lists=None
+            )
+            verify("convert the ids", self.rows, found.rows)
+            if self.declared is None:
+                return frame
+            declared = lowered(self.declared)
+            ((checksum,),) = declared.select(checksum_on_spark(["id"])).collect()
         return replace(frame, declared=declared, declared_checksum=checksum)
 
     def all_ids(self) -> DataFrame:

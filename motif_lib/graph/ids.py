@@ -11,6 +11,7 @@ from motif_lib.kernels.hashing import hash_integers, hash_strings
 from motif_lib.spelling import option
 
 INTEGER, TEXT = pa.int64(), pa.large_string()
+_STRING_VIEW = getattr(pa, "string_view", pa.string)()
 # Up to this many sparse integers, sorting them is quicker than hashing them.
 _WORTH_SORTING = 2**23
 
@@ -41,7 +42,7 @@ def as_ids(values: pa.Array, where: str) -> pa.Array:
     if kind in (INTEGER, TEXT):
         return values
     if pa.types.is_dictionary(kind):
-        return as_ids(values.dictionary_decode(), where)
+        return as_ids(decoded(values), where)
     if pa.types.is_floating(kind):
         numbers = values.to_numpy(zero_copy_only=False)
         missing = np.isnan(numbers)
@@ -56,9 +57,17 @@ def as_ids(values: pa.Array, where: str) -> pa.Array:
             return values.cast(INTEGER)
         except pa.ArrowInvalid:
             return values.cast(TEXT)
-    if pa.types.is_string(kind) or kind == getattr(pa, "string_view", pa.string)():
+    if pa.types.is_string(kind) or kind == _STRING_VIEW:
         return values.cast(TEXT)
     raise MotifError(wrong_id_type(where, kind))
+
+
+def decoded(values: pa.Array) -> pa.Array:
+    """A categorical column's values. Arrow cannot decode the kind of text that Polars has."""
+    if not pa.types.is_dictionary(values.type):
+        return values
+    known = values.dictionary
+    return (known.cast(TEXT) if known.type == _STRING_VIEW else known).take(values.indices)
 
 
 def as_typed_ids(text: pa.Array) -> pa.Array:
@@ -72,6 +81,12 @@ def as_typed_ids(text: pa.Array) -> pa.Array:
     values = np.empty(len(text), np.int64)
     spans = np.column_stack([bounds[:-1], bounds[1:]])
     return integers(values) if parse_integers(data, spans, values) else text
+
+
+def lower_case(ids: pa.Array) -> pa.Array:
+    import pyarrow.compute as pc
+
+    return ids if ids.type == INTEGER else pc.utf8_lower(ids)
 
 
 def inexact_id(where: str, value: object) -> str:

@@ -8,15 +8,17 @@ import numpy as np
 import pyarrow as pa
 
 from motif_lib.errors import MotifError
-from motif_lib.graph.ids import number_ids
+from motif_lib.graph.ids import lower_case, number_ids
 from motif_lib.kernels.csr import Csr, arcs_of, count_arcs, distinct_edges, edge_states, ranked_csr
 from motif_lib.machine import machine_memory
 from motif_lib.spelling import option
+from motif_lib.waiting import in_background, progress, result_of
 
 MAX_VERTICES = 2**31 - 1
 MAX_EDGES = 2**32 - 1
 # Peak bytes while a graph is built and its global profile counted.
 BYTES_PER_ROW, BYTES_PER_VERTEX = 48, 128
+_ROWS_WORTH_WAITING_FOR = 10**6
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,11 @@ class EdgeList:
 
     def __len__(self) -> int:
         return sum(map(len, self.src))
+
+    def in_lower_case(self) -> "EdgeList":
+        ids = self.src, self.dst, self.vertices, self.right
+        src, dst, vertices, right = (list(map(lower_case, chunks)) for chunks in ids)
+        return replace(self, src=src, dst=dst, vertices=vertices, right=right)
 
     @staticmethod
     def of(chunks: Iterable["EdgeList"]) -> "EdgeList":
@@ -132,6 +139,13 @@ class Graph:
 
 def simple_graph(edges: EdgeList, directed: bool = False) -> Graph:
     """Drop repeats and self-loops, and unless it is wanted direction. Every id stays a vertex."""
+    if len(edges) < _ROWS_WORTH_WAITING_FOR:
+        return _simple_graph(edges, directed)
+    with progress("build the graph", lambda: 0):
+        return result_of(in_background(lambda: _simple_graph(edges, directed)))
+
+
+def _simple_graph(edges: EdgeList, directed: bool) -> Graph:
     rows = len(edges)
     check_fits(rows, sum(map(len, edges.vertices)))
     ids, (src, dst, _, right) = number_ids([edges.src, edges.dst, edges.vertices, edges.right])

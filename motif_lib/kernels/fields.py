@@ -15,6 +15,7 @@ MISSING_FIELD, OPEN_QUOTE, TEXT_AFTER_QUOTE, BROKEN_ID, FAILED_FORMULA, SHORT_RO
 # What a spreadsheet saves for a failed formula. It must pass neither for a comment nor for an id.
 FORMULA_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!")
 _FORMULA_ERRORS = np.array([list(text.ljust(8).encode()) for text in FORMULA_ERRORS], np.uint8)
+OTHER_KINDS = ("blank", "comment", "header")
 
 
 class Rules(NamedTuple):
@@ -24,11 +25,13 @@ class Rules(NamedTuple):
     skip_text: np.ndarray  # whole lines to pass over, such as a header, end to end
     skip_offsets: np.ndarray
     least_fields: int
+    needed: int  # of the `columns`. A row may lack the others, which are then empty
 
 
 class Rows(NamedTuple):
     spans: np.ndarray  # [column, row] holds a field's start and stop, within any quotes
     faults: np.ndarray  # per bad row: its fault, its line from 0, and its start
+    others: np.ndarray  # how many rows are of each of the OTHER_KINDS
 
 
 @kernel
@@ -80,7 +83,7 @@ def split_rows(text: np.ndarray, rules: Rules, final: bool, out: Rows) -> tuple[
     Every line of ``text`` ends in LF. Unless ``final``, a row whose quote is still open at the
     end is left for the next call.
     """
-    spans, faults = out
+    spans, faults, others = out
     delimiter, columns = rules.delimiter, rules.columns
     blanks = delimiter == SPACE
     tab = SPACE if delimiter == TAB else TAB  # a tab pads a field unless it ends one
@@ -91,6 +94,8 @@ def split_rows(text: np.ndarray, rules: Rules, final: bool, out: Rows) -> tuple[
         while text[unsigned(i)] == SPACE or text[unsigned(i)] == tab:
             i += 1
         field = found = fault = filled = 0
+        for c in range(rules.needed, len(columns)):
+            spans[c, good, 0] = spans[c, good, 1] = 0
         comment = rules.is_comment[text[unsigned(i)]] and not _is_formula_error(text, i)
         while not comment and text[unsigned(i)] != LF:
             start = stop = i
@@ -125,7 +130,7 @@ def split_rows(text: np.ndarray, rules: Rules, final: bool, out: Rows) -> tuple[
             for c in range(len(columns)):
                 if columns[c] == field and stop > start:
                     spans[c, unsigned(good), 0], spans[c, unsigned(good), 1] = start, stop
-                    found += 1
+                    found += c < rules.needed
                     if breaks:
                         fault = BROKEN_ID
                     elif text[unsigned(start)] == HASH and _is_formula_error(text, start):
@@ -137,12 +142,14 @@ def split_rows(text: np.ndarray, rules: Rules, final: bool, out: Rows) -> tuple[
             comment = blanks and rules.is_comment[text[unsigned(i)]]
         while text[unsigned(i)] != LF:
             i += 1
-        if (filled or fault) and not (
-            len(rules.skip_offsets) > 1 and _is_skipped(text, row_start, i, rules)
-        ):
-            if fault == 0 and found == len(columns) and field < rules.least_fields:
+        if not (filled or fault):
+            others[1 if comment else 0] += 1
+        elif len(rules.skip_offsets) > 1 and _is_skipped(text, row_start, i, rules):
+            others[2] += 1
+        else:
+            if fault == 0 and found == rules.needed and field < rules.least_fields:
                 fault = SHORT_ROW
-            if fault == 0 and found == len(columns):
+            if fault == 0 and found == rules.needed:
                 good += 1
             else:
                 faults[bad, 0], faults[bad, 1] = fault or MISSING_FIELD, row_line

@@ -25,6 +25,7 @@ from motif_lib.errors import verify
 from motif_lib.graph.ids import TEXT, hash_ids, number_ids
 from motif_lib.graph.memory import EdgeList, GraphStats, simple_graph
 from motif_lib.kernels.sketch import PRIME, PatternArrays, sketch_edges
+from motif_lib.waiting import tracked
 
 if TYPE_CHECKING:
     from motif_lib.graph.frames import EdgeFrame
@@ -80,16 +81,19 @@ def _batches(chunks: Iterable[EdgeList]) -> Iterator[tuple[np.ndarray, ...]]:
 
 
 def sketch_chunks(
-    parameters: SketchParameters, chunks: Iterable[EdgeList], threads: Threads
+    parameters: SketchParameters, chunks: Iterable[EdgeList], threads: Threads, rows: int = 0
 ) -> tuple[np.ndarray, int]:
-    """The sums, and the number of edges in them."""
+    """The sums, and the number of edges in them. ``rows`` is for the progress, if it is known."""
     pattern, sums, edges = parameters.pattern_arrays(), parameters.zeros(), 0
 
     def block(keys: np.ndarray, src: np.ndarray, dst: np.ndarray, first: int) -> np.ndarray:
         return sketch_edges(pattern, parameters.coefficients(first), keys, src, dst)
 
     blocks = range(0, parameters.estimators, _ESTIMATORS_PER_BLOCK)
-    for batch in _batches(chunks):
+    batches = _batches(chunks)
+    if rows > _EDGES_PER_BATCH:
+        batches = tracked("sketch the edges", batches, -(-rows // _EDGES_PER_BATCH))
+    for batch in batches:
         sums += np.concatenate(list(threads.map("sketch a batch", block, batch, blocks)))
         edges += len(batch[1])
     return sums, edges
@@ -171,7 +175,8 @@ def sketch_source(
 
     def cleaned(chunks: Iterator[EdgeList]) -> tuple[np.ndarray, GraphStats]:
         graph = simple_graph(EdgeList.of(chunks))
-        return sketch_chunks(parameters, [graph.edge_list()], Threads())[0], graph.stats
+        sums, _ = sketch_chunks(parameters, [graph.edge_list()], Threads(), graph.stats.edges)
+        return sums, graph.stats
 
     def streamed(chunks: Iterator[EdgeList]) -> tuple[np.ndarray, GraphStats]:
         seen = Counter[str]()

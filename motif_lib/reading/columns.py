@@ -5,45 +5,48 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from motif_lib.errors import MotifError
-from motif_lib.reading.bipartite import doubt_id_spaces
 from motif_lib.reading.options import ReadOptions
-from motif_lib.spelling import option
+from motif_lib.spelling import option, suggestion
 
-# Each pair may also carry a noun, as in FromNodeId or source_user.
-_ROLES = [
-    ("src", "dst"),
-    ("source", "target"),
-    ("src", "dest"),
-    ("src", "tgt"),
-    ("src", "trg"),
-    ("source", "destination"),
-    ("source", "dest"),
-    ("from", "to"),
-    ("origin", "destination"),
-    ("origin", "dest"),
-    ("start", "end"),
-    ("head", "tail"),
-    ("sender", "receiver"),
-    ("sender", "recipient"),
-    ("follower", "followee"),
-    ("citing", "cited"),
-    ("parent", "child"),
-    ("bait", "prey"),
-    ("subject", "object"),
-    ("user", "friend"),
-]
-_NOUNS = "node|vertex|id|user|protein|gene|author|person|name|actor|interactor|character|page|item"
+# The usual names of the source and the target. Each pair may also carry nouns, as in FromNodeId or
+# pre_root_id. Fields differ on which way a food web's arcs run, so there the columns' order holds.
+_PAIRS = """
+    src-dst source-target src-dest src-tgt src-trg source-destination source-dest from-to
+    origin-destination origin-dest orig-dest start-end head-tail subject-object parent-child
+    sender-receiver sender-recipient follower-followee user-friend citing-cited caller-callee
+    pre-post presynaptic-postsynaptic bait-prey
+    tf-target tf-tg tf-gene regulator-target regulator-regulated regulator-gene kinase-substrate
+    prey-predator predator-prey resource-consumer consumer-resource
+    payer-payee sender-beneficiary originator-beneficiary debtor-creditor lender-borrower
+"""
+_ROLES = [tuple(pair.split("-")) for pair in _PAIRS.split()]
 _TWINS = [("1", "2"), ("a", "b"), ("0", "1"), ("u", "v"), ("i", "j"), ("x", "y")]
+_NOUNS = (
+    "node|vertex|id|user|protein|gene|author|person|name|actor|interactor|character|page|item"
+    "|root|pt|body|neuron|symbol|species|taxon|account|address"
+)
+# Kinds of vertex that seldom share their ids with another kind; and parts that one kind may play.
+_THINGS = re.compile(
+    "(item|product|movie|film|book|song|track|artist|paper|article|doc|document|term|word|tag"
+    "|hashtag|course|group|event|business|merchant|store|shop|order|project|repo|video|game|post"
+    "|drug|disease|company|venue|place|club|team|skill|category|asin|isbn|sku|plant)s?"
+)
+_PARTS = re.compile(
+    "manager|boss|supervisor|mentor|advisor|friend|follow|contact|neighbou?r|partner|peer|parent"
+    "|child|source|src|target|dst|dest|from|to$|refer|repl|mention|retweet|call|pay|send|rec|left"
+    "|right|other|next|prev|first|second|win|los|home|away|buyer|seller|cit|trust|invit|related"
+)
 _ID_NAMES = ("id", "nodeid", "vertexid", "node", "vertex", "name", "nodes", "vertices", "ids")
-_MEASURE = re.compile(r"(edge)?weights?|.*score|timestamp")
+_MEASURE = re.compile(r"(edge)?weights?|.*score|timestamp|amount")
 _ATTRIBUTE = re.compile(
     r"|unnamed\d*|index|indexlevel\d+|(edge|row)?(id|key|type|label|weights?)|.*(score|time|date)"
-    r"|timestamp|value|count|sign|rating|year|day|w"
+    r"|timestamp|value|count|sign|rating|year|day|w|amount"
 )
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.lower())
+    """Also without what Neo4j puts around START_ID and END_ID."""
+    return re.sub(r".*:(?=(start|end)_id)|(?<=_id)\(.*|[\W_]", "", name.lower())
 
 
 def usual_pair(names: Sequence[str], *, surely_names: bool) -> tuple[int, int] | None:
@@ -71,7 +74,7 @@ def usual_pair(names: Sequence[str], *, surely_names: bool) -> tuple[int, int] |
             ):
                 if twin != plain[index] and twin in plain:
                     found.append((index, plain.index(twin)))
-    return min(found, key=min, default=None)
+    return min(found, key=lambda pair: (min(pair), pair[0]), default=None)
 
 
 def id_column(names: Sequence[str]) -> int | None:
@@ -105,7 +108,8 @@ def find_column(wanted: str | int, names: Sequence[str], keyword: str, where: st
         return int(text)
     has = ", ".join(map(repr, names[:20])) if any(names) else f"{len(names)} without names"
     raise MotifError(
-        f"{where} has no column {wanted!r} for {option(keyword)}. Its columns, from 0: {has}"
+        f"{where} has no column {wanted!r} for {option(keyword)}.{suggestion(text, names)} "
+        f"Its columns, from 0: {has}"
     )
 
 
@@ -130,13 +134,27 @@ def pick_columns(
         return column, column
     src, dst = _ends(names, options, where, words)
     if usual_pair([names[src], names[dst]], surely_names=True) is None:
-        doubt_id_spaces(names[src], names[dst], where, options)
+        if options.bipartite is None and _are_two_kinds(names[src], names[dst]):
+            options.doubt(
+                f"{where}: {names[src]!r} and {names[dst]!r} seem to be different kinds of vertex, "
+                f"but an id in both is read as one vertex. Pass {option('bipartite', False)} if "
+                f"that is right, or {option('bipartite', True)} if each has ids of its own"
+            )
         if options.src is None and (id_column([names[src]]), _is_label(names[dst])) == (0, True):
             options.doubt(
                 f"{where}: {names[src]!r} and {names[dst]!r} are read as the ends of an edge, "
                 "but this looks like a list of vertices"
             )
     return src, dst
+
+
+def _are_two_kinds(*names: str) -> bool:
+    plain = [re.sub(r"[\W_\d]", "", name.lower()) for name in names]
+    a, b = (re.sub(r"(id|idx|index|key|no|name)$", "", name) for name in plain)
+    are_ids = all(name.endswith("id") for name in plain) and a[:-1] != b[:-1]
+    are_kinds = are_ids and not any(map(_PARTS.search, (a, b)))
+    differ = a not in b and b not in a and min(len(a), len(b)) > 1
+    return differ and (are_kinds or any(map(_THINGS.fullmatch, (a, b))))
 
 
 def _ends(

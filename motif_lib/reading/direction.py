@@ -1,11 +1,12 @@
 """What a source says about the direction of its edges. A plain row is an arc from src to dst."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
-from motif_lib.graph.ids import TEXT
+from motif_lib.graph.ids import TEXT, common_type
 from motif_lib.graph.memory import EdgeList
 from motif_lib.reading.options import ReadOptions
 
@@ -23,14 +24,23 @@ def with_direction(
         options.declared.add("direction")
     if not options.directed or np.all(is_arc):
         return edges
+    starts = np.cumsum([0, *map(len, edges.src)])[1:-1]
+    mutual = np.split(~np.broadcast_to(is_arc, len(edges)), starts)
+    src, dst = zip(*map(both_ways, zip(edges.src, edges.dst), mutual))
+    return replace(edges, src=list(src), dst=list(dst))
+
+
+def both_ways(columns: Sequence[pa.Array], is_mutual: np.ndarray) -> list[pa.Array]:
+    """The rows, and then those that are mutual again with their ends exchanged."""
     import pyarrow.compute as pc
 
-    src, dst, start = [], [], 0
-    for tails, heads in zip(edges.src, edges.dst):
-        mutual = ~np.broadcast_to(is_arc, len(edges))[start : start + len(tails)]
-        same = pc.equal(*(e if tails.type == heads.type else e.cast(TEXT) for e in (tails, heads)))
-        wanted = pa.array(mutual & ~same.to_numpy(zero_copy_only=False))
-        src += [tails, heads.filter(wanted)]
-        dst += [heads, tails.filter(wanted)]
-        start += len(tails)
-    return replace(edges, src=src, dst=dst)
+    src, dst = (end.cast(common_type(columns[:2])) for end in columns[:2])
+    again = pc.and_(pa.array(is_mutual), pc.not_equal(src, dst))
+    pairs = zip([src, dst, *columns[2:]], [dst, src, *columns[2:]])
+    return [pa.concat_arrays([first, second.filter(again)]) for first, second in pairs]
+
+
+def is_marked_undirected(marks: pa.Array) -> np.ndarray:
+    import pyarrow.compute as pc
+
+    return np.asarray(pc.match_substring_regex(marks.cast(TEXT), "(?i)^(undirected|mutual)$"))

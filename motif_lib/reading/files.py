@@ -14,7 +14,6 @@ from motif_lib.errors import MotifError
 from motif_lib.graph.memory import EdgeList
 from motif_lib.paths import before_glob, local_path, with_slashes
 from motif_lib.reading.bipartite import kept_apart
-from motif_lib.reading.commits import committed_files
 from motif_lib.reading.folders import find_collection, find_tables
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.parts import BROAD_FORMATS, COLUMNAR_FORMATS, LINE_FORMATS, Part, plan_parts
@@ -22,6 +21,7 @@ from motif_lib.reading.tables import columnar_edges, unlisted
 from motif_lib.reading.text.edgelist import checked_chunks
 from motif_lib.reading.text.lines import data_members, line_blocks, several_members, unpacking
 from motif_lib.spelling import option
+from motif_lib.storage.commits import committed_files
 from motif_lib.storage.local import LocalStorage
 
 # The reader of each other format in `motif_lib.reading.formats`, imported when it is needed.
@@ -133,16 +133,15 @@ def _part_edges(part: Part, options: ReadOptions) -> Iterator[EdgeList]:
     if part.format == "archive":
         return _archive_edges(part, options)
     if part.format in COLUMNAR_FORMATS:
-        chunks = columnar_edges(part.path, part.name, part.format, options)
-    elif part.format in LINE_FORMATS:
+        return columnar_edges(part.path, part.name, part.format, options)
+    if part.format in LINE_FORMATS:
         chunks = checked_chunks(part.parse(line_blocks(part.path, part.name)), part.name, options)
-    else:
-        from motif_lib.reading.formats.base import File
+        return (kept_apart(rows, options, part.ends) for rows in chunks)
+    from motif_lib.reading.formats.base import File
 
-        module, reader = (_READERS | _IN_FOLDERS)[part.format].split(".")
-        read = getattr(importlib.import_module(f"motif_lib.reading.formats.{module}"), reader)
-        return iter([read(File(part.path, part.name, options, part.companions))])
-    return (kept_apart(rows, options) for rows in chunks)
+    module, reader = (_READERS | _IN_FOLDERS)[part.format].split(".")
+    read = getattr(importlib.import_module(f"motif_lib.reading.formats.{module}"), reader)
+    return iter([read(File(part.path, part.name, options, part.companions))])
 
 
 def _archive_edges(part: Part, options: ReadOptions) -> Iterator[EdgeList]:

@@ -46,7 +46,8 @@ def labelled_alike(rows: Labels, columns: Labels) -> bool:
     if not rows or not columns or len(columns) < 2 or len(set(rows)) < len(rows):
         return False
     is_telling = len(columns) >= _WIDE or not counts_up(columns)
-    return is_telling and len(rows) > 1 and set(map(_plain, rows)) <= set(map(_plain, columns))
+    shared = set(map(_plain, rows)) & set(map(_plain, columns))
+    return is_telling and len(rows) > 1 and 2 * len(shared) > len(set(map(_plain, rows)))
 
 
 def _plain(label: str) -> str:
@@ -99,6 +100,13 @@ def matrix_edges(
     if options.bipartite:
         left, right = on_side(0, _ids(rows, height)), on_side(1, _ids(columns, width))
         return EdgeList([left.take(integers(src))], [right.take(integers(dst))], [left, right])
+    if rows and columns and _are_crossed(rows, columns):
+        if options.bipartite is None:
+            raise _different_labels(rows, columns, name, "if a label means one vertex in both")
+        place = {label: k for k, label in enumerate(dict.fromkeys([*rows, *columns]))}
+        dst = np.array([place[label] for label in columns])[dst]
+        rows = columns = list(place)
+        height = width = len(place)
     if height != width:
         raise MotifError(
             f"{name} seems to be a matrix of {height:,} by {width:,}, and an adjacency matrix is "
@@ -135,8 +143,21 @@ def _rows_of_columns(
             return np.array(list(map(place.get, map(spell, columns))))
     if counts_up(rows) or counts_up(columns) or options.bipartite is False:
         return np.arange(len(rows))
-    raise MotifError(
+    raise _different_labels(rows, columns, name, "if the same ones in the same order")
+
+
+def _are_crossed(rows: Sequence[str], columns: Sequence[str]) -> bool:
+    """In a cross-table of edges, a vertex that is never a source has no row."""
+    are_places = len(rows) == len(columns) and counts_up(rows) and counts_up(columns)
+    differ = set(map(_plain, rows)) != set(map(_plain, columns))
+    return differ and not are_places and not set(rows).isdisjoint(columns)
+
+
+def _different_labels(
+    rows: Sequence[str], columns: Sequence[str], name: str, same: str
+) -> MotifError:
+    return MotifError(
         f"{name} is a matrix whose rows and columns have different labels, such as "
-        f"{min(set(rows) - set(columns))!r}. Pass {option('bipartite', True)} if they are "
-        f"different vertices, or {option('bipartite', False)} if the same ones in the same order"
+        f"{min(set(rows) ^ set(columns))!r}. Pass {option('bipartite', False)} {same}, or "
+        f"{option('bipartite', True)} if rows and columns are different kinds of vertex"
     )

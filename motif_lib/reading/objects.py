@@ -15,8 +15,7 @@ import pyarrow as pa
 from motif_lib.errors import MotifError
 from motif_lib.graph.ids import TEXT, as_ids, integers
 from motif_lib.graph.memory import EdgeList, Graph
-from motif_lib.reading.bipartite import kept_apart, with_sides
-from motif_lib.reading.columns import pick_columns
+from motif_lib.reading.bipartite import with_sides
 from motif_lib.reading.direction import with_direction
 from motif_lib.reading.ends import doubt_ends
 from motif_lib.reading.matrices import (
@@ -28,7 +27,7 @@ from motif_lib.reading.matrices import (
     sparse_edges,
 )
 from motif_lib.reading.options import ReadOptions
-from motif_lib.reading.tables import column_edges, table_edges
+from motif_lib.reading.tables import picked_edges, table_edges
 from motif_lib.spelling import option
 from motif_lib.table import Table
 
@@ -53,18 +52,14 @@ def is_instance(value: object, module: str, *classes: str) -> bool:
 
 
 def object_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
-    if (
-        options.group_by is not None
-        and not hasattr(source, "columns")
-        and not isinstance(source, (np.ndarray, list))
-    ):
+    source = _as_arrow(source)
+    has_columns = hasattr(source, "columns") or isinstance(source, (np.ndarray, list))
+    if options.group_by is not None and not has_columns:
         raise MotifError(
             f"{option('group_by')} needs a table with columns, not {type(source).__name__}"
         )
     if isinstance(source, Graph):
         yield loaded_graph(source, options).edge_list()
-    elif isinstance(source, Table):
-        yield from table_edges(source.to_arrow(), "the table", options)
     elif isinstance(source, GraphTables) and source.edges is not None:
         ids = [] if source.vertices is None else source.vertices.to_arrow()["id"].chunks
         for rows in table_edges(source.edges.to_arrow(), "the result", options):
@@ -90,9 +85,20 @@ def object_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
         yield from array_edges(source, "the array", options)
     else:
         raise MotifError(
-            f"cannot read a graph from {type(source).__name__}. Pass a path, a Spark or pandas "
-            "DataFrame, a GraphFrame, pairs, a matrix, or a NetworkX or igraph graph"
+            f"cannot read a graph from {type(source).__name__}. Pass a path, a Spark, pandas or "
+            "Polars DataFrame, a GraphFrame, pairs, a matrix, or a NetworkX or igraph graph"
         )
+
+
+def _as_arrow(source: Any) -> Any:
+    """Whatever offers a table as Arrow's stream. pandas does too, but may hold a matrix."""
+    source = source.collect() if is_instance(source, "polars", "LazyFrame") else source
+    if hasattr(source, "__arrow_c_stream__") and not is_instance(source, "pandas", "DataFrame"):
+        with suppress(pa.ArrowInvalid, TypeError):  # a single column
+            table = pa.table(source)
+            # Polars gives these names to the columns of a bare array.
+            return np.asarray(source) if table.column_names[:1] == ["column_0"] else table
+    return source
 
 
 def loaded_graph(graph: Graph, options: ReadOptions) -> Graph:
@@ -118,11 +124,11 @@ def _frame_edges(frame: Any, options: ReadOptions) -> Iterator[EdgeList]:
         return
     unnamed = list(frame.columns) == list(range(frame.shape[1]))
     names = ["" if unnamed else str(column) for column in frame.columns]
-    picked = [frame.iloc[:, i] for i in pick_columns(names, options, name)]
     if unnamed and len(names) > 2 and not options.names_columns:
         doubt_ends(frame.head(1000).astype(str).to_numpy().tolist(), name, options)
-    for rows in column_edges([list(map(id_array, picked))], name, options):
-        yield kept_apart(rows, options)
+    yield from picked_edges(
+        names, lambda at: [[id_array(frame.iloc[:, i]) for i in at]], name, options
+    )
 
 
 def _frame_matrix(frame: Any) -> tuple[Cells, list[str], list[str]] | None:
@@ -186,9 +192,8 @@ def array_edges(source: Any, name: str, options: ReadOptions) -> Iterator[EdgeLi
             f"plainly a matrix. Pick two columns with {option('src')} and {option('dst')}, or "
             "wrap a matrix in scipy.sparse.coo_matrix"
         )
-    picked = pick_columns([""] * array.shape[1], options, name)
-    for rows in column_edges([[id_array(array[:, i]) for i in picked]], name, options):
-        yield kept_apart(rows, options)
+    names = [""] * array.shape[1]
+    yield from picked_edges(names, lambda at: [[id_array(array[:, i]) for i in at]], name, options)
 
 
 def _numbers(array: np.ndarray) -> np.ndarray | None:

@@ -24,15 +24,16 @@ class ReadOptions:
     sheet: str | None = None
     read_options: Mapping[str, str] | None = None
     bipartite: bool | None = None
+    ignore_case: bool = False
     directed: bool = False
     group_by: str | int | None = None
     # A vertex list is read as an edge list whose two ends are its id column.
     vertex_list: bool = False
     # The readers note here which of the options above applied to what they read.
     used: set[str] = field(default_factory=set, compare=False)
-    declared: set[str] = field(
-        default_factory=set, compare=False
-    )  # "direction", if a source has one
+    declared: set[str] = field(default_factory=set, compare=False)  # such as "direction"
+    # By file and kind, the rows that are no edges. A file that is read twice counts once.
+    other_rows: dict[tuple[str, str], int] = field(default_factory=dict, compare=False)
     warnings: Warnings = field(default_factory=Warnings, compare=False)
     doubts: list[str] = field(default_factory=list, compare=False)  # the readers' part of those
 
@@ -50,6 +51,9 @@ class ReadOptions:
         if self.comments is not None and not self.comments.isascii():
             raise MotifError(f"{option('comments')} takes ASCII characters, not {self.comments!r}")
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(vars(ReadOptions()) | state)  # an earlier release's pickle lacks some
+
     @property
     def names_columns(self) -> bool:
         """Whether the source is known to be a table, so that its kind need not be guessed."""
@@ -64,6 +68,5 @@ class ReadOptions:
             self.warnings.add(message)
 
     def for_vertices(self) -> "ReadOptions":
-        return ReadOptions(
-            vertex_list=True, comments=self.comments, warnings=self.warnings, doubts=self.doubts
-        )
+        same = ("comments", "ignore_case", "warnings", "doubts")
+        return ReadOptions(vertex_list=True, **{name: getattr(self, name) for name in same})

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from motif_lib.errors import MotifError
 from motif_lib.paths import local_path
+from motif_lib.reading.bipartite import id_spaces
 from motif_lib.reading.columns import pick_columns, usual_pair
 from motif_lib.reading.detect import detect_format
 from motif_lib.reading.folders import find_collection, find_tables
@@ -96,7 +97,7 @@ def _plan(
     first: Layout | None = None
     for file in files:
         path, name, kind = peek(file), label(file), options.format
-        if kind is None or kind in BROAD_FORMATS:
+        if kind in (None, *BROAD_FORMATS, "matrix", "edgelist"):  # any may be in a workbook
             kind = detect_format(path, name, options)
         if kind == "orca" and len(files) > 1 and options.format is None:
             kind = "edgelist"  # among many parts, one would look so by chance
@@ -129,9 +130,9 @@ def _check_agreement(parts: Sequence[Part], options: ReadOptions) -> None:
 
     named = [part for part in parts if part.ends and options.src is None]
     for part in named[1:]:
-        if _plain(part.ends) != _plain(named[0].ends) and not all(
-            usual_pair(each.ends, surely_names=True) for each in (part, named[0])
-        ):
+        are_usual = all(usual_pair(each.ends, surely_names=True) for each in (part, named[0]))
+        are_alike = are_usual and id_spaces(part.ends) == id_spaces(named[0].ends)
+        if _plain(part.ends) != _plain(named[0].ends) and not are_alike:
             raise _disagreement(named[0], named[0].ends, part, part.ends)
 
     texts = [(p, p.layout) for p in parts if isinstance(p.layout, Layout) and p.layout.has_rows]

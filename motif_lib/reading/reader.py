@@ -54,6 +54,12 @@ def vertex_options(options: ReadOptions) -> ReadOptions:
 
 def stream_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
     """The source's rows as they stand, a bounded chunk at a time where its format allows."""
+    return (
+        rows.in_lower_case() if options.ignore_case else rows for rows in _rows(source, options)
+    )
+
+
+def _rows(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
     if not is_path(source):
         yield from object_edges(source, options)
         return
@@ -81,6 +87,6 @@ def read_edges(source: Any, options: ReadOptions) -> EdgeList:
 
 
 def read_graph(source: Any, options: ReadOptions) -> Graph:
-    if isinstance(source, Graph) and options.vertices is None:
+    if isinstance(source, Graph) and options.vertices is None and not options.ignore_case:
         return loaded_graph(source, options)
     return simple_graph(read_edges(source, options), options.directed)

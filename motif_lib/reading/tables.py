@@ -1,17 +1,19 @@
 """Edges from typed columns: Arrow tables, and the files that Arrow reads."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 
 import pyarrow as pa
 
 from motif_lib.errors import MotifError
-from motif_lib.graph.ids import TEXT, as_ids, common_type
+from motif_lib.graph.ids import TEXT, as_ids, common_type, decoded
 from motif_lib.graph.memory import EdgeList
 from motif_lib.reading.bad_rows import are_few, bad_row_error
 from motif_lib.reading.bipartite import kept_apart
 from motif_lib.reading.columns import pick_columns
 from motif_lib.reading.options import ReadOptions
+
+BatchesOf = Callable[[Sequence[int]], Iterable[Sequence[pa.Array]]]  # the columns at these places
 
 
 def column_edges(
@@ -21,7 +23,7 @@ def column_edges(
     first_row = 1
     for batch in batches:
         columns = [as_ids(column, f"an id column of {name}") for column in batch[:2]]
-        columns += [column.cast(TEXT) for column in batch[2:]]  # a graph's name may be a date
+        columns += [decoded(column).cast(TEXT) for column in batch[2:]]  # a name may be a date
         rows = len(columns[0])
         if any(column.null_count or column.type == TEXT for column in columns):
             import pyarrow.compute as pc
@@ -39,10 +41,20 @@ def column_edges(
         first_row += rows
 
 
+def picked_edges(
+    names: Sequence[str], batches_of: BatchesOf, name: str, options: ReadOptions
+) -> Iterator[EdgeList]:
+    """From any table with columns of these ``names``."""
+    picked = pick_columns(names, options, name)
+    for rows in column_edges(batches_of(picked), name, options):
+        yield kept_apart(rows, options, [names[i] for i in picked[:2]])
+
+
 def table_edges(table: pa.Table, name: str, options: ReadOptions) -> Iterator[EdgeList]:
-    picked = table.select(pick_columns(table.column_names, options, name))
-    for rows in column_edges((batch.columns for batch in picked.to_batches()), name, options):
-        yield kept_apart(rows, options)
+    def batches(picked: Sequence[int]) -> Iterator[list[pa.Array]]:
+        return (batch.columns for batch in table.select(picked).to_batches())
+
+    return picked_edges(table.column_names, batches, name, options)
 
 
 def unlisted(edges: EdgeList, listed: Sequence[pa.Array]) -> list[object]:
@@ -69,13 +81,13 @@ def column_names(path: str, kind: str) -> list[str] | None:
 def columnar_edges(path: str, name: str, kind: str, options: ReadOptions) -> Iterator[EdgeList]:
     import pyarrow.dataset as ds
 
+    def batches(picked: Sequence[int]) -> Iterator[list[pa.Array]]:
+        fields = {str(k): ds.field(file.schema.names[i]) for k, i in enumerate(picked)}
+        return (batch.columns for batch in file.to_batches(columns=fields, batch_size=2**20))
+
     try:
         file = ds.dataset([path], format=kind)
-        picked = [file.schema.names[i] for i in pick_columns(file.schema.names, options, name)]
-        batches = file.to_batches(
-            columns={column: ds.field(column) for column in picked}, batch_size=2**20
-        )
-        yield from column_edges(([batch[c] for c in picked] for batch in batches), name, options)
+        yield from picked_edges(file.schema.names, batches, name, options)
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise MotifError(
             f"{name} is not a whole, valid {kind} file: {str(error)[-200:]}"

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from motif_lib.display.plots import plot_counts
-from motif_lib.display.text import Rows
+from motif_lib.display.text import Rows, cell
 from motif_lib.errors import check_integer
 from motif_lib.hints import Axes, Figure
 from motif_lib.methods.exact.families import family_of_size
@@ -47,6 +47,10 @@ class InfoResult(GraphResult, command="info"):
     def effective_diameter(self) -> float | None:
         """The distance within which 90% of the connected pairs lie."""
         return self.summary.get("metrics", {}).get("effective_diameter")
+
+    def _facts(self) -> list[str]:
+        others = self.summary.get("other_rows")
+        return [f"Its rows that are no edges were: {cell(others)}."] if others else []
 
     def _sections(self) -> list[Rows]:
         return [

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from motif_lib.display.text import Rows
+from motif_lib.spelling import suggestion
 
 Row = Mapping[str, Any]
 _MOST_LEADING = 16
@@ -24,11 +25,13 @@ class ByMotif(dict[str, Any]):
     """A well-known directed motif can also be looked up by its name in words."""
 
     def __missing__(self, name: str) -> Any:
-        from motif_lib.catalog.directed import usual_name
+        from motif_lib.catalog.directed import directed_motifs, usual_name
 
         usual = usual_name(name) if isinstance(name, str) else None
         if usual not in self.keys():
-            raise KeyError(name)
+            known = (motif.known_as for size in (3, 4) for motif in directed_motifs(size))
+            near = suggestion(name, [*self, *filter(None, known)])
+            raise KeyError(f"{name}.{near}" if near else name)
         return self[str(usual)]
 
     def get(self, name: str, default: Any = None) -> Any:

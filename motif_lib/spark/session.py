@@ -13,6 +13,7 @@ from motif_lib.errors import import_extra
 from motif_lib.machine import machine_memory
 from motif_lib.spark.jars import local_jars, named_paths
 from motif_lib.spark.java import check_java
+from motif_lib.waiting import progress
 
 if TYPE_CHECKING:
     from pyspark import SparkContext
@@ -68,6 +69,7 @@ def _laptop_settings() -> dict[str, str]:
         "spark.driver.bindAddress": "127.0.0.1",
         "spark.driver.memory": f"{max(min(machine_memory() // 3, 31 << 30) >> 20, 1024)}m",
         "spark.driver.maxResultSize": "0",
+        "spark.ui.showConsoleProgress": "false",  # we draw a bar of our own
         "spark.driver.extraJavaOptions": "-XX:+UseParallelGC",
         "spark.sql.shuffle.partitions": str(2 * (os.cpu_count() or 1)),
     }
@@ -110,18 +112,33 @@ def has_jars(spark: SparkSession, jars: str | Sequence[str]) -> bool:
 
 
 @contextmanager
-def step(spark: SparkSession, description: str) -> Iterator[None]:
-    """Name the jobs inside in Spark's UI, and give the caller's own description back."""
+def step(
+    spark: SparkSession,
+    description: str,
+    part: tuple[int, int] = (1, 1),
+    since: float | None = None,
+) -> Iterator[None]:
+    """Show the jobs inside, and name them in Spark's UI. They may be one ``part`` of so many."""
     context = context_of(spark)
-    if context is None:
-        yield
-        return
-    before: Any = context.getLocalProperty("spark.job.description")
-    context.setJobDescription(f"motif: {description}")
-    try:
-        yield
-    finally:
-        context.setJobDescription(before)
+    with progress(description, lambda: (part[0] - 1 + _share_of_tasks(context)) / part[1], since):
+        if context is None:
+            yield
+            return
+        before: Any = context.getLocalProperty("spark.job.description")
+        context.setJobDescription(f"motif: {description}")
+        try:
+            yield
+        finally:
+            context.setJobDescription(before)
+
+
+def _share_of_tasks(context: SparkContext | None) -> float:
+    """Of the stages that are running. Spark Connect does not tell."""
+    tracker = context and context.statusTracker()
+    stages = (
+        [*filter(None, map(tracker.getStageInfo, tracker.getActiveStageIds()))] if tracker else []
+    )
+    return sum(s.numCompletedTasks for s in stages) / max(sum(s.numTasks for s in stages), 1)
 
 
 def escape_glob(location: str) -> str:

@@ -15,8 +15,8 @@ from functools import cache
 from posixpath import basename, dirname
 from typing import NamedTuple
 
-from motif_lib.reading.commits import aborted
 from motif_lib.storage.base import Storage
+from motif_lib.storage.commits import aborted
 
 SUMMARY = "summary.json"
 _STAGING = re.compile(r"_motif-staging-[0-9a-f]{32}")

@@ -11,9 +11,9 @@ import pyarrow as pa
 
 from motif_lib.arrow import WIDE
 from motif_lib.paths import spark_location, spark_uri
-from motif_lib.reading.commits import aborted
 from motif_lib.spark.session import is_spark_error, master_of, on_databricks, step
 from motif_lib.storage.base import Storage
+from motif_lib.storage.commits import aborted
 from motif_lib.storage.local import LocalStorage
 from motif_lib.table import Table, apply, verify_length
 

@@ -1,21 +1,21 @@
-"""Every notebook, and every example of the README."""
+"""Every notebook, and the README's commands that need the checkout."""
 
-import re
 import runpy
 
 import matplotlib
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
+from tests.integration.run_page import blocks, commands
 from tests.support import ROOT, run
 
 matplotlib.use("agg")
-BLOCKS = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
 COMMANDS = [
     (command, output)
-    for kind, text in BLOCKS
-    if kind == "console"
-    for command, output in re.findall(r"^\$ (.*)\n((?:[^$\n].*\n|\n)*)", text, re.MULTILINE)
-    if not command.startswith("make test")  # which is what runs the tests
+    for _, text in blocks(ROOT / "README.md")
+    for command, output in commands(text)
+    if command.startswith("make run")
 ]
 
 
@@ -42,9 +42,16 @@ def test_readme_commands(command, output):
     assert output.strip() in done.stdout
 
 
-def test_readme_python(capsys):
-    (code,) = (text for kind, text in BLOCKS if kind == "python")
-    exec(code, {})
-    printed = capsys.readouterr().out
-    shown = re.findall(r"^print\(.*  # (.*)", code, re.MULTILINE)
-    assert shown and all(value in printed for value in shown)
+SLOW_CELL = """
+import time
+from motif_lib.engines.threads import Threads
+_ = list(Threads(1).map("count", time.sleep, [], [0.5] * 6))
+"""
+
+
+def test_a_notebook_shows_the_bar():
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(SLOW_CELL)])
+    outputs = NotebookClient(notebook).execute().cells[0].outputs
+    assert {output.name for output in outputs} == {"stdout"}
+    shown = "".join(output.text for output in outputs)
+    assert "\rcount:  50%" in shown and " left" in shown and "\n" not in shown

@@ -1,6 +1,7 @@
 """Rounds of messages: tasks send, Spark delivers to numbered inboxes, and tasks read them."""
 
 import logging
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -82,6 +83,7 @@ class Rounds:
         )
         self._fragment_bytes = min(max(2 * self._row_bytes // max(batch_rows, 10_000), 64), 4096)
         self._done = self._expected = 0
+        self._began = time.time()
 
     @cached_property
     def _why_not_graphframes(self) -> str | None:
@@ -185,7 +187,7 @@ class Rounds:
         title = f"{rounds} of {self._expected}: {description}"
         if runs_now:
             log.info("%s", title)
-        with step(self.spark, title):
+        with step(self.spark, title, (self._done, self._expected), self._began):
             yield
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from motif_lib.arrow import WIDE
+from motif_lib.errors import import_extra
 from motif_lib.hints import DataFrame, PandasFrame, SparkSession
 from motif_lib.methods.exact.family import Family
 from motif_lib.table import Table, map_rows, schema_of
@@ -52,15 +53,17 @@ class Features:
         return len(self._vertices)
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
-        return np.asarray(self.to_pandas(), dtype)
+        return np.asarray(self._logs(self._vertices.to_arrow()), dtype)
+
+    def _logs(self, table: pa.Table) -> np.ndarray:
+        columns = [table[name].cast(pa.float64(), safe=False).to_numpy() for name in self.names]
+        return np.log1p(np.maximum(np.column_stack(columns), 0))
 
     def to_pandas(self) -> PandasFrame:
         """Indexed by id. An estimate below 0 is taken as 0."""
-        table = self._vertices.to_arrow()
-        columns = {name: table[name].cast(pa.float64(), safe=False) for name in self.names}
-        return np.log1p(
-            pa.table({"id": table["id"], **columns}).to_pandas().set_index("id").clip(lower=0)
-        )
+        pandas, table = import_extra("pandas", "analysis"), self._vertices.to_arrow()
+        ids = pandas.Index(table["id"].to_pandas(), name="id")
+        return pandas.DataFrame(self._logs(table), ids, self.names)
 
     def to_spark(self, spark: SparkSession | None = None) -> DataFrame:
         """``id``, and ``features`` as the vector column that Spark ML expects."""

@@ -25,11 +25,13 @@ from motif_lib.methods.exact.pivots import (
     Columns,
     vertex_totals,
 )
+from motif_lib.waiting import watched_stream
 
 # Below this many steps, a second task costs more than it saves.
 SMALL_WORK = 200_000
 # The least steps that are worth asking a cluster for another core.
 _LEAST_SHARE = 10**7
+_STEPS_PER_WATCHED_TASK = 2 * 10**8
 NO_ROOTS = np.zeros((1, 2), np.int64)
 
 
@@ -112,6 +114,9 @@ def deal(costs: np.ndarray, size: int, runner: Runner) -> list[np.ndarray]:
     # A cluster grows only while tasks wait, so plan for as many workers as the work is worth.
     workers = max(runner.workers, min(runner.most_workers, work // max(10 * size, _LEAST_SHARE)))
     turns = min(max(work // (100 * workers * size), 1), 16)
+    if watched_stream() and not runner.is_distributed:
+        # Short tasks keep the progress bar moving, and end soon after a Ctrl-C.
+        turns = max(turns, work // (workers * max(20 * size, _STEPS_PER_WATCHED_TASK)))
     return balanced_shares(costs, workers * turns)
 
 

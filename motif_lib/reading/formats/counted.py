@@ -1,11 +1,11 @@
 """Edge lists under a line that declares their size: Matrix Market, KONECT, DIMACS and ORCA."""
 
 import io
-import logging
 import re
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from motif_lib.errors import MotifError
 from motif_lib.graph.memory import EdgeList
@@ -13,10 +13,9 @@ from motif_lib.reading.bipartite import on_side
 from motif_lib.reading.formats.base import File, edge_numbers
 from motif_lib.reading.matrices import Cells, matrix_edges
 from motif_lib.reading.text.lines import head_of
-from motif_lib.reading.text.rows import Layout
+from motif_lib.reading.text.rows import ZERO, Layout
 from motif_lib.spelling import option
 
-log = logging.getLogger(__name__)
 _NOT_EDGES = "bcdfghijklmnopqrstuvwxyz"  # DIMACS starts an edge with e, or an arc with a
 _BLANKS = r"[ \t]+"
 
@@ -33,8 +32,13 @@ def _sizes(count: int) -> str:
     return _BLANKS.join([r"(\d{1,18})"] * count)
 
 
+def _third_matches(rows: EdgeList, pattern: str) -> np.ndarray:
+    found = (pc.match_substring_regex(chunk.cast(pa.string()), pattern) for chunk in rows.group)
+    return np.concatenate([np.zeros(0, np.bool_), *found])
+
+
 def matrix_market(file: File) -> EdgeList:
-    """Every listed entry is an edge, whatever its value. SciPy refuses many published files."""
+    """Not by SciPy, which refuses many published files."""
     head = head_of(file.path, file.name)
     if re.match(r"(?i)%+MatrixMarket\s+matrix\s+array", head):
         return _dense_matrix(file, head)
@@ -53,8 +57,15 @@ def matrix_market(file: File) -> EdgeList:
             f"matrix. Pass {option('bipartite', True)} if its two sides are different vertices"
         )
     vertices = file.declared(rows)
-    src, dst, places = edge_numbers(file.rows(Layout(comments="%")), skip)
+    has_values = set(map(len, map(str.split, re.findall(r"(?m)^ *\d.*", head)))) == {3}
+    listed = file.rows(Layout(columns=(0, 1, 2)[: 2 + has_values], comments="%"))
+    src, dst, places = edge_numbers(listed, skip)
     file.check_size(entries, len(src) + file.bad_rows, "entries", line)
+    file.options.other_rows[file.name, "size"] = skip
+    if (is_zero := _third_matches(listed, ZERO)[skip:]).any():
+        src, dst, places = src[~is_zero], dst[~is_zero], places[~is_zero]
+        file.options.other_rows[file.name, "zero"] = zeros = int(is_zero.sum())
+        file.options.doubt(f"{file.name} lists {zeros:,} entries of 0, which are not edges")
     if file.options.bipartite and re.match(r"(?i).*\bgeneral|[^%]", head):
         return _two_sides(file, src, dst, rows, columns, "entry")
     symmetry = re.match(r"(?i)\s*%.*\b(general|symmetric|hermitian)\b", head)
@@ -120,16 +131,15 @@ def dimacs(file: File) -> EdgeList:
         raise file.error("DIMACS needs a line such as 'p edge VERTICES EDGES'")
     (n, m), line = size
     vertices, lettered = file.declared(n), re.search(r"(?m)^[ \t]*[ea][ \t]", head)
-    src, dst, places = edge_numbers(
-        file.rows(Layout(columns=(1, 2) if lettered else (0, 1), comments=_NOT_EDGES))
-    )
+    listed = file.rows(Layout(columns=(1, 2, 0) if lettered else (0, 1), comments=_NOT_EDGES))
+    src, dst, places = edge_numbers(listed)
     rows = len(src) + file.bad_rows
     # Published files disagree on whether an edge listed both ways counts once or twice.
     both_ways = rows == 2 * m and np.array_equal(np.sort(src), np.sort(dst))
     one_way = 2 * rows == m and (src > dst).all()
     if not (both_ways or one_way):
         file.check_size(m, rows, "edges", line)
-    is_arc = lettered is not None and "a" in lettered[0]
+    is_arc = _third_matches(listed, "a") if lettered else False
     return file.numbered_edges(src, dst, places, vertices, unit="edge", is_arc=is_arc)
 
 
@@ -161,11 +171,12 @@ def orca(file: File) -> EdgeList:
                     f"graph's size, pass {option('header', True)}"
                 )
             return edges
-        tell = file.options.doubt if rows < 20 else log.info
-        tell(
-            f"{file.name}: '{n} {m}' is taken as the graph's size. If it is an edge, "
-            f"pass {option('header', False)}"
-        )
+        if rows < 20 or n > 2 * max(ids):
+            file.options.doubt(
+                f"{file.name}: '{n} {m}' is taken as the graph's size. If it is an edge, "
+                f"pass {option('header', False)}"
+            )
+    file.options.other_rows[file.name, "size"] = 1
     file.check_size(m, rows, "edges", 1)
     # ORCA's own graphs are undirected, but other lists start with their size too.
     is_arc = False if file.options.format == "orca" or file.name.endswith(".in") else None

@@ -143,15 +143,17 @@ def xlsx(file: File) -> EdgeList:
     margin = min(
         (next(i for i, cell in enumerate(row) if cell) for row in rows if any(row)), default=0
     )
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(row[margin:] for row in rows)
+    text, width = io.StringIO(), max(map(len, rows), default=0)
+    csv.writer(text, lineterminator="\n").writerows(
+        (row + [""] * width)[margin:width] for row in rows
+    )
     content, options = text.getvalue(), replace(file.options, delimiter=",")
     head = content[: content.find("\n", HEAD_BYTES) + 1 or None]
     if grid := find_grid(head, options):
         return grid_edges([content.encode()], grid, file.name, options)
-    edges = file.rows(find_layout(head, file.name, options), [content.encode()])
+    edges = file.rows(layout := find_layout(head, file.name, options), [content.encode()])
     if any(ids.type == TEXT and _LOST_DIGITS in ids.to_pylist() for ids in edges.src + edges.dst):
         raise MotifError(
             f"{file.name} has ids of over 15 digits, which Excel rounds: store them as text"
         )
-    return kept_apart(edges, options)
+    return kept_apart(edges, options, layout.ends)

@@ -108,6 +108,9 @@ def _node_ids(nodes: list[Any], ends: list[list[Any]], file: File) -> pa.Array:
         given = nodes
     used = ends[0] + ends[1]
     are_places = all(type(end) is int and 0 <= end < len(nodes) for end in used)
-    if given is None or (are_places and not set(map(str, used)) <= set(map(str, given))):
+    # If most of them are ids, the others are more likely undeclared ids than all are positions.
+    if given is None or (
+        are_places and 2 * len({*map(str, used)} - {*map(str, given)}) > len({*used})
+    ):
         given = list(range(len(nodes)))
     return as_ids(_ids(given), f"the nodes of {file.name}")

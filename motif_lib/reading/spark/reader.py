@@ -46,7 +46,7 @@ from motif_lib.spelling import option
 
 def open_source(source: Any, options: ReadOptions, scope: Scope) -> Graph | EdgeFrame:
     """A ``Graph`` if the source had to pass through the driver anyway."""
-    if isinstance(source, Graph) and options.vertices is None:
+    if isinstance(source, Graph) and options.vertices is None and not options.ignore_case:
         return loaded_graph(source, options)
     listed = [] if options.vertices is None else [options.vertices]
     if is_spark_frame(source) and edges_of(source) is not source:
@@ -76,6 +76,11 @@ def _reading(spark: SparkSession, name: str) -> Iterator[None]:
 
 
 def open_rows(source: Any, options: ReadOptions, scope: Scope) -> EdgeList | EdgeFrame:
+    rows = _rows(source, options, scope)
+    return rows.in_lower_case() if options.ignore_case else rows
+
+
+def _rows(source: Any, options: ReadOptions, scope: Scope) -> EdgeList | EdgeFrame:
     if is_spark_frame(source):
         with step(scope.spark, "read the DataFrame"):
             return frame_edges(edges_of(source), "the DataFrame", options, scope)

@@ -17,10 +17,10 @@ from pyspark.sql import functions as F
 
 from motif_lib.errors import MotifError
 from motif_lib.paths import before_glob, spark_uri
-from motif_lib.reading import commits
 from motif_lib.reading.text.lines import HEAD_BYTES
 from motif_lib.spark.arrow import Batches, map_partitions
 from motif_lib.spark.session import escape_glob, is_connect, on_databricks
+from motif_lib.storage import commits
 from motif_lib.storage.base import Folders
 from motif_lib.storage.hadoop import HadoopStorage
 

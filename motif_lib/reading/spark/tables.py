@@ -1,5 +1,6 @@
 """Edges from a Spark DataFrame's typed columns, by the same rules as ``tables.py``."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from pyspark.sql import Column, DataFrame
@@ -10,7 +11,7 @@ from motif_lib.errors import MotifError
 from motif_lib.graph.frames import EdgeFrame, measure_rows
 from motif_lib.graph.ids import inexact_id, wrong_id_type
 from motif_lib.reading.bad_rows import are_few, bad_row_error
-from motif_lib.reading.bipartite import SIDES
+from motif_lib.reading.bipartite import SIDES, are_apart
 from motif_lib.reading.columns import pick_columns
 from motif_lib.reading.options import ReadOptions
 from motif_lib.spark.scope import Scope
@@ -82,12 +83,8 @@ def frame_edges(frame: DataFrame, name: str, options: ReadOptions, scope: Scope)
             f"an endpoint is missing in {edges.bad_rows:,} of its rows, such as {tuple(bad or ())}",
             are_few(edges.bad_rows, edges.rows),
         )
-    return frame_kept_apart(edges, options)
+    return frame_kept_apart(edges, options, [frame.columns[i] for i in picked[:2]])
 
 
-def frame_kept_apart(frame: EdgeFrame, options: ReadOptions) -> EdgeFrame:
-    """The twin of ``bipartite.kept_apart``."""
-    options.used.add("bipartite")
-    if not options.bipartite:
-        return frame
-    return replace(frame.with_text_ids(*SIDES), loops=0)
+def frame_kept_apart(frame: EdgeFrame, options: ReadOptions, ends: Sequence[str]) -> EdgeFrame:
+    return replace(frame.with_text_ids(*SIDES), loops=0) if are_apart(options, ends) else frame

@@ -17,20 +17,20 @@ from motif_lib.paths import spark_uri
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.parts import Part
 from motif_lib.reading.spark.tables import frame_kept_apart
-from motif_lib.reading.text.edgelist import BadRow, doubt_tagged
+from motif_lib.reading.text.edgelist import ROW_KINDS, BadRow, account
 from motif_lib.reading.text.lines import as_utf8
 from motif_lib.spark.arrow import Batches, as_lists, map_partitions, rebatch
 from motif_lib.spark.scope import Scope
 
 # Whether the ids are integers is known only after the last line, so a block fills either pair.
 _IDS = {"src": INTEGER, "dst": INTEGER, "src_text": pa.string(), "dst_text": pa.string()}
-_COUNTS = ("numbers", "texts", "text_bytes", "loops", "bad_rows", "tagged", "checksum")
+_COUNTS = ("numbers", "texts", "text_bytes", "loops", "checksum", *ROW_KINDS)
 _SCHEMA = pa.schema(
     [
         *((name, pa.list_(kind)) for name, kind in {**_IDS, "group": pa.string()}.items()),
         *((name, INTEGER) for name in _COUNTS),
         ("first_tagged", pa.string()),
-        ("bad", pa.list_(pa.string())),  # the first bad row's text, and its fault
+        ("first_bad", pa.list_(pa.string())),  # the first bad row's text, and its fault
     ]
 )
 
@@ -47,7 +47,7 @@ def _parse(batches: Batches, part: Part) -> Iterator[pa.Table]:
                 bounds, data = text_buffers(lines)
                 yield as_utf8(data[bounds[0] : bounds[-1]].tobytes(), part.name)
 
-    for (src, dst, *groups), bad_rows, bad, tagged in part.parse(blocks()):
+    for (src, dst, *groups), others, bad, tagged in part.parse(blocks()):
         is_text = common_type([src, dst]) == TEXT
         ids = {"src": src, "dst": dst}
         if is_text:
@@ -59,11 +59,10 @@ def _parse(batches: Batches, part: Part) -> Iterator[pa.Table]:
             "texts" if is_text else "numbers": len(src),
             "text_bytes": sum(column.nbytes for column in ids.values()) * is_text,
             "loops": pc.sum(pc.equal(*ids.values())).as_py() or 0,
-            "bad_rows": bad_rows,
-            "tagged": len(tagged),
             "checksum": checksum_of(pa.table(ids | group)),
-            "first_tagged": tagged[0].decode() if tagged else None,
-            "bad": bad and [bad.text, bad.fault],
+            "first_tagged": tagged,
+            "first_bad": bad and [bad.text, bad.fault],
+            **others,
         }
         yield _rows(
             **{name: pa.array([fact], _SCHEMA.field(name).type) for name, fact in facts.items()}
@@ -81,15 +80,14 @@ def text_edges(parts: Sequence[Part], options: ReadOptions, scope: Scope) -> Edg
     lines = _lines(scope.spark, parts).select(F.concat("value", F.lit(b"\n")))
     rows = scope.cache(map_partitions(lines, partial(_parse, part=parts[0]), _SCHEMA))
     sums = [f"coalesce(sum({name}), 0)" for name in _COUNTS]
-    numbers, texts, text_bytes, loops, bad_rows, tagged, checksum, example, bad = rows.selectExpr(
-        *sums, "first(first_tagged, true)", "first(bad, true)"
-    ).collect()[0]
+    found = rows.selectExpr("first(first_tagged, true)", "first(first_bad, true)", *sums).collect()
+    tagged, bad, numbers, texts, text_bytes, loops, checksum, *counts = found[0]
+    others = dict(zip(ROW_KINDS, counts))
     if bad and not options.skip_bad_rows:
         name, row = _locate(scope.spark, parts, BadRow(0, *bad))
-        raise row.error(name, bad_rows, numbers + texts, options)
-    if tagged:
-        more = f" and {len(parts) - 1:,} more" if len(parts) > 1 else ""
-        doubt_tagged(tagged, example, parts[0].name + more, options)
+        raise row.error(name, others["bad"], numbers + texts, options)
+    more = f" and {len(parts) - 1:,} more" if len(parts) > 1 else ""
+    account(others, tagged, parts[0].name + more, options)
 
     ends = ["src", "dst"]
     if texts:
@@ -101,8 +99,8 @@ def text_edges(parts: Sequence[Part], options: ReadOptions, scope: Scope) -> Edg
     if numbers and texts:  # the numbers have become text since their checksum was taken
         frame, _ = measure_rows(frame.edges)
         verify("convert the ids", (numbers + texts, loops), (frame.rows, frame.loops))
-    frame = replace(frame, lists=lists, id_bytes=id_bytes, loops=loops, bad_rows=bad_rows)
-    return frame_kept_apart(frame, options)
+    frame = replace(frame, lists=lists, id_bytes=id_bytes, loops=loops, bad_rows=others["bad"])
+    return frame_kept_apart(frame, options, parts[0].ends)
 
 
 def _locate(spark: SparkSession, parts: Sequence[Part], bad: BadRow) -> tuple[str, BadRow]:

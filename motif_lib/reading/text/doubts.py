@@ -4,12 +4,12 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from itertools import permutations
+from itertools import permutations, takewhile
 
 from motif_lib.errors import MotifError
 from motif_lib.kernels.fields import FORMULA_ERRORS
 from motif_lib.reading.options import ReadOptions
-from motif_lib.reading.text.rows import NUMBER, Layout, Row, split_line
+from motif_lib.reading.text.rows import NUMBER, ZERO, Layout, Row, split_line
 from motif_lib.spelling import option
 
 _WHOLE = re.compile("[0-9]{1,18}")
@@ -35,9 +35,10 @@ def doubt_numbers_on_top(
     rows: Sequence[Sequence[str]], is_whole: bool, name: str, options: ReadOptions
 ) -> None:
     """A first row of whole numbers may be the graph's size, or pandas' names for columns."""
-    if options.header is not None or len(rows) < 3 or not all(map(_WHOLE.fullmatch, rows[0])):
+    top, line = list(map(int, takewhile(_WHOLE.fullmatch, rows[0]))), " ".join(rows[0])
+    has_remark = len(top) > 1 and all(len(row) < len(rows[0]) for row in rows[1:])
+    if options.header is not None or len(rows) < 3 or not (len(top) == len(rows[0]) or has_remark):
         return
-    top, line = list(map(int, rows[0])), " ".join(rows[0])
     ends = {field for row in rows[1:] for field in row[:2]}
     ids = list(map(int, filter(_WHOLE.fullmatch, ends)))
     is_short = all(len(row) > len(top) for row in rows[1:])
@@ -157,7 +158,34 @@ def doubt_lookalikes(layout: Layout, body: list[Row], name: str, options: ReadOp
     for text in (
         field for row in body for i in layout.columns[:2] for field in row.fields[i : i + 1]
     ):
+        text = text.lower() if options.ignore_case else text
         plain = re.sub(r"(?<=\d)\.0$", "", unicodedata.normalize("NFKC", text).strip().casefold())
-        if seen.setdefault(plain, text) != text:
-            options.doubt(f"{name}: {seen[plain]!r} and {text!r} are read as different vertices")
-            return
+        if (other := seen.setdefault(plain, text)) != text:
+            remedy = f". If they are the same, pass {option('ignore_case', True)}"
+            told = f"{name}: {other!r} and {text!r} are read as different vertices"
+            return options.doubt(told + remedy * (other.lower() == text.lower()))
+
+
+def _values_under(title: str, names: list[str], body: list[Row]) -> dict[int, set[str]]:
+    places = (i for i, each in enumerate(names) if each.lower() == title)
+    return {i: {f.lower() for row in body for f in row.fields[i : i + 1]} for i in places}
+
+
+def direction_column(
+    names: list[str], body: list[Row], name: str, options: ReadOptions
+) -> tuple[int, ...]:
+    """Gephi's Type says of each row whether it is an arc."""
+    for place, values in _values_under("type", names, body).items():
+        if values <= {"directed", "undirected", "mutual", ""} and not options.bipartite:
+            options.declared.update({"direction"} if "directed" in values else ())
+            return (place,) * options.directed
+    if options.directed and any("undirected" in row.line.lower() for row in body):
+        options.doubt(f"{name} marks edges as undirected, but each row is read as one arc")
+    return ()
+
+
+def doubt_zero_weights(names: list[str], body: list[Row], name: str, options: ReadOptions) -> None:
+    if any(
+        re.match(ZERO, x) for each in _values_under("weight", names, body).values() for x in each
+    ):
+        options.doubt(f"{name} has rows of weight 0, which are read as edges like the others")

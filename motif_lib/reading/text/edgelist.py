@@ -1,7 +1,8 @@
 """Parse delimited text by a known layout. The local reader and Spark's tasks both run this."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,16 +13,19 @@ from motif_lib.graph.ids import TEXT, integers
 from motif_lib.graph.memory import EdgeList
 from motif_lib.kernels import fields
 from motif_lib.reading.bad_rows import are_few, bad_row_error
+from motif_lib.reading.direction import both_ways, is_marked_undirected
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.text.rows import MAX_ROW_BYTES, Layout
 from motif_lib.spelling import option
 
+# What a row is if it is no edge. A tagged one is a comment too, but has the shape of an edge.
+ROW_KINDS = (*fields.OTHER_KINDS, "bad", "tagged")
 _FAULTS = {
     fields.MISSING_FIELD: "an endpoint is missing",
     fields.OPEN_QUOTE: "a quote is never closed",
     fields.TEXT_AFTER_QUOTE: "text follows a closing quote",
     fields.BROKEN_ID: "an id contains a line break",
-    fields.SHORT_ROW: "an endpoint may be missing",
+    fields.SHORT_ROW: "an endpoint may be missing (if not, pass {})",
     fields.FAILED_FORMULA: "an endpoint is a spreadsheet's error",
 }
 
@@ -39,15 +43,9 @@ class BadRow(NamedTuple):
 
 class Parsed(NamedTuple):
     columns: list[pa.Array]
-    bad_rows: int
-    first_bad: BadRow | None
-    tagged: Sequence[bytes] = ()  # the comments that have the shape of a row
-
-
-def _describe(fault: int) -> str:
-    if fault == fields.SHORT_ROW:
-        return f"{_FAULTS[fault]} (if not, pass {option('format', 'edgelist')})"
-    return _FAULTS[fault]
+    others: Counter[str]  # the rows that are no edges, by their kind
+    first_bad: BadRow | None = None
+    first_tagged: str | None = None
 
 
 def _rules(layout: Layout) -> fields.Rules:
@@ -56,11 +54,12 @@ def _rules(layout: Layout) -> fields.Rules:
     skip = [line.encode() for line in layout.skip]
     return fields.Rules(
         ord(layout.delimiter),
-        np.array(layout.columns, np.int64),
+        np.array(layout.columns + layout.direction_column, np.int64),
         is_comment,
         np.frombuffer(b"".join(skip), np.uint8),
         np.cumsum([0, *map(len, skip)], dtype=np.int64),
         layout.least_fields,
+        len(layout.columns),
     )
 
 
@@ -89,12 +88,15 @@ def _tagged(block: bytes, layout: Layout) -> list[bytes]:
     return [line for line in found if line not in remarks and not line.startswith(errors)]
 
 
-def doubt_tagged(count: int, example: str, name: str, options: ReadOptions) -> None:
-    options.doubt(
-        f"{name}: lines that look like edges were skipped as comments, {count:,} in all, "
-        f"such as {example[:80]!r}. Pass {option('comments', '')} to read them, or "
-        f"{option('comments', example[0])} if they are comments"
-    )
+def account(others: Mapping[str, int], tagged: str | None, name: str, options: ReadOptions) -> None:
+    """For the summary, once a file has been read here or on Spark."""
+    options.other_rows.update({(name, kind): others[kind] for kind in fields.OTHER_KINDS})
+    if tagged:
+        options.doubt(
+            f"{name}: lines that look like edges were skipped as comments, {others['tagged']:,} in "
+            f"all, such as {tagged[:80]!r}. Pass {option('comments', '')} to read them, or "
+            f"{option('comments', tagged[0])} if they are comments"
+        )
 
 
 def parse_blocks(blocks: Iterable[bytes], layout: Layout) -> Iterator[Parsed]:
@@ -106,18 +108,22 @@ def parse_blocks(blocks: Iterable[bytes], layout: Layout) -> Iterator[Parsed]:
         nonlocal rest, lines_before
         text = np.frombuffer(block, np.uint8)
         room = int(np.count_nonzero(text == fields.LF)) + 1
-        out = fields.Rows(
-            np.empty((len(layout.columns), room, 2), np.int32), np.empty((room, 3), np.int64)
-        )
+        spans = np.empty((len(rules.columns), room, 2), np.int32)
+        out = fields.Rows(spans, np.empty((room, 3), np.int64), np.zeros(3, np.int64))
         good, bad, used, lines = fields.split_rows(text, rules, final, out)
         first_bad = None
         if bad:
             fault, line, start = out.faults[0].tolist()
             row = block[start : block.index(b"\n", start)].decode()
-            first_bad = BadRow(lines_before + line + 1, row, _describe(fault))
+            told = _FAULTS[fault].format(option("format", "edgelist"))
+            first_bad = BadRow(lines_before + line + 1, row, told)
         rest, lines_before = block[used:], lines_before + lines
-        columns = [_ids_at(text, spans[:good]) for spans in out.spans]
-        return Parsed(columns, bad, first_bad, _tagged(block[:used], layout))
+        columns = [_ids_at(text, each[:good]) for each in spans]
+        if layout.direction_column:
+            columns = both_ways(columns[:-1], is_marked_undirected(columns[-1]))
+        tagged = _tagged(block[:used], layout)
+        others = Counter(dict(zip(ROW_KINDS, [*out.others.tolist(), bad, len(tagged)])))
+        return Parsed(columns, others, first_bad, tagged[0].decode() if tagged else None)
 
     for block in blocks:
         yield parse(rest + block, final=len(rest) > MAX_ROW_BYTES)
@@ -126,16 +132,13 @@ def parse_blocks(blocks: Iterable[bytes], layout: Layout) -> Iterator[Parsed]:
 
 
 def checked_chunks(parsed: Iterable[Parsed], name: str, options: ReadOptions) -> Iterator[EdgeList]:
-    good, tagged_rows, example = 0, 0, b""
-    rest = iter(parsed)
-    for columns, bad_rows, first_bad, tagged in rest:
-        good += len(columns[0])
+    rest, seen, tagged = iter(parsed), Counter[str](), None
+    for columns, others, first_bad, first_tagged in rest:
+        seen.update(others, good=len(columns[0]))
         if first_bad and not options.skip_bad_rows:
             if following := next(rest, None):  # an open quote holds back the rows after it
-                good, bad_rows = good + len(following.columns[0]), bad_rows + following.bad_rows
-            raise first_bad.error(name, bad_rows, good, options)
-        if tagged:
-            tagged_rows, example = tagged_rows + len(tagged), example or tagged[0]
-        yield EdgeList.from_columns(columns, bad_rows)
-    if tagged_rows:
-        doubt_tagged(tagged_rows, example.decode(), name, options)
+                seen.update(following.others, good=len(following.columns[0]))
+            raise first_bad.error(name, seen["bad"], seen["good"], options)
+        tagged = tagged or first_tagged
+        yield EdgeList.from_columns(columns, others["bad"])
+    account(seen, tagged, name, options)

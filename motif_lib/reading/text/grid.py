@@ -158,6 +158,7 @@ def grid_edges(blocks: Iterable[bytes], grid: Grid, name: str, options: ReadOpti
         labels += names
         height += len(lines)
         check_fits(sum(len(each[0]) for each in found))
+    options.other_rows[name, "header"] = grid.above
     if not grid.is_certain and height == grid.width:
         options.doubt(
             f"{name} is read as an adjacency matrix. If each row is an edge, "

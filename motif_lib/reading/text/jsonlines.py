@@ -4,6 +4,7 @@ Arrow's reader would round long numbers, and fail on a text id that follows nume
 """
 
 import json
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -70,11 +71,11 @@ def parse_json_blocks(blocks: Iterable[bytes], keys: Keys) -> Iterator[Parsed]:
     for block in blocks:
         lines = block.split(b"\n")[:-1]
         rows = [_ends(line, keys) if line.strip() else () for line in lines]
-        bad_rows, first_bad = rows.count(None), None
-        if bad_rows:
+        others, first_bad = Counter(bad=rows.count(None), blank=rows.count(())), None
+        if others["bad"]:
             index = rows.index(None)
             fault = "an endpoint is missing, or the JSON is not valid,"
             first_bad = BadRow(lines_before + index + 1, lines[index].decode(), fault)
         lines_before += len(lines)
         columns = np.array(list(filter(None, rows)), dtype=object).reshape(-1, len(keys)).T
-        yield Parsed([as_ids(id_array(ids), "the JSON") for ids in columns], bad_rows, first_bad)
+        yield Parsed([as_ids(id_array(ids), "the JSON") for ids in columns], others, first_bad)

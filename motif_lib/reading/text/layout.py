@@ -1,6 +1,5 @@
 """Decide, from its first lines, how an edge list is laid out. Both readers follow the decision."""
 
-import logging
 import re
 from collections import Counter
 from dataclasses import replace
@@ -13,9 +12,11 @@ from motif_lib.reading.matrices import counts_up
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.text.doubts import (
     check_unambiguous,
+    direction_column,
     doubt_first_row,
     doubt_lookalikes,
     doubt_numbers_on_top,
+    doubt_zero_weights,
     header_or_edge,
     least_fields,
 )
@@ -30,8 +31,6 @@ from motif_lib.reading.text.rows import (
     split_line,
 )
 from motif_lib.spelling import option
-
-log = logging.getLogger(__name__)
 
 SAMPLE_LINES = 1000
 _LATER_LINES = 100  # of a folder's further parts, which may be thousands
@@ -90,6 +89,7 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
         delimiter,
         columns,
         comments,
+        direction_column(known or [], body, name, options),
         skip=tuple(row.line for row in rows[:above]),
         least_fields=least_fields(body, names, options) if delimiter == " " else 0,
         has_rows=True,
@@ -104,8 +104,7 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
             doubt_numbers_on_top([row.fields for row in rows], whole, name, options)
         check_unambiguous(layout, body, lines[:SAMPLE_LINES], name, options)
         doubt_lookalikes(layout, body, name, options)
-        if options.directed and any("undirected" in row.line.lower() for row in body):
-            options.doubt(f"{name} marks edges as undirected, but each row is read as one arc")
+        doubt_zero_weights(known or [], body, name, options)
         _doubt_positions(layout, body, name, options)
     return layout
 
@@ -216,7 +215,7 @@ def _find_header(
         titles += 1
     first, body = rows[titles], rows[titles + 1 :]
     if options.header:
-        has_no_names = all(map(NUMBER.fullmatch, first.fields))
+        has_no_names = all(map(NUMBER.fullmatch, first.fields[:2]))
         return titles + 1, None if has_no_names and options.src is None else first.fields
     if first.fields[:3] == ["", "0", "1"]:  # pandas, with its index and default names
         return titles + 1, ["", "src", "dst", *first.fields[3:]]
@@ -231,8 +230,11 @@ def _find_header(
     if words > titles and below and numbers >= 0.9 * len(below):
         last = rows[words - 1].fields
         fits = len(last) <= max(len(row.fields) for row in below) and len(last) >= ends
-        if not _names_the_ends(last, options):
-            log.info("%s: %r is taken as a header, not an edge", name, rows[words - 1].line)
+        if sum(len(row.fields) == len(below[0].fields) for row in rows[titles:words]) > 1:
+            options.doubt(
+                f"{name}: the {words} rows down to {rows[words - 1].line[:80]!r} are read as a "
+                f"header. If they are edges, pass {option('header', False)}"
+            )
         return words, last if fits else None
 
     if not body or options.vertex_list or any(map(NUMBER.fullmatch, first.fields)):

@@ -9,6 +9,7 @@ DELIMITERS = "\t,;| "
 MAX_TITLE_LINES = 10
 MAX_ROW_BYTES = 1 << 20
 NUMBER = re.compile(r"[-+]?(\d+(?:[.,]\d*)?|\.\d+)([eE][-+]?\d+)?")
+ZERO = r"^[-+]?(0+\.?0*|\.0+)([eE][-+]?\d+)?$"
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class Layout:
     delimiter: str = " "  # a space stands for any run of spaces and tabs
     columns: tuple[int, ...] = (0, 1)
     comments: str = "#%"
+    direction_column: tuple[int, ...] = ()  # such as Gephi's Type, if direction is wanted
     skip: tuple[str, ...] = ()  # a title and a header, known by their text in any part file
     least_fields: int = 0
     has_rows: bool = False

@@ -1,0 +1,106 @@
+"""While work runs: a progress bar for someone who watches, lines for a log, and Ctrl-C."""
+
+import logging
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, wait
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from typing import Any, TextIO, TypeVar
+
+from motif_lib.spelling import uses_flags
+
+log = logging.getLogger(__name__)
+
+Output = TypeVar("Output")
+_QUIET_SECONDS, _SECONDS_BETWEEN_LOOKS, _SECONDS_BETWEEN_LINES = 1, 0.2, 10
+_LOOK = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
+_is_showing = threading.Lock()  # a step within a step shows nothing
+
+
+def watched_stream() -> TextIO | None:
+    if logging.getLogger("motif_lib").level > logging.INFO:
+        return None
+    shell = "IPython" in sys.modules and sys.modules["IPython"].get_ipython()
+    # Databricks runs a job's command in a kernel too, and a notebook paints stderr red.
+    if hasattr(shell, "kernel") and not uses_flags():
+        return sys.stdout
+    return sys.stderr if sys.stderr is not None and sys.stderr.isatty() else None
+
+
+@contextmanager
+def progress(
+    step: str, share_done: Callable[[], float], since: float | None = None
+) -> Iterator[None]:
+    """A bar, from the first second on. ``since`` is when the work began that the share is of."""
+    if (stream := watched_stream()) is None or not _is_showing.acquire(blocking=False):
+        yield
+        return
+    has_ended = threading.Event()
+    arguments = step, share_done, since or time.time(), stream, has_ended
+    drawing = threading.Thread(target=_draw, args=arguments, daemon=True)
+    try:
+        drawing.start()
+        yield
+    finally:
+        has_ended.set()
+        _is_showing.release()
+        drawing.join(1)
+
+
+def _draw(
+    step: str, share_done: Callable[[], float], since: float, stream: TextIO, has_ended: Any
+) -> None:
+    if has_ended.wait(max(since + _QUIET_SECONDS - time.time(), _SECONDS_BETWEEN_LOOKS)):
+        return
+    from tqdm import tqdm
+
+    # A delay keeps it from drawing before it knows the share.
+    looks = {"bar_format": _LOOK, "dynamic_ncols": stream.isatty(), "leave": False, "delay": 1e-9}
+    with tqdm(
+        desc=step, total=1, file=stream, smoothing=0, mininterval=0, miniters=0, **looks
+    ) as bar:
+        bar.start_t = since
+        while not has_ended.is_set():
+            with suppress(Exception):  # such as Spark's JVM having gone: the work will report it
+                bar.update(max(min(share_done(), 1) - bar.n, 0))
+            has_ended.wait(_SECONDS_BETWEEN_LOOKS)
+
+
+def tracked(step: str, outputs: Iterable[Output], total: int) -> Iterator[Output]:
+    """Where nobody watches, a line is logged now and then instead."""
+    done, began = 0, time.time()
+    logged = began
+    with progress(step, lambda: done / total):
+        for output in outputs:
+            done += 1
+            now = time.time()
+            if now - logged > _SECONDS_BETWEEN_LINES and done < total and not _is_showing.locked():
+                left, logged = (now - began) * (total - done) / done, now
+                log.info("%s: %d%%, about %.0f s left", step, 100 * done // total, left)
+            yield output
+
+
+def in_background(
+    work: Callable[[], Output], turn: AbstractContextManager[Any] | None = None
+) -> Future[Output]:
+    """A kernel cannot be interrupted, so it runs on a thread that nothing has to wait for."""
+    future: Future[Output] = Future()
+
+    def run() -> None:
+        with turn or nullcontext():
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(work())
+                except BaseException as error:
+                    future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future
+
+
+def result_of(future: Future[Output]) -> Output:
+    while not future.done():  # on Windows, Ctrl-C cannot break a wait
+        wait([future], _SECONDS_BETWEEN_LOOKS)
+    return future.result()

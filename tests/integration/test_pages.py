@@ -1,0 +1,51 @@
+"""Each page's examples, in a new environment that has only what the page says to install."""
+
+import os
+import re
+import shlex
+import sys
+
+from tests.integration.run_page import blocks
+from tests.support import LOOPBACK, QUICK_JVM, ROOT, run, write_examples_files
+
+# Each needs all that those before it do, so one environment can grow with them.
+PAGES = ["docs/directed.md", "README.md", "docs/walkthrough.md", "docs/commands.md"]
+PAGES += ["docs/methods.md", "docs/other-tools.md"]
+
+
+def requirements(page):
+    """The last that it names, from a git URL."""
+    words = shlex.split(re.findall(r"`pip install ('?\.[^`]*)`", page.read_text())[-1])
+    return [f"motif_lib{words[0][1:]} @ git+{ROOT.as_uri()}", *words[1:]]
+
+
+def test_no_page_with_an_example_is_left_out():
+    kinds = {page: {kind for kind, _ in blocks(page)} for page in ROOT.glob("docs/*.md")}
+    assert kinds.pop(ROOT / "docs/deployment.md") == {"sh"}  # which other tests run
+    assert {page for page in kinds if kinds[page]} == {ROOT / p for p in PAGES if "/" in p}
+
+
+def test_the_examples(tmp_path):
+    assert run(sys.executable, "-m", "venv", tmp_path / "env").returncode == 0
+    settings = LOOPBACK | {"spark.driver.extraJavaOptions": QUICK_JVM}
+    (tmp_path / "spark-defaults.conf").write_text(
+        "".join(f"{k} {v}\n" for k, v in settings.items())
+    )
+    programs = tmp_path / "env/bin"
+    env = {
+        "PATH": f"{programs}{os.pathsep}{os.environ['PATH']}",
+        "PYTHONPATH": "",
+        "PYSPARK_PYTHON": f"{programs}/python",
+        "SPARK_CONF_DIR": str(tmp_path),
+    }
+    installed = None
+    for page in (ROOT / name for name in PAGES):
+        (folder := tmp_path / page.stem).mkdir()
+        write_examples_files(folder)
+        steps = [["python", ROOT / "tests/integration/run_page.py", page]]
+        if requirements(page) != installed:
+            installed = requirements(page)
+            steps.insert(0, ["pip", "install", "--no-compile", *installed])
+        for program, *arguments in steps:
+            done = run(programs / program, *arguments, cwd=folder, env=env)
+            assert done.returncode == 0, f"{page.name}: {done.stderr[-3000:]}"
