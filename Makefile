@@ -63,7 +63,7 @@ test: install ## Run the tests
 
 # Each file of tests/integration starts its own kind of Spark, so each gets a process. The longest
 # go first.
-LONGEST := $(patsubst %,tests/integration/test_%.py,yarn fault_sweep connect faults)
+LONGEST := $(patsubst %,tests/integration/test_%.py,yarn pages fault_sweep connect platforms)
 test-integration: install jars dist build/test-jars build/hadoop $(VENV)-airflow/.installed test-oldest ## Run the slow tests, with a sample of each sweep
 	echo $(LONGEST) $(filter-out $(LONGEST),$(wildcard tests/integration/test_*.py)) | \
 		AIRFLOW_BIN=$(abspath $(VENV))-airflow/bin xargs -n 1 -P 2 $(BIN)/pytest -m ''
@@ -73,14 +73,16 @@ test-oldest: $(VENV)-oldest/.installed ## Run a sample of the tests on Spark 3.5
 	$(VENV)-oldest/bin/motif jars
 	$(VENV)-oldest/bin/pytest $(IN_PARALLEL) --ignore tests/methods/test_coverage.py --one-in 4 $(SWEEPS)
 
-test-sweeps: install jars ## Run every case of the sweeps, and all the tests on Spark 3.5
+test-sweeps: install jars dist ## Run every case of the sweeps, and all the tests on Spark 3.5
 	$(BIN)/pytest --whole-sweeps --numprocesses 2 tests/integration/test_fault_sweep.py
+	grep -lE 'mark.(long|sweep)' tests/integration/test_*.py | \
+		xargs -n 1 -P 2 $(BIN)/pytest --whole-sweeps -m 'long or sweep'
 	$(BIN)/pytest --whole-sweeps $(IN_PARALLEL) -m 'integration or sweep'
 	$(MAKE) test-oldest SWEEPS=--whole-sweeps
 
 $(VENV)-oldest/.installed: setup.py tests/oldest.txt
 	$(OLDEST_PYTHON) -m venv $(@D)
-	$(@D)/bin/pip install --quiet -c tests/oldest.txt -e '.[spark,graphframes-spark3,analysis,test]'
+	$(@D)/bin/pip install --quiet --no-compile -c tests/oldest.txt -e '.[spark,graphframes-spark3,analysis,test]'
 	touch $@
 
 COPY_JARS = rm -rf $@ && mvn --batch-mode --quiet --file $< dependency:copy-dependencies \
@@ -96,7 +98,7 @@ build/hadoop: tests/integration/hadoop/pom.xml
 # Airflow's Spark provider brings pyspark-client, which would overwrite PySpark.
 $(VENV)-airflow/.installed: conf/airflow/requirements.txt
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/pip install --quiet -r $<
+	$(@D)/bin/pip install --quiet --no-compile -r $<
 	touch $@
 
 # A copy of the package with its kernels compiled, which the checkout stays free of.

@@ -53,6 +53,8 @@ def pytest_collection_modifyitems(config, items):
     kept = set(sample(config, 0, items, -(-len(items) // config.getoption("one_in"))))
     for name, cases in slow.items():
         kept -= set(cases) - set(sample(config, name, cases, CASES_OF_A_SLOW_TEST))
+    if not config.getoption("whole_sweeps"):
+        kept -= {item for item in items if item.get_closest_marker("long")}
     config.hook.pytest_deselected(items=[item for item in items if item not in kept])
     items[:] = [item for item in items if item in kept]
 

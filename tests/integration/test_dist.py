@@ -99,7 +99,11 @@ def submit(tmp_path_factory):
     assert [path.name for path in home.rglob("__pycache__/*.bin")] == []
 
 
-@pytest.mark.parametrize(("engine", "scheme"), [("broadcast", ""), ("graphframes", "file://")])
+# Both engines also run from this archive on YARN.
+@pytest.mark.parametrize(
+    ("engine", "scheme"),
+    [("broadcast", ""), pytest.param("graphframes", "file://", marks=pytest.mark.long)],
+)
 def test_profile(engine, scheme, submit, tmp_path):
     path = scheme + write_edges(tmp_path / "edges.txt", EDGES)
     summary = submit(
@@ -110,12 +114,13 @@ def test_profile(engine, scheme, submit, tmp_path):
     assert result.vertices.to_arrow().to_pylist() == vertices
 
 
+@pytest.mark.long
 def test_sample(submit, tmp_path):
     summary = submit("sample", write_edges(tmp_path / "edges.txt", EDGES), "--seed", 1)
     assert summary == ml.sample(EDGES, seed=1, engine="local").summary | {"engine": "broadcast"}
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.parametrize("source", ["wheel", pytest.param("git", marks=pytest.mark.long)])
 def test_it_installs_and_runs_outside_the_checkout(source, tmp_path):
     wanted = next((ROOT / "dist").glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}"
     assert run(sys.executable, "-m", "venv", tmp_path / "env").returncode == 0

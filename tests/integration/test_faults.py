@@ -115,7 +115,9 @@ def test_exact_counts_survive(engine, cue, spark):
         assert_same_tables(ml.profile(EDGES, engine=engine, **TABLES), expected)
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(
+    "engine", ["broadcast", pytest.param("graphframes", marks=pytest.mark.long)]
+)
 def test_seeded_estimates_survive(engine, spark):
     options = {
         "samples": 2_000_000 if engine == "broadcast" else 50_000,

@@ -4,6 +4,7 @@ import json
 import re
 
 import numpy as np
+import pytest
 
 import motif_lib as ml
 from benchmarks.inputs import rmat
@@ -39,6 +40,7 @@ def test_workers_whose_share_cannot_even_load_the_kernels(tmp_path):
     assert re.search(r"motif: error: .*pyspark.memory.*divides that among the cores", done.stderr)
 
 
+@pytest.mark.long
 def test_a_graph_that_fits_the_setting_but_not_one_workers_share(tmp_path):
     cluster = (
         "local-cluster[1,2,1024]",

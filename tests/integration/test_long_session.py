@@ -3,11 +3,14 @@ import tempfile
 import time
 from pathlib import Path
 
+import pytest
+
 import motif_lib as ml
 from tests.support import random_edges, write_edges
 
 
-def test_a_hundred_calls_leave_nothing_behind(spark, graphframes, tmp_path, monkeypatch):
+@pytest.mark.sweep
+def test_many_calls_leave_nothing_behind(spark, graphframes, tmp_path, monkeypatch, sample_of):
     (tmp_path / "scratch").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "scratch"))
     path = write_edges(tmp_path / "edges.txt", random_edges(700, 0.15, 1))  # broadcast as a file
@@ -23,7 +26,7 @@ def test_a_hundred_calls_leave_nothing_behind(spark, graphframes, tmp_path, monk
         return {file for folder in folders for file in folder.rglob("*") if file.is_file()}
 
     before = files()
-    for call in calls * 4:
+    for call in [*calls[-5:], *sample_of(calls * 4, 20)]:
         call()
         assert not spark.sparkContext._jsc.getPersistentRDDs()
     assert spark._jsparkSession.sharedState().cacheManager().isEmpty()

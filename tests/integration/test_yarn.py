@@ -27,6 +27,7 @@ DEFAULTS = {
     "spark.master": "yarn",
     "spark.yarn.jars": f"local:{SPARK_HOME}/jars/*",
     "spark.executor.instances": 1,
+    "spark.yarn.maxAppAttempts": 1,
     "spark.ui.enabled": "false",
     "spark.yarn.appMasterEnv.SPARK_LOCAL_IP": "127.0.0.1",
     "spark.executorEnv.SPARK_LOCAL_IP": "127.0.0.1",
