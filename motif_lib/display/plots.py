@@ -116,7 +116,7 @@ def plot_clusters(summary: Summary, given: Axes | None) -> Figure:
 def plot_fits(summary: Summary, given: Axes | None) -> Figure:
     models, real = summary["models"], summary["target"]["frequencies"]
     panels = Panels(given, 6)
-    top, bottom = panels.add(0.8, 0.55, 6.1, 2.6), panels.add(1.9, 3.65, 5, 1.6)
+    top, bottom = panels.add(0.8, 0.55, 6.1, 2.6), panels.add(1.9, 3.6, 5, 1.5)
     series = {"the graph": real} | {row["model"]: row["example"]["frequencies"] for row in models}
     width = 0.8 / len(series)
     for i, (name, values) in enumerate(series.items()):
@@ -133,9 +133,8 @@ def plot_fits(summary: Summary, given: Axes | None) -> Figure:
     for i, row in enumerate(models):
         for j, distance in enumerate(row["distances"].values()):
             bottom.text(j, i, cell(distance), ha="center", va="center", size=8)
-    bottom.set_xticks(
-        range(len(ranks[0])), [name.replace("_", "\n") for name in models[0]["ranks"]], size=8
-    )
+    measures = [name.replace("_", "\n") for name in models[0]["ranks"]]
+    bottom.set_xticks(range(len(measures)), measures, size=8, rotation=25)
     bottom.set_yticks(
         range(len(models)), [f"{row['rank']}. {row['model']}" for row in models], size=9
     )

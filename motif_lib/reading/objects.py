@@ -93,12 +93,16 @@ def object_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
 def _as_arrow(source: Any) -> Any:
     """Whatever offers a table as Arrow's stream. pandas does too, but may hold a matrix."""
     source = source.collect() if is_instance(source, "polars", "LazyFrame") else source
-    if hasattr(source, "__arrow_c_stream__") and not is_instance(source, "pandas", "DataFrame"):
-        with suppress(pa.ArrowInvalid, TypeError):  # a single column
-            table = pa.table(source)
-            # Polars gives these names to the columns of a bare array.
-            return np.asarray(source) if table.column_names[:1] == ["column_0"] else table
-    return source
+    is_table = hasattr(source, "__arrow_c_stream__") and not hasattr(source, "dtype")
+    if (
+        not is_table
+        or is_instance(source, "pandas", "DataFrame")
+        or type(source) is pa.ChunkedArray
+    ):
+        return source
+    # Polars streams a kind of text that older Arrows lack, and numbers a bare array's columns.
+    table = source.to_arrow() if is_instance(source, "polars", "DataFrame") else pa.table(source)
+    return np.asarray(source) if table.column_names[:1] == ["column_0"] else table
 
 
 def loaded_graph(graph: Graph, options: ReadOptions) -> Graph:
