@@ -1,5 +1,6 @@
 """A result table, wherever it lives."""
 
+import time
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import Any, TypeVar, overload
@@ -11,6 +12,7 @@ from motif_lib.arrow import ID_COLUMNS, in_id_order, plain_strings, plain_values
 from motif_lib.display import page, text
 from motif_lib.errors import import_extra, verify
 from motif_lib.hints import DataFrame, PandasFrame, SparkSession
+from motif_lib.spark.failures import explain
 from motif_lib.spark.names import quoted
 from motif_lib.spark.session import get_session
 from motif_lib.spelling import suggestion
@@ -48,7 +50,13 @@ class Table:
             return self._data
         from motif_lib.spark.arrow import collect
 
-        rows = collect(self._data)
+        began = time.time()
+        try:
+            rows = collect(self._data)
+        except Exception as error:
+            if explained := explain(error, self._data.sparkSession, began):
+                raise explained from error
+            raise
         verify_length(self, "collect the table", len(rows))
         return in_id_order(rows)
 

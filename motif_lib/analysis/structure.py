@@ -72,6 +72,20 @@ def two_colouring(csr: Csr) -> np.ndarray | None:
     return None if (first == second).any() else (first > second).astype(np.int64)
 
 
+def undeclared_graphs(csr: Csr, structure: Structure) -> bool:
+    """Whether it is in many parts, although its degrees would make one of a random graph."""
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import connected_components
+
+    degrees = csr.degrees.astype(float)
+    # Random graphs have a giant part where an edge leads on to more than one other.
+    if structure.graphs is not None or degrees @ (degrees - 1) <= 1.5 * degrees.sum():
+        return False
+    low, high = csr.edge_ends()
+    edges = coo_matrix((np.ones(csr.m, np.bool_), (low, high)), (csr.n, csr.n))
+    return bool(2 * np.bincount(connected_components(edges, directed=False)[1][low]).max() <= csr.m)
+
+
 def undeclared_sides(csr: Csr, structure: Structure, options: ReadOptions) -> bool:
     """Whether the graph could have two sides, and nobody has said if it has."""
     is_unsaid = structure.sides is None and options.bipartite is None

@@ -116,7 +116,8 @@ def start(
         **group(READING), directed=bool(directed), group_by=group_by, warnings=warnings
     )
     for doubt in (doubt for each in sources if isinstance(each, Graph) for doubt in each.doubts):
-        reading.doubt(doubt)
+        if not (reading.ignore_case and doubt.endswith(option("ignore_case", True))):  # followed
+            reading.doubt(doubt)
     with choose_engine([*sources, reading.vertices], reading, warnings, **group(RUNNING)) as engine:
         if given.keys() & {"output", "output_table", "report"}:
             engine.connect()

@@ -6,7 +6,7 @@ from typing import Any
 
 from motif_lib.analysis.rewiring import plan_rewiring
 from motif_lib.analysis.significance import LEAST_SWAPS, reflected_triads, rewired_counts, scores
-from motif_lib.analysis.structure import structure_of, undeclared_sides
+from motif_lib.analysis.structure import structure_of, undeclared_graphs, undeclared_sides
 from motif_lib.api.call import start
 from motif_lib.api.counts import count_row
 from motif_lib.api.docs import documented
@@ -21,6 +21,11 @@ from motif_lib.spelling import option
 
 # Each task builds graphs of its own, and a hash table of their edges.
 _WORKLOAD = Workload(per_edge=128, per_vertex=128)
+_IN_PARTS = (
+    "the graph is in several parts, but the random graphs join them, so motifs may be significant "
+    "for that reason alone. If the parts are separate graphs, test each by itself, or save them as "
+    "a graph6, TU or OGB collection"
+)
 
 
 @documented([*RUNNING, *READING, *WRITING])
@@ -80,6 +85,8 @@ def significance(
         _warn_of_bounds(rows, call.warnings)
         if accepted < LEAST_SWAPS and not all(are_exact):
             _warn_of_little_mixing(accepted, call.warnings)
+        if undeclared_graphs(graph.csr, structure):
+            call.warnings.add(_IN_PARTS)
         if directed and size == 4:
             triads = reflected_triads(rows)
             rows = [row | {"may_reflect": " ".join(triads.get(row["motif"], []))} for row in rows]
@@ -122,5 +129,6 @@ def _warn_of_sides(warnings: Warnings) -> None:
         "the graph could have two sides with no edge inside either, but the random graphs do not, "
         "so motifs may be significant for that reason alone. If its vertices are of two kinds (in "
         f"a table, one in each column), pass {option('bipartite', True)}. If they are not, pass "
-        f"{option('bipartite', False)}"
+        f"{option('bipartite', False)}. If a table's columns mix the two kinds, first read it with "
+        "load_graph in Python"
     )

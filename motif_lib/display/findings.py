@@ -36,6 +36,7 @@ def plot_significance(rows: Rows, level: float, given: Axes | None) -> Figure:
             _draw_bars(axes, some, [row["z"] or 0 for row in rows if row["size"] == size])
             left += _AXIS + column * len(some)
     _add_legend(next(iter(first_of_size.values())), rows, level)
+    panels.fit_text()
     return panels.figure
 
 
@@ -120,8 +121,8 @@ def _add_legend(axes: Axes, rows: Rows, level: float) -> None:
     from matplotlib.patches import Patch
 
     keys = [
-        Patch(color=BLUE, label=f"* commoner than chance (q < {level})"),
-        Patch(color=RED, label="* rarer than chance"),
+        Patch(color=BLUE, label=f"* commoner (q < {level})"),
+        Patch(color=RED, label="* rarer"),
         Patch(color=GREY, label="not significant"),
     ]
     if any(row.get("may_reflect") for row in rows):
@@ -137,4 +138,5 @@ def _add_legend(axes: Axes, rows: Rows, level: float) -> None:
         frameon=False,
         borderaxespad=0,
         borderpad=0,
+        columnspacing=1.2,
     ).set_in_layout(False)

@@ -139,4 +139,5 @@ def plot_fits(summary: Summary, given: Axes | None) -> Figure:
         range(len(models)), [f"{row['rank']}. {row['model']}" for row in models], size=9
     )
     bottom.set_xlabel("distance from the graph (darker is nearer)")
+    panels.fit_text()
     return panels.figure

@@ -15,6 +15,7 @@ def bad_row_error(where: str, fault: str, may_skip: bool) -> MotifError:
     else:
         advice = (
             f"This may not be a list of edges. Mend it, or say how to read it with "
-            f"{option('format')}, {option('delimiter')}, or {option('src')} and {option('dst')}"
+            f"{option('format')} (such as matrix), {option('delimiter')}, or {option('src')} and "
+            f"{option('dst')}"
         )
     return MotifError(f"{where}: {fault}. {advice}")

@@ -182,4 +182,5 @@ def _ends(
     raise MotifError(
         f"cannot tell which columns of {where} hold the ends of an edge "
         f"({', '.join(map(repr, names[:20]))}): name them with {option('src')} and {option('dst')}"
+        f". A file that is a matrix needs {option('format', 'matrix')} instead"
     )

@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from motif_lib.graph.ids import TEXT, common_type
+from motif_lib.graph.ids import TEXT, as_ids, common_type, decoded
 from motif_lib.graph.memory import EdgeList
 from motif_lib.reading.options import ReadOptions
+
+MUTUAL = "(?i)^(undirected|mutual)$"
 
 
 def with_direction(
@@ -34,13 +36,22 @@ def both_ways(columns: Sequence[pa.Array], is_mutual: np.ndarray) -> list[pa.Arr
     """The rows, and then those that are mutual again with their ends exchanged."""
     import pyarrow.compute as pc
 
-    src, dst = (end.cast(common_type(columns[:2])) for end in columns[:2])
+    ends = [as_ids(end, "an id column") for end in columns[:2]]
+    src, dst = (end.cast(common_type(ends)) for end in ends)
     again = pc.and_(pa.array(is_mutual), pc.not_equal(src, dst))
     pairs = zip([src, dst, *columns[2:]], [dst, src, *columns[2:]])
     return [pa.concat_arrays([first, second.filter(again)]) for first, second in pairs]
 
 
+def gephi_type(names: Sequence[str], options: ReadOptions) -> tuple[int, ...]:
+    """The column that says of each row whether it is an arc, if there is one and that matters."""
+    places = (i for i, name in enumerate(names) if name.lower() == "type")
+    return (*places,)[:1] if options.directed and not options.bipartite else ()
+
+
 def is_marked_undirected(marks: pa.Array) -> np.ndarray:
     import pyarrow.compute as pc
 
-    return np.asarray(pc.match_substring_regex(marks.cast(TEXT), "(?i)^(undirected|mutual)$"))
+    if "string" not in str(marks.type) or pa.types.is_nested(marks.type):
+        return np.zeros(len(marks), np.bool_)
+    return np.asarray(pc.match_substring_regex(decoded(marks).cast(TEXT), MUTUAL).fill_null(False))

@@ -1,8 +1,9 @@
 """Whether two columns that were taken only because they come first look like an edge's ends."""
 
 import re
+import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from motif_lib.reading.options import ReadOptions
@@ -51,6 +52,17 @@ def doubt_ends(rows: Sequence[Sequence[str]], where: str, options: ReadOptions) 
             f"{where}: the first two columns are read as the ends of an edge, but {doubt}. "
             f"Name the ends with {option('src')} and {option('dst')}, counting from 0"
         )
+
+
+def doubt_lookalikes(ids: Iterable[str], name: str, options: ReadOptions) -> None:
+    """Such as 2 and 2.0, which pandas writes for a column that once had a gap."""
+    seen: dict[str, str] = {}
+    for text in map(str.lower, ids) if options.ignore_case else ids:
+        plain = re.sub(r"(?<=\d)\.0$", "", unicodedata.normalize("NFKC", text).strip().casefold())
+        if (other := seen.setdefault(plain, text)) != text:
+            remedy = f". If they are the same, pass {option('ignore_case', True)}"
+            told = f"{name}: {other!r} and {text!r} are read as different vertices"
+            return options.doubt(told + remedy * (other.lower() == text.lower()))
 
 
 def _doubt(columns: list[_Column], rows: int) -> str | None:

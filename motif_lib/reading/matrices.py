@@ -94,7 +94,11 @@ def matrix_edges(
     """``rows`` and ``columns`` are the labels of each side, where it has them."""
     (height, width), src, dst, values = cells
     options.used.add("bipartite")
+    if options.ignore_case:
+        rows, columns = (labels and list(map(str.lower, labels)) for labels in (rows, columns))
     for labels in filter(None, (rows, columns)):
+        if _plain(labels[-1]) in ("total", "grandtotal", "all", "sum"):
+            options.doubt(f"{name}: {labels[-1]!r} is read as a vertex. Remove it if it is a total")
         if len(set(labels) - {""}) < len(labels):
             raise MotifError(f"{name} seems to be a matrix, but a label is repeated or missing")
     if options.bipartite:
@@ -143,7 +147,7 @@ def _rows_of_columns(
             return np.array(list(map(place.get, map(spell, columns))))
     if counts_up(rows) or counts_up(columns) or options.bipartite is False:
         return np.arange(len(rows))
-    raise _different_labels(rows, columns, name, "if the same ones in the same order")
+    raise _different_labels(rows, columns, name, "if the columns are the rows in order")
 
 
 def _are_crossed(rows: Sequence[str], columns: Sequence[str]) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from operator import methodcaller
 
 from motif_lib.errors import MotifError
 from motif_lib.paths import local_path
@@ -64,7 +65,8 @@ def plan_parts(
     label: Callable[[str], str] | None = None,
 ) -> list[Part]:
     """``peek`` gives a local file that starts like the named one, and ``label`` its name."""
-    label = label or _short
+    # From the working folder, if it is below that. `relpath` fails between two drives.
+    label = label or methodcaller("removeprefix", f"{local_path('.').rstrip('/')}/")
     if len(files) == 1:
         return _plan(files, options, peek, label)
     if not options.names_columns and (found := find_collection(files)):
@@ -79,11 +81,6 @@ def plan_parts(
     parts = _plan(tables.edges, options, peek, label)
     _check_agreement(parts, options)
     return _plan(tables.vertices, options.for_vertices(), peek, label, beside_edges=True) + parts
-
-
-def _short(path: str) -> str:
-    """From the working folder, if it is below that. ``relpath`` fails between two drives."""
-    return path.removeprefix(f"{local_path('.').rstrip('/')}/")
 
 
 def _plan(

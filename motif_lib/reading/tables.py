@@ -11,6 +11,8 @@ from motif_lib.graph.memory import EdgeList
 from motif_lib.reading.bad_rows import are_few, bad_row_error
 from motif_lib.reading.bipartite import kept_apart
 from motif_lib.reading.columns import pick_columns
+from motif_lib.reading.direction import both_ways, gephi_type, is_marked_undirected
+from motif_lib.reading.ends import doubt_lookalikes
 from motif_lib.reading.options import ReadOptions
 
 BatchesOf = Callable[[Sequence[int]], Iterable[Sequence[pa.Array]]]  # the columns at these places
@@ -45,8 +47,14 @@ def picked_edges(
     names: Sequence[str], batches_of: BatchesOf, name: str, options: ReadOptions
 ) -> Iterator[EdgeList]:
     """From any table with columns of these ``names``."""
-    picked = pick_columns(names, options, name)
-    for rows in column_edges(batches_of(picked), name, options):
+    picked, kind = pick_columns(names, options, name), gephi_type(names, options)
+    batches = batches_of([*picked, *kind])
+    if kind:
+        batches = (both_ways(each[:-1], is_marked_undirected(each[-1])) for each in batches)
+    for number, rows in enumerate(column_edges(batches, name, options)):
+        if number == 0 and rows.src[0].type == rows.dst[0].type == TEXT:
+            first = pa.concat_arrays([rows.src[0][:1000], rows.dst[0][:1000]])
+            doubt_lookalikes(first.to_pylist(), name, options)
         yield kept_apart(rows, options, [names[i] for i in picked[:2]])
 
 

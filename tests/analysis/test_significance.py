@@ -195,3 +195,11 @@ def test_the_picture_plots_what_it_labels(directed):
                 )
         assert sorted(map(list, bars.values())) == [[-1], [0], [1]]
         figure.savefig(io.BytesIO(), format="svg")
+
+
+def test_a_collection_that_is_not_declared():
+    union = nx.disjoint_union_all([nx.gnm_random_graph(12, 18, seed) for seed in range(30)])
+    assert "several parts" in ml.significance(union, rewirings=5, **LOCAL).warnings[-1]
+    for edges in (150, 300, 600):
+        found = ml.significance(nx.gnm_random_graph(400, edges, 1), rewirings=5, **LOCAL)
+        assert not any("several parts" in warning for warning in found.warnings)

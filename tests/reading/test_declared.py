@@ -112,8 +112,11 @@ def test_each_row_of_gephi_has_its_own_direction(tmp_path, engine):
     rows = ["a,b,Directed", "b,c,Undirected", "c,a,", "d,d,Undirected", "c,d"]
     (path := tmp_path / "gephi.csv").write_text("\n".join(["Source,Target,Type", *rows]))
     arcs = [("a", "b"), ("b", "c"), ("c", "b"), ("c", "a"), ("d", "d"), ("c", "d")]
-    found, expected = (ml.profile(each, directed=True, engine=engine) for each in (path, arcs))
-    assert (found.counts, found.graph, found.warnings) == (expected.counts, expected.graph, [])
+    expected = ml.profile(arcs, directed=True, engine="local")
+    pd.read_csv(path).to_parquet(tmp_path / "gephi.parquet")
+    for source in (path, pd.read_csv(path), tmp_path / "gephi.parquet"):
+        found = ml.profile(source, directed=True, engine=engine)
+        assert (found.counts, found.graph, found.warnings) == (expected.counts, expected.graph, [])
 
 
 def test_the_id_spaces_of_neo4j(tmp_path, engine):
@@ -159,3 +162,14 @@ def test_ids_that_differ_only_in_case(tmp_path, engine):
         ]
         assert (result.counts["feed-forward loop"], result.graph.self_loops_dropped) == (1, 1)
         assert result.warnings == []
+
+
+def test_case_in_frames_and_in_a_matrixs_labels_and_a_total(tmp_path):
+    frame = pd.DataFrame({"TF": ["AraC", "CRP", "CRP"], "Target": ["araB", "araC", "araB"]})
+    assert "pass ignore_case=True" in ml.info(frame, engine="local").warnings[0]
+    (path := tmp_path / "m.csv").write_text(",araC,araB,lacZ\nAraC,0,1,0\nCRP,1,1,1\nLacI,0,0,1\n")
+    graph = ml.info(path, directed=True, bipartite=False, ignore_case=True, engine="local").graph
+    assert (graph.vertices, graph.arcs) == (5, 5)
+    path.write_text(",bee,fly,moth,Total\nrose,0,1,0,1\nlily,1,1,1,3\nTotal,1,2,1,4\n")
+    (warning,) = ml.info(path, format="matrix", bipartite=True, engine="local").warnings
+    assert "'Total' is read as a vertex" in warning

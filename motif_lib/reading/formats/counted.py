@@ -12,6 +12,7 @@ from motif_lib.graph.memory import EdgeList
 from motif_lib.reading.bipartite import on_side
 from motif_lib.reading.formats.base import File, edge_numbers
 from motif_lib.reading.matrices import Cells, matrix_edges
+from motif_lib.reading.text.doubts import doubt_first_line
 from motif_lib.reading.text.lines import head_of
 from motif_lib.reading.text.rows import ZERO, Layout
 from motif_lib.spelling import option
@@ -166,10 +167,7 @@ def orca(file: File) -> EdgeList:
         # In a short list, a first edge passes for a size too easily.
         if not cut_short and not (in_range and rows == m and (not first or rows >= 20)):
             if in_range and rows >= 5 and (m > n or rows == m) and n - max(ids) <= 1:
-                file.options.doubt(
-                    f"{file.name}: the first line, '{n} {m}', is read as an edge. If it is the "
-                    f"graph's size, pass {option('header', True)}"
-                )
+                doubt_first_line(f"{n} {m}", "the graph's size", file.name, file.options)
             return edges
         if rows < 20 or n > 2 * max(ids):
             file.options.doubt(

@@ -13,6 +13,7 @@ from motif_lib.graph.ids import inexact_id, wrong_id_type
 from motif_lib.reading.bad_rows import are_few, bad_row_error
 from motif_lib.reading.bipartite import SIDES, are_apart
 from motif_lib.reading.columns import pick_columns
+from motif_lib.reading.direction import MUTUAL, gephi_type
 from motif_lib.reading.options import ReadOptions
 from motif_lib.spark.scope import Scope
 
@@ -62,9 +63,12 @@ def frame_edges(frame: DataFrame, name: str, options: ReadOptions, scope: Scope)
     numbered, (src, dst), lost = id_columns(frame, name, options)
     picked = pick_columns(frame.columns, options, name)
     group = [_as_text(F.col(f"c{i}")).alias("group") for i in picked[2:]]
-    rows = scope.cache(
-        numbered.select(src.alias("src"), dst.alias("dst"), *group, lost.alias("lost"))
-    )
+    rest = [*group, lost.alias("lost")]
+    rows = numbered.select(src.alias("src"), dst.alias("dst"), *rest)
+    for i in gephi_type(frame.columns, options):
+        mutual = numbered.where(F.col(f"c{i}").cast("string").rlike(MUTUAL) & (src != dst))
+        rows = rows.union(mutual.select(dst, src, *rest))
+    rows = scope.cache(rows)
 
     kinds = [frame.schema.fields[i].dataType for i in picked[:2]]
     decimals = any(isinstance(kind, T.DecimalType) for kind in kinds)

@@ -64,9 +64,7 @@ def _parse(batches: Batches, part: Part) -> Iterator[pa.Table]:
             "first_bad": bad and [bad.text, bad.fault],
             **others,
         }
-        yield _rows(
-            **{name: pa.array([fact], _SCHEMA.field(name).type) for name, fact in facts.items()}
-        )
+        yield pa.Table.from_pylist([facts], _SCHEMA)
 
 
 def _lines(spark: SparkSession, parts: Sequence[Part]) -> DataFrame:

@@ -1,13 +1,13 @@
 """What an edge list's first rows leave in doubt. Reading on silently could miscount."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from itertools import permutations, takewhile
 
 from motif_lib.errors import MotifError
 from motif_lib.kernels.fields import FORMULA_ERRORS
+from motif_lib.reading.direction import gephi_type
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.text.rows import NUMBER, ZERO, Layout, Row, split_line
 from motif_lib.spelling import option
@@ -25,9 +25,13 @@ def doubt_first_row(
         return
     if len(body) >= 20 and attached >= 0.98 * len(body):
         raise header_or_edge(first, name)
+    doubt_first_line(first.line[:80], "a header", name, options)
+
+
+def doubt_first_line(line: str, what: str, name: str, options: ReadOptions) -> None:
     options.doubt(
-        f"{name}: {first.line[:80]!r} is read as an edge. If it is a header, pass "
-        f"{option('header', True)}"
+        f"{name}: the first line, {line!r}, is read as an edge. If it is {what}, pass "
+        f"{option('header', True)}; if not, {option('header', False)}"
     )
 
 
@@ -55,10 +59,7 @@ def doubt_numbers_on_top(
     else:
         is_odd, what = _is_size(top, ids, len(rows) - 1, is_whole), "the graph's size"
     if is_odd:
-        options.doubt(
-            f"{name}: the first line, {line!r}, is read as an edge. If it is {what}, pass "
-            f"{option('header', True)}; if not, {option('header', False)}"
-        )
+        doubt_first_line(line, what, name, options)
 
 
 def _is_size(top: list[int], ids: list[int], rows: int, is_whole: bool) -> bool:
@@ -152,40 +153,11 @@ def _refuse_other_shapes(body: list[Row], name: str) -> None:
         raise MotifError(f"{name} {what}")
 
 
-def doubt_lookalikes(layout: Layout, body: list[Row], name: str, options: ReadOptions) -> None:
-    """Such as 2 and 2.0, which pandas writes for a column that once had a gap."""
-    seen: dict[str, str] = {}
-    for text in (
-        field for row in body for i in layout.columns[:2] for field in row.fields[i : i + 1]
-    ):
-        text = text.lower() if options.ignore_case else text
-        plain = re.sub(r"(?<=\d)\.0$", "", unicodedata.normalize("NFKC", text).strip().casefold())
-        if (other := seen.setdefault(plain, text)) != text:
-            remedy = f". If they are the same, pass {option('ignore_case', True)}"
-            told = f"{name}: {other!r} and {text!r} are read as different vertices"
-            return options.doubt(told + remedy * (other.lower() == text.lower()))
-
-
-def _values_under(title: str, names: list[str], body: list[Row]) -> dict[int, set[str]]:
-    places = (i for i, each in enumerate(names) if each.lower() == title)
-    return {i: {f.lower() for row in body for f in row.fields[i : i + 1]} for i in places}
-
-
-def direction_column(
-    names: list[str], body: list[Row], name: str, options: ReadOptions
-) -> tuple[int, ...]:
-    """Gephi's Type says of each row whether it is an arc."""
-    for place, values in _values_under("type", names, body).items():
-        if values <= {"directed", "undirected", "mutual", ""} and not options.bipartite:
-            options.declared.update({"direction"} if "directed" in values else ())
-            return (place,) * options.directed
-    if options.directed and any("undirected" in row.line.lower() for row in body):
+def doubt_marks(names: list[str], body: list[Row], name: str, options: ReadOptions) -> None:
+    """Of a direction or a weight that the rows state, and that will not be heeded."""
+    is_unheeded = options.directed and not gephi_type(names, options)
+    if is_unheeded and any("undirected" in row.line.lower() for row in body):
         options.doubt(f"{name} marks edges as undirected, but each row is read as one arc")
-    return ()
-
-
-def doubt_zero_weights(names: list[str], body: list[Row], name: str, options: ReadOptions) -> None:
-    if any(
-        re.match(ZERO, x) for each in _values_under("weight", names, body).values() for x in each
-    ):
+    weights = (i for i, each in enumerate(names) if each.lower() == "weight")
+    if any(re.match(ZERO, x) for i in weights for row in body for x in row.fields[i : i + 1]):
         options.doubt(f"{name} has rows of weight 0, which are read as edges like the others")

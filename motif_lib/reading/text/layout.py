@@ -7,16 +7,15 @@ from itertools import takewhile
 
 from motif_lib.errors import MotifError
 from motif_lib.reading.columns import id_column, is_attribute, pick_columns, usual_pair
-from motif_lib.reading.ends import doubt_ends
+from motif_lib.reading.direction import gephi_type
+from motif_lib.reading.ends import doubt_ends, doubt_lookalikes
 from motif_lib.reading.matrices import counts_up
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.text.doubts import (
     check_unambiguous,
-    direction_column,
     doubt_first_row,
-    doubt_lookalikes,
+    doubt_marks,
     doubt_numbers_on_top,
-    doubt_zero_weights,
     header_or_edge,
     least_fields,
 )
@@ -89,7 +88,7 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
         delimiter,
         columns,
         comments,
-        direction_column(known or [], body, name, options),
+        gephi_type(known or [], options),
         skip=tuple(row.line for row in rows[:above]),
         least_fields=least_fields(body, names, options) if delimiter == " " else 0,
         has_rows=True,
@@ -103,8 +102,9 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
         if not above:
             doubt_numbers_on_top([row.fields for row in rows], whole, name, options)
         check_unambiguous(layout, body, lines[:SAMPLE_LINES], name, options)
-        doubt_lookalikes(layout, body, name, options)
-        doubt_zero_weights(known or [], body, name, options)
+        ids = (field for row in body for i in columns[:2] for field in row.fields[i : i + 1])
+        doubt_lookalikes(ids, name, options)
+        doubt_marks(known or [], body, name, options)
         _doubt_positions(layout, body, name, options)
     return layout
 
