@@ -16,7 +16,7 @@ PAGES += ["docs/methods.md", "docs/other-tools.md"]
 def requirements(page):
     """The last that it names, from a git URL."""
     words = shlex.split(re.findall(r"`pip install ('?\.[^`]*)`", page.read_text())[-1])
-    return [f"motif_lib{words[0][1:]} @ git+{ROOT.as_uri()}", *words[1:]]
+    return [f"motif_lib{words[0][1:]} @ git+file://localhost{ROOT}", *words[1:]]
 
 
 def test_no_page_with_an_example_is_left_out():
