@@ -37,16 +37,17 @@ class Panels:
         if given is not None:
             given.set_axis_off()
 
-    def fit_text(self) -> None:
-        """Shrink the letters as much as the given axes shrink the picture."""
+    def fit_text(self) -> float:
+        """Shrink the letters as much as the given axes shrink the picture, and say how much."""
         if self._frame is None:
-            return
+            return 1
         from matplotlib.text import Text
 
         box, dpi = self._frame.bbox, self.figure.dpi
         scale = min(box.width / dpi / PAGE_WIDTH, box.height / dpi / self._height, 1)
         for text in {text for panel in self._frame.child_axes for text in panel.findobj(Text)}:
             text.set_fontsize(scale * float(text.get_fontsize()))
+        return scale
 
     def add(self, left: float, top: float, width: float, height: float) -> Axes:
         """In inches from the top left corner, at the picture's own size."""

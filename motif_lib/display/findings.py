@@ -35,8 +35,7 @@ def plot_significance(rows: Rows, level: float, given: Axes | None) -> Figure:
             axes.set_title(f"{size} vertices" + ", continued" * (not is_first), loc="left", size=9)
             _draw_bars(axes, some, [row["z"] or 0 for row in rows if row["size"] == size])
             left += _AXIS + column * len(some)
-    _add_legend(next(iter(first_of_size.values())), rows, level)
-    panels.fit_text()
+    _add_legend(next(iter(first_of_size.values())), rows, level, 7.5 * panels.fit_text())
     return panels.figure
 
 
@@ -117,7 +116,7 @@ def _name(row: Mapping[str, Any]) -> str:
     return textwrap.fill(name.replace("_", "_ "), 9, break_long_words=False).replace("_ ", "_")
 
 
-def _add_legend(axes: Axes, rows: Rows, level: float) -> None:
+def _add_legend(axes: Axes, rows: Rows, level: float, font_size: float) -> None:
     from matplotlib.patches import Patch
 
     keys = [
@@ -134,7 +133,7 @@ def _add_legend(axes: Axes, rows: Rows, level: float) -> None:
         loc="lower left",
         bbox_to_anchor=corner,
         ncols=len(keys),
-        fontsize=7.5,
+        fontsize=font_size,
         frameon=False,
         borderaxespad=0,
         borderpad=0,
