@@ -87,7 +87,7 @@ def assert_uniform(rows, directed, sides=None, graphs=None):
     possible = all_graphs(graph.csr.n, arcs_in(graph), kind)
     seen = Counter(arcs_in(rewired(plan, (1, k)).graph) for k in range(60 * len(possible)))
     assert set(seen) == possible
-    assert len(possible) == 1 or stats.chisquare(list(seen.values())).pvalue > 1e-4
+    assert len(possible) == 1 or stats.chisquare(list(seen.values())).pvalue > 0.001
     return len(possible)
 
 

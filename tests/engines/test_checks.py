@@ -70,6 +70,9 @@ def test_any_message_receipt_or_sender_that_is_lost_or_doubled():
         opened([parcels[0]._replace(content=parcels[4].content), *parcels[1:]])
     with pytest.raises(ml.MotifError, match=NOT_AS_SENT):
         list(map(list, open_inboxes(parcels, Delivery("test", 3), lambda inbox: [])))
+    whole_but_reversed = sorted(parcels, key=lambda parcel: (-parcel.inbox, parcel.topic))
+    with pytest.raises(ml.MotifError, match=NOT_AS_SENT):
+        list(map(list, open_inboxes(whole_but_reversed, Delivery("test", 3), lambda inbox: [])))
 
 
 def with_copies(frame, is_hit, copies):
