@@ -38,7 +38,7 @@ def test_one_bar_with_the_time_left(impatient, monkeypatch):
                 return True
             time.sleep(0.01)
 
-    assert list(Threads(1).map("outer", task, [], range(2))) == [None, True]
+    assert list(Threads(2).map("outer", task, [], range(2))) == [None, True]
     assert "within" not in screen.getvalue() and "\n" not in screen.getvalue()
     assert screen.getvalue().endswith(" \r")  # it is wiped away
 

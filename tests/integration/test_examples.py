@@ -42,10 +42,14 @@ def test_readme_commands(command, output):
     assert output.strip() in done.stdout
 
 
+# Its second task ends only once the bar has shown the first as done, however slow the machine is.
 SLOW_CELL = """
-import time
+import sys, threading
 from motif_lib.engines.threads import Threads
-_ = list(Threads(1).map("count", time.sleep, [], [0.5] * 6))
+
+is_shown, write = threading.Event(), sys.stdout.write
+sys.stdout.write = lambda text: (write(text), "50%" in text and is_shown.set())[0]
+_ = list(Threads(2).map("count", is_shown.wait, [], [0, 60]))
 """
 
 
