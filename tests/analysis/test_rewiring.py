@@ -133,3 +133,7 @@ def test_each_graph_of_a_collection_gets_the_effort_that_it_needs():
     star = [(224, 225 + v) for v in range(5)]
     _, plan, _ = planned(dense + ring + star, False, None, [0] * 24 + [1] * 200 + [2] * 6)
     assert plan.sweeps[0] > 10 == plan.sweeps[1] == plan.sweeps[2]
+
+
+def test_arcs_and_mutual_edges_that_allow_many_graphs():
+    assert assert_uniform([(0, 1), (2, 3), (4, 5), (0, 3), (3, 0), (1, 4), (4, 1)], True) > 5

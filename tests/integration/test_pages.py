@@ -49,3 +49,8 @@ def test_the_examples(tmp_path):
         for program, *arguments in steps:
             done = run(programs / program, *arguments, cwd=folder, env=env)
             assert done.returncode == 0, f"{page.name}: {done.stderr[-3000:]}"
+
+
+def test_the_readme_shows_what_its_python_prints():
+    (code,) = (text for kind, text in blocks(ROOT / "README.md") if kind == "python")
+    assert re.search(r"(?m)^print\(.*  # .", code)
