@@ -38,6 +38,10 @@ def on_one_machine(path: Path) -> None:
     for size in (4, 5):
         ml.sample(graph, size=size, samples=100, engine="local")
         ml.compare([graph, nx.path_graph(9)], size=size, engine="local")
+        ml.profile([graph, nx.path_graph(9)], size=size, per_vertex=True, engine="local")
+        ml.features([graph, nx.path_graph(9)], size=size)
+    ml.profile([path, path], directed=True, engine="local")
+    ml.features([(0, 1)], of="edges")
 
 
 def on_spark(path: Path) -> None:

@@ -6,6 +6,8 @@ KEYS = {
     "engine": "Where the work ran",
     "gather": "Present if plain DataFrames stood in for GraphFrames, with the reason and storage",
     "graph": "The numbers of vertices, edges and any arcs, and of the rows that were dropped",
+    "group_by": "The columns that tell the groups apart. `graph` and `counts` are then their sums",
+    "groups": "How many groups there are",
     "other_rows": "A text file's rows that were a `header`, `comment`, `blank`, `size` or `zero`",
     "deleted": "The same for the edges that were taken out of a sketch",
     "directed": "Present if the graph was read with its direction",
@@ -66,6 +68,10 @@ COLUMNS = {
         "may_reflect": "The significant triads that may explain a directed 4-vertex finding",
         "profile": "The z-scores of one size, scaled to a vector of length 1",
         "ratio_profile": "(count - mean) / (count + mean + 4), scaled in the same way",
+    },
+    "groups": {
+        "vertices": "The group's number of vertices. Its own columns come first, in all its tables",
+        "edges": "Its number of edges. A column follows for each motif",
     },
     "vertices": {"id": "The vertex. A column follows for each of its [orbits](#orbits)"},
     "edges": {

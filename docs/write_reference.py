@@ -82,6 +82,7 @@ def classes() -> Iterator[str]:
         for name, member in inspect.getmembers(kind):
             is_own = kind is ml.Result or member is not getattr(ml.Result, name, None)
             is_member = isinstance(member, property) or inspect.isfunction(member)
+            is_own &= kind is not ml.MotifFeatures or name in vars(kind)  # not scikit-learn's
             if is_own and is_member and not name.startswith("_") and kind is not ml.Graph:
                 call = "" if isinstance(member, property) else "()"
                 rows += [[f"`{name}{call}`", prose(member.__doc__)]] if member.__doc__ else []
@@ -99,6 +100,7 @@ def example_results() -> list[ml.Result]:
         ml.info(graph.to_directed(), metrics=True, **local),
         ml.profile(graph, per_edge=True, similar_to=0, **local),
         ml.profile(graph, size=5, **local),
+        ml.profile([graph], **local),
         ml.profile(graph, keep=0.9, **seeded),
         ml.sample(graph, error=0.5, **seeded),
         ml.plan(graph, error=0.5, **seeded),
@@ -116,7 +118,7 @@ def stored() -> Iterator[str]:
         for key in result.summary:
             commands[key][result.summary["command"]] = None
         for name, rows in result.tables.items():
-            columns[name].update(rows.columns)
+            columns[name].update(set(rows.columns) - set(result.summary.get("group_by", ())))
     orbits = {field.name for field in FAMILIES[4].vertex_fields() + FAMILIES[4].edge_fields()}
     for name, found in columns.items():
         assert found - orbits - set(MOTIFS) == COLUMNS[name].keys(), name

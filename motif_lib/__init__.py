@@ -3,7 +3,10 @@
 The examples in the functions' documentation assume ``import motif_lib as ml``.
 """
 
+from typing import TYPE_CHECKING, Any
+
 from motif_lib.api.compare import compare
+from motif_lib.api.features import features
 from motif_lib.api.info import info
 from motif_lib.api.load import load_graph, load_result
 from motif_lib.api.models import fit, generate
@@ -31,6 +34,9 @@ from motif_lib.result import (
 )
 from motif_lib.table import Table
 
+if TYPE_CHECKING:
+    from motif_lib.api.transformer import MotifFeatures
+
 __version__ = "0.2.0"
 
 __all__ = [
@@ -43,6 +49,7 @@ __all__ = [
     "GraphStats",
     "InfoResult",
     "MotifError",
+    "MotifFeatures",
     "PlanResult",
     "ProfileResult",
     "Result",
@@ -51,6 +58,7 @@ __all__ = [
     "SketchResult",
     "Table",
     "compare",
+    "features",
     "fit",
     "generate",
     "h_inverse",
@@ -65,3 +73,11 @@ __all__ = [
     "sparsify",
     "sparsify_bounds",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name != "MotifFeatures":
+        raise AttributeError(f"module 'motif_lib' has no attribute {name!r}")
+    from motif_lib.api.transformer import MotifFeatures
+
+    return MotifFeatures

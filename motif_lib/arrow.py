@@ -1,11 +1,14 @@
 """The conventions that our Arrow tables follow, on one machine and on Spark."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pyarrow as pa
 
 # For exact counts that can pass 2^63.
 WIDE = pa.decimal128(38, 0)
 ID_COLUMNS = ("id", "src", "dst")
+_AFTER_A_GROUP = (("vertices", "edges", "empty3"), ("vertices", "edges", "003"))
 
 
 def plain_strings(table: pa.Table) -> pa.Table:
@@ -31,6 +34,22 @@ def plain_values(column: pa.ChunkedArray) -> np.ndarray:
     return column.to_numpy()
 
 
-def in_id_order(table: pa.Table) -> pa.Table:
-    keys = [(name, "ascending") for name in ID_COLUMNS if name in table.column_names]
-    return table.sort_by(keys) if keys else table
+def key_columns(names: Sequence[str]) -> list[str]:
+    """Those that tell a table's rows apart: any of a group, which come first, and the ids."""
+    for place in range(len(names)):
+        if tuple(names[place : place + 3]) in _AFTER_A_GROUP:
+            return list(names[:place])
+    return list(names[: max((i + 1 for i, n in enumerate(names) if n in ID_COLUMNS), default=0)])
+
+
+def in_id_order(table: pa.Table, keys: Sequence[str] | None = None) -> pa.Table:
+    """By its ``key_columns``, unless it has lost the columns that they are known by."""
+    keys = key_columns(table.column_names) if keys is None else keys
+    if not keys:
+        return table
+    import pyarrow.compute as pc
+
+    # By position, since Arrow parses a name that starts with a dot.
+    numbered = pa.table([table[name] for name in keys], list(map(str, range(len(keys)))))
+    order = pc.sort_indices(numbered, [(name, "ascending") for name in numbered.column_names])
+    return table if np.array_equal(order, np.arange(len(table))) else table.take(order)

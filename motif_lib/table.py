@@ -8,7 +8,7 @@ from typing import Any, TypeVar, overload
 import numpy as np
 import pyarrow as pa
 
-from motif_lib.arrow import ID_COLUMNS, in_id_order, plain_strings, plain_values
+from motif_lib.arrow import in_id_order, key_columns, plain_strings, plain_values
 from motif_lib.display import page, text
 from motif_lib.errors import import_extra, verify
 from motif_lib.hints import DataFrame, PandasFrame, SparkSession
@@ -48,17 +48,20 @@ class Table:
         """All rows, in this process's memory."""
         if isinstance(self._data, pa.Table):
             return self._data
+        return self._collected(self._data)
+
+    def _collected(self, frame: DataFrame) -> pa.Table:
         from motif_lib.spark.arrow import collect
 
         began = time.time()
         try:
-            rows = collect(self._data)
+            rows = collect(frame)
         except Exception as error:
-            if explained := explain(error, self._data.sparkSession, began):
+            if explained := explain(error, frame.sparkSession, began):
                 raise explained from error
             raise
         verify_length(self, "collect the table", len(rows))
-        return in_id_order(rows)
+        return in_id_order(rows, key_columns(self.columns))
 
     def to_pandas(self) -> PandasFrame:
         """Columns of type ``decimal(38,0)`` hold ``Decimal`` objects, which are exact."""
@@ -97,8 +100,8 @@ class Table:
         # The ids come along to sort by, so that all columns have their rows in one order.
         rows = self._data
         if not isinstance(rows, pa.Table):
-            keys = [name for name in ID_COLUMNS if name in self.columns and name not in names]
-            rows = Table(rows.select([*map(quoted, [*keys, *names])])).to_arrow()
+            needed = dict.fromkeys([*key_columns(self.columns), *names])
+            rows = self._collected(rows.select(list(map(quoted, needed))))
         return Table(rows.select(names))
 
     def to_spark(self, spark: SparkSession | None = None) -> DataFrame:
@@ -119,11 +122,12 @@ class Table:
             caption = f"{len(rows)} rows of a table on Spark"
         if not rows:
             caption = f"no rows, with the columns {', '.join(self.columns)}"
-        return [{name: _shown(name, value) for name, value in r.items()} for r in rows], caption
+        keys = key_columns(self.columns)
+        return [{n: _shown(value, n in keys) for n, value in r.items()} for r in rows], caption
 
     def __repr__(self) -> str:
         rows, caption = self._preview()
-        keys = [name for name in self.columns if name in ID_COLUMNS] or self.columns[:1]
+        keys = key_columns(self.columns) or self.columns[:1]
         return "\n\n".join([*text.narrow_tables(rows, keys), f"({caption})"])
 
     def _repr_html_(self) -> str:
@@ -131,8 +135,8 @@ class Table:
         return page.fragment([page.table(rows), page.paragraph(caption)])
 
 
-def _shown(column: str, value: Any) -> Any:
-    if column in ID_COLUMNS:
+def _shown(value: Any, is_key: bool) -> Any:
+    if is_key:
         return str(value)  # without separators between its thousands
     if isinstance(value, list):
         return f"[{len(value)} values]"

@@ -7,12 +7,14 @@ import os
 import random
 import subprocess
 import sys
+from collections import Counter, defaultdict
 from contextlib import contextmanager
 from html.parser import HTMLParser
 from itertools import combinations, product
 from pathlib import Path
 
 import networkx as nx
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -112,9 +114,36 @@ def assert_matches_brute_force(edges, source=None, vertices=(), size=4, induced=
 def assert_same_tables(result, expected):
     assert result.counts == expected.counts
     assert result.summary["graph"] == expected.summary["graph"]
-    for name in ("vertices", "edges"):
-        if getattr(expected, name) is not None:
+    for name in ("vertices", "edges", "groups"):
+        if getattr(expected, name, None) is not None:
             assert getattr(result, name).to_arrow().equals(getattr(expected, name).to_arrow())
+
+
+def grouped(graphs):
+    """One table, in no order, whose column day names each row's graph."""
+    rows = [(*edge, name) for name, edges in graphs.items() for edge in edges]
+    random.Random(1).shuffle(rows)
+    return pd.DataFrame(rows, columns=["src", "dst", "day"])
+
+
+def assert_groups_are_separate(rows, keys, source=None, **options):
+    """``rows`` is a pandas table of the source."""
+    result = ml.profile(rows if source is None else source, group_by=keys, **options)
+    expected, counts, stats = defaultdict(list), Counter(), Counter()
+    for values, part in rows.groupby(keys):
+        alone = ml.profile(part[["src", "dst"]], **options | {"engine": "local"})
+        key, graph = dict(zip(keys, values)), alone.graph
+        expected["groups"] += [
+            key | {"vertices": graph.vertices, "edges": graph.edges} | alone.counts
+        ]
+        for name in alone.tables.keys() - {"counts"}:
+            expected[name] += [key | row for row in alone.tables[name].to_arrow().to_pylist()]
+        counts.update(alone.counts)
+        stats.update(alone.summary["graph"])
+    assert (result.counts, result.summary["graph"]) == (counts, stats)
+    tables = {name: table for name, table in result.tables.items() if name != "counts"}
+    assert {name: table.to_arrow().to_pylist() for name, table in tables.items()} == expected
+    return result
 
 
 @contextmanager

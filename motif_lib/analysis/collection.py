@@ -2,39 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
+import pyarrow as pa
 
-from motif_lib.analysis import vectors
 from motif_lib.analysis.structure import has_sides
-from motif_lib.analysis.vectors import (
-    Batch,
-    MotifCounter,
-    MotifVector,
-    batch_of,
-    collection_batches,
-    grouped_batches,
-)
+from motif_lib.analysis.vectors import MotifCounter, MotifVector
 from motif_lib.engines.engine import Engine
 from motif_lib.engines.runner import Workload
 from motif_lib.errors import MotifError
+from motif_lib.graph.columns import GRAPH
+from motif_lib.graph.groups import Groups
+from motif_lib.graph.ids import TEXT
 from motif_lib.graph.memory import EdgeList, Graph
 from motif_lib.methods.sampling.prepare import prepare_sampling
+from motif_lib.reading.groups import collection_of, groups_of
+from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.reader import needs_spark, read_edges
 
 if TYPE_CHECKING:
-    from motif_lib.graph.frames import EdgeFrame
+    from motif_lib.engines.messages.groups import SpreadGroups
 
 
 def count_sources(
     engine: Engine, sources: Mapping[str, Any], counter: MotifCounter
 ) -> tuple[list[MotifVector], dict[str, str]]:
     """In the order of ``sources``; and for each that could not be read, why."""
-    counted, skipped, batches, waiting, rows = [], {}, [], {}, 0
+    counted, skipped, whole = [], {}, {}
+    batches: list[Groups] = []
     names: list[str] = []
     two_sided = []
     for name, source in sources.items():
@@ -50,19 +48,15 @@ def count_sources(
         two_sided += [name] * has_sides(found)
         if found.bad_rows:
             engine.warnings.add(f"bad rows skipped in {name}: {found.bad_rows:,}")
-        if found.graph_of is not None and len(np.unique(found.graph_of)) > 1:
-            members = list(collection_batches(name, found, found.graph_of))
-            batches += members
-            names += (member for batch in members for member in batch.names)
-            continue
-        waiting[name] = found
-        names.append(name)
-        rows += len(found)
-        if rows >= vectors.BATCH_ROWS:
-            batches.append(batch_of(list(waiting), list(waiting.values())))
-            waiting, rows = {}, 0
-    if waiting:
-        batches.append(batch_of(list(waiting), list(waiting.values())))
+        if (members := _members(name, found, engine.reading)) is not None:
+            batches += counter.batches(members)
+            names += members.keys[GRAPH].to_pylist()
+        else:
+            whole[name] = found
+            names.append(name)
+    if whole:
+        rows = collection_of(list(whole.values()), pa.array(list(whole), TEXT))
+        batches += counter.batches(_by_graph(rows, engine.reading))
     if 0 < len(two_sided) < len(sources) - len(skipped):
         engine.warnings.add(
             "these graphs are bipartite, and so differ from the others in having no triangles, "
@@ -70,6 +64,18 @@ def count_sources(
         )
     by_name = {each.graph: each for each in counted + _count_batches(engine, batches, counter)}
     return [by_name[name] for name in names], skipped
+
+
+def _by_graph(rows: EdgeList, reading: ReadOptions) -> Groups:
+    return groups_of(rows, replace(reading, wanted={GRAPH: "group_by"}))
+
+
+def _members(name: str, rows: EdgeList, reading: ReadOptions) -> Groups | None:
+    """A collection's graphs, each named by its number there."""
+    if GRAPH not in rows.vertex_columns or (groups := _by_graph(rows, reading)).graphs < 2:
+        return None
+    names = [f"{name}:{number}" for number in groups.keys[GRAPH].to_pylist()]
+    return groups._replace(keys={GRAPH: pa.array(names, TEXT)})
 
 
 def _read_or_sample(
@@ -96,16 +102,16 @@ def _read_or_sample(
 def count_table(engine: Engine, source: Any, counter: MotifCounter) -> list[MotifVector]:
     """The graphs that the engine's ``group_by`` column names, in order of name."""
 
-    def in_chunks(chunks: Iterator[EdgeList]) -> tuple[list[MotifVector], int]:
-        edges = EdgeList.of(chunks)
-        return _count_batches(engine, list(grouped_batches([edges])), counter), edges.bad_rows
+    def in_memory(groups: Groups) -> tuple[list[MotifVector], int]:
+        return _count_batches(engine, list(counter.batches(groups)), counter), groups.bad_rows
 
-    def on_spark(rows: EdgeFrame) -> tuple[list[MotifVector], int]:
+    def on_spark(groups: SpreadGroups) -> tuple[list[MotifVector], int]:
         from motif_lib.analysis.spark_groups import count_groups
 
-        return count_groups(rows, counter), rows.bad_rows
+        return count_groups(groups, counter), groups.frame.bad_rows
 
-    counted, bad_rows = engine.scan(source, in_chunks=in_chunks, on_spark=on_spark)
+    rows = engine.rows(source)
+    counted, bad_rows = engine.by_group(rows, in_memory=in_memory, on_spark=on_spark)
     if bad_rows:
         engine.warnings.add(
             f"bad rows skipped: {bad_rows:,}. A graph with no other rows is not listed"
@@ -114,11 +120,11 @@ def count_table(engine: Engine, source: Any, counter: MotifCounter) -> list[Moti
 
 
 def _count_batches(
-    engine: Engine, batches: list[Batch], counter: MotifCounter
+    engine: Engine, batches: list[Groups], counter: MotifCounter
 ) -> list[MotifVector]:
     if not batches:
         return []
-    counter = counter.among(sum(len(batch.names) for batch in batches))
+    counter = counter.among(sum(batch.graphs for batch in batches))
     # Batches travel as shared data: on Spark, every task is sent all the items.
     threads = 1 if engine.runner.is_distributed or len(batches) > 1 else None
     task = partial(_count_batch, counter, threads)
@@ -127,6 +133,6 @@ def _count_batches(
 
 
 def _count_batch(
-    counter: MotifCounter, threads: int | None, batches: list[Batch], index: int
+    counter: MotifCounter, threads: int | None, batches: list[Groups], index: int
 ) -> list[MotifVector]:
     return counter.count(batches[index], threads)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from motif_lib.analysis.metrics import (
     DegreeMetrics,
@@ -14,10 +15,12 @@ from motif_lib.analysis.metrics import (
 )
 from motif_lib.analysis.models import MODELS
 from motif_lib.analysis.models.model import Parameters, TooManyEdges
-from motif_lib.analysis.vectors import Batch, MotifCounter, frequencies
+from motif_lib.analysis.vectors import MotifCounter, frequencies
 from motif_lib.catalog.motifs import connected_motifs
 from motif_lib.engines.threads import Threads
 from motif_lib.errors import MotifError
+from motif_lib.graph.groups import Groups
+from motif_lib.graph.ids import integers
 from motif_lib.kernels.csr import Csr
 from motif_lib.spelling import option
 
@@ -55,7 +58,8 @@ class Measurements(NamedTuple):
 
 
 def measure_graph(csr: Csr, seed: int) -> Measurements:
-    threads, batch = Threads(1), Batch([""], np.zeros(csr.m, np.int64), *csr.edge_ends())
+    threads, (src, dst) = Threads(1), map(integers, csr.edge_ends())
+    batch = Groups({"name": pa.array([""])}, np.zeros(csr.m, np.int64), src, dst)
     motifs = frequencies([MotifCounter(4, 10**6, seed).count(batch)[0].counts])[0]
     linked = int(np.count_nonzero(csr.degrees))
     return Measurements(

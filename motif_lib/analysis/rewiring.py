@@ -34,7 +34,7 @@ class Rewired(NamedTuple):
 
 def plan_rewiring(graph: Ranked, structure: Structure, swaps_per_edge: int, seed: int) -> Rewiring:
     """A dense graph refuses nearly every swap, so a plain one has its missing edges swapped."""
-    csr, states = graph
+    csr, states, _ = graph
     is_plain = states is None and structure.sides is None and structure.graphs is None
     is_complement = is_plain and 4 * csr.m > csr.n * (csr.n - 1)
     classes = _classes(Ranked(_complement(csr)) if is_complement else graph, structure)
@@ -62,7 +62,7 @@ def rewired(plan: Rewiring, key: Sequence[int]) -> Rewired:
 
 def _classes(graph: Ranked, structure: Structure) -> Classes:
     """Edges may swap if they agree in their graph, in the sides of their ends, and in direction."""
-    csr, states = graph
+    csr, states, _ = graph
     low, high = csr.edge_ends()
     states = np.full(csr.m, 3) if states is None else states
     side, part = (np.zeros(csr.n, np.int64) if each is None else each for each in structure)

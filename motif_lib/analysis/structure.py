@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from motif_lib.graph.ids import TEXT
+from motif_lib.graph.columns import GRAPH, SIDE, number_values
+from motif_lib.graph.ids import TEXT, decoded
 from motif_lib.graph.memory import EdgeList, Graph
 from motif_lib.kernels.csr import Csr
 from motif_lib.reading.bipartite import SIDES
@@ -29,12 +30,14 @@ def structure_of(graph: Graph, options: ReadOptions) -> Structure:
         ranked[graph.rank] = values
         return ranked
 
-    is_collection = graph.graph_of is not None and len(np.unique(graph.graph_of)) > 1
-    graphs = by_rank(graph.graph_of) if is_collection else None
+    graphs, columns = None, graph.vertex_columns
+    if GRAPH in columns and not columns[GRAPH].null_count:
+        places, count = number_values([decoded(columns[GRAPH])])
+        graphs = by_rank(places) if count > 1 else None
     options.used.add("bipartite")
     if options.bipartite is False:
         return Structure(None, graphs)
-    sides = by_rank(graph.sides)
+    sides = by_rank(np.asarray(columns[SIDE].fill_null(False))) if SIDE in columns else None
     if sides is None and (named := by_rank(named_sides(graph.ids))) is not None:
         # A list of vertices may have added ids that are on neither side, and have no edge.
         sides = np.maximum(named, 0) if not graph.csr.degrees[named < 0].any() else None
@@ -57,7 +60,9 @@ def named_sides(ids: pa.Array) -> np.ndarray | None:
 
 def has_sides(rows: EdgeList) -> bool:
     first = [end[0][:1].cast(TEXT) for end in (rows.src, rows.dst) if end]
-    return bool(rows.right) or (bool(first) and named_sides(pa.concat_arrays(first)) is not None)
+    return SIDE in rows.vertex_columns or (
+        bool(first) and named_sides(pa.concat_arrays(first)) is not None
+    )
 
 
 def two_colouring(csr: Csr) -> np.ndarray | None:

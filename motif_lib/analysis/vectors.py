@@ -1,37 +1,31 @@
-"""Motif counts and graphlet correlations for many graphs at once.
-
-A batch is counted as one graph, its disjoint union: no connected motif can span two graphs, and a
-call per graph would cost more than the counting.
-"""
+"""Motif counts and graphlet correlations for a batch of graphs, counted as their union."""
 
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
 
 from motif_lib.analysis.graphlets import Graphlets, all_orbits, correlations, graphlets_of
+from motif_lib.arrow import plain_values
 from motif_lib.catalog.directed import directed_motifs
 from motif_lib.catalog.motifs import connected_motifs
 from motif_lib.engines.threads import Threads
-from motif_lib.graph.ids import integers, number_ids, view
-from motif_lib.graph.memory import EdgeList, simple_graph
+from motif_lib.graph.groups import Groups
 from motif_lib.kernels.csr import Csr, distinct_edges, ranked_csr
-from motif_lib.methods.exact.families import DIRECTED_FAMILIES
+from motif_lib.methods.exact.families import DIRECTED_FAMILIES, family_of_size
 from motif_lib.methods.exact.family import Family, Request
 from motif_lib.methods.exact.five.family import FIVE
 from motif_lib.methods.exact.four import FOUR, connected_orbits
-from motif_lib.methods.exact.tasks import raw_counts
+from motif_lib.methods.exact.tasks import graphs_of, raw_counts
+from motif_lib.methods.groups.counting import batches_for, count_batch
 from motif_lib.methods.sampling import tasks
 from motif_lib.methods.sampling.budget import STEPS_PER_SAMPLE
 from motif_lib.methods.sampling.estimates import Estimator
 from motif_lib.methods.sampling.samplers import DEFAULT_METHODS, METHODS, SampledGraph, Sampler
 
-BATCH_ROWS = 100_000
 # Exact counting is cheap up to a few seconds' work.
 _CHEAP_STEPS, _STEPS_PER_SIGNATURE = 2e9, 5000
 MOST_GRAPHS_FOR_DISTANCES = 2000
@@ -50,47 +44,6 @@ class MotifVector(NamedTuple):
     counts: list[float]  # of the connected motifs
     correlations: np.ndarray | None  # the graphlet correlation matrix, below its diagonal
     graphlets: Graphlets | None = None  # at size 5
-
-
-class Batch(NamedTuple):
-    """Rows of several graphs. Ids are numbers that may recur from graph to graph."""
-
-    names: Sequence[str]
-    group: np.ndarray
-    src: np.ndarray
-    dst: np.ndarray
-
-
-def batch_of(names: Sequence[str], graphs: Sequence[EdgeList]) -> Batch:
-    """A declared vertex becomes a self-loop, which keeps it."""
-    src = [chunk for graph in graphs for chunk in graph.src + graph.vertices]
-    dst = [chunk for graph in graphs for chunk in graph.dst + graph.vertices]
-    rows = [len(graph) + sum(map(len, graph.vertices)) for graph in graphs]
-    return Batch(names, np.repeat(np.arange(len(graphs)), rows), *number_ids([src, dst])[1])
-
-
-def grouped_batches(chunks: Iterable[EdgeList]) -> Iterator[Batch]:
-    """From rows whose ``group`` names their graph. No graph may span two of ``chunks``."""
-    for rows in chunks:
-        names, (group,) = number_ids([rows.group])
-        _, (src, dst) = number_ids([rows.src, rows.dst])
-        order = np.argsort(group, kind="stable")
-        starts = np.searchsorted(group[order], np.arange(len(names) + 1))
-        cuts = np.unique(
-            np.r_[np.searchsorted(starts, np.arange(0, len(group), BATCH_ROWS)), len(names)]
-        )
-        for first, stop in pairwise(cuts):
-            mine = order[starts[first] : starts[stop]]
-            labels = names[first:stop].cast(pa.string()).to_pylist()
-            yield Batch(labels, group[mine].astype(np.int64) - first, src[mine], dst[mine])
-
-
-def collection_batches(name: str, union: EdgeList, graph_of: np.ndarray) -> Iterator[Batch]:
-    """A collection's graphs, each named by its number there."""
-    src, dst = union.src + union.vertices, union.dst + union.vertices
-    group = integers(graph_of[number_ids([src, dst])[1][0]])
-    for batch in grouped_batches([EdgeList(src, dst, group=[group])]):
-        yield batch._replace(names=[f"{name}:{number}" for number in batch.names])
 
 
 @dataclass(frozen=True)
@@ -117,13 +70,14 @@ class MotifCounter:
         hits = estimator.draw(budgets, (self.seed, zlib.crc32(name.encode(errors="replace"))))
         return estimator.estimate(hits, budgets).value.tolist()
 
-    def count(self, batch: Batch, workers: int | None = 1) -> list[MotifVector]:
-        threads, count = Threads(workers), len(batch.names)
-        width = int(max(batch.src.max(initial=0), batch.dst.max(initial=0))) + 1
-        keys, ends = number_ids([[integers(batch.group * width + end)] for end in batch[2:]])
-        group = view(keys) // width
+    def count(self, batch: Groups, workers: int | None = 1) -> list[MotifVector]:
+        """Its one key names the graphs."""
+        (keys,), threads, count = batch.keys.values(), Threads(workers), batch.graphs
+        names = list(map(str, keys.to_pylist()))
         if self.directed:
-            return self._count_directed(batch, ends, threads)
+            return self._count_directed(names, batch, threads)
+        _, starts, *ends = batch.numbered()
+        group = graphs_of(starts)
         src, dst, _ = distinct_edges(len(group), *ends)
         cheap = self._is_cheap(src, dst, group, count)
         kept = cheap[group[src]]
@@ -140,10 +94,10 @@ class MotifCounter:
                 graphlets = graphlets_of(list(orbits.values()), group, count)
 
         # Vertices and edges are both in the order of their graphs.
-        first = np.searchsorted(group, np.arange(count + 1)).tolist()
+        first = starts.tolist()
         first_edge = np.searchsorted(src, first).tolist()
         vectors = []
-        for g, name in enumerate(batch.names):
+        for g, name in enumerate(names):
             n, mine = first[g + 1] - first[g], slice(first_edge[g], first_edge[g + 1])
             sizes = name, n, mine.stop - mine.start
             if cheap[g]:
@@ -155,20 +109,19 @@ class MotifCounter:
         return vectors
 
     def _count_directed(
-        self, batch: Batch, ends: list[np.ndarray], threads: Threads
+        self, names: list[str], batch: Groups, threads: Threads
     ) -> list[MotifVector]:
-        """Always exactly, and one graph at a time, since these motifs have no orbits to add up."""
-        request, vectors = Request(DIRECTED_FAMILIES[self.size]), []
-        order, bounds = np.argsort(batch.group, kind="stable"), np.arange(1, len(batch.names))
-        for name, rows in zip(
-            batch.names, np.split(order, np.searchsorted(batch.group[order], bounds))
-        ):
-            src, dst = ([integers(end[rows])] for end in ends)
-            graph = simple_graph(EdgeList(src, dst), directed=True)
-            counts = request.family.count(graph.ranked(), request, threads).counts
-            values = [float(counts[motif]) for motif in self.motifs]
-            vectors.append(MotifVector(name, graph.csr.n, graph.csr.m, True, values, None))
-        return vectors
+        """Always exactly."""
+        request = Request(DIRECTED_FAMILIES[self.size])
+        unnamed = batch._replace(keys={"": next(iter(batch.keys.values()))})
+        found = count_batch(request, threads, unnamed).tables["groups"]
+        sizes = (found.column(name).to_pylist() for name in ("vertices", "edges"))
+        counts = np.column_stack([plain_values(found.column(name)) for name in self.motifs])
+        rows = zip(names, *sizes, counts.astype(float).tolist())
+        return [MotifVector(name, n, m, True, values, None) for name, n, m, values in rows]
+
+    def batches(self, groups: Groups) -> Iterator[Groups]:
+        return batches_for(groups, Request(family_of_size(self.size, self.directed)))
 
     def _is_cheap(
         self, src: np.ndarray, dst: np.ndarray, group: np.ndarray, count: int
@@ -206,7 +159,7 @@ def _exact(
 ) -> tuple[list[list[float]], np.ndarray]:
     raw = raw_counts(csr, FOUR.passes(per_vertex=True, per_edge=False), threads)
     by_id = {name: values[rank] for name, values in raw.per_vertex.items()}
-    orbits = connected_orbits(by_id, raw.totals)
+    orbits = connected_orbits(by_id)
     bounds = np.searchsorted(group, np.arange(count + 1))
 
     def totals(values: np.ndarray) -> np.ndarray:

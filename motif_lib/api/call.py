@@ -26,6 +26,9 @@ _APPLIES_TO = {
     "src": "a source with columns",
     "dst": "a source with columns",
     "vertices": "a command that counts vertices",
+    "columns": "an edge list, or a table whose columns have no names",
+    "vertex_columns": "a list of vertices",
+    "types": "a column that the call reads beside the ids",
     "delimiter": "an edge list or an adjacency list",
     "header": "an edge list or a workbook",
     "comments": "an edge list, an adjacency list or a workbook",
@@ -93,7 +96,7 @@ def start(
     *sources: Any,
     whole_graphs: bool = False,
     has_orbits: bool = False,
-    group_by: str | int | None = None,
+    wanted: Mapping[str | int, str] | None = None,
     directed: bool = False,
     ignored: Mapping[str, str] | None = None,
 ) -> Iterator[Call]:
@@ -113,7 +116,7 @@ def start(
         return {keyword: given[keyword] for keyword in keywords if keyword in given}
 
     reading = ReadOptions(
-        **group(READING), directed=bool(directed), group_by=group_by, warnings=warnings
+        **group(READING), directed=bool(directed), wanted=wanted or {}, warnings=warnings
     )
     for doubt in (doubt for each in sources if isinstance(each, Graph) for doubt in each.doubts):
         if not (reading.ignore_case and doubt.endswith(option("ignore_case", True))):  # followed

@@ -28,7 +28,13 @@ from motif_lib.spelling import option
 from motif_lib.table import Table
 
 
-@documented([*RUNNING, *(name for name in READING if name != "vertices"), *WRITING])
+@documented(
+    [
+        *RUNNING,
+        *(name for name in READING if name != "vertices"),
+        *WRITING,
+    ]
+)
 def compare(
     graphs: Any,
     *,
@@ -80,8 +86,12 @@ def compare(
     given = listed_sources(graphs, is_one_table=group_by is not None)
     sources = list(given.values()) if isinstance(given, Mapping) else given
 
+    wanted = {} if group_by is None else {group_by: "group_by"}
+    if wanted:  # a graph's name is text
+        options = {**options, "types": {str(group_by): "text", **(options.get("types") or {})}}
+
     with start(
-        "compare", options, *sources, whole_graphs=True, group_by=group_by, directed=directed
+        "compare", options, *sources, whole_graphs=True, wanted=wanted, directed=directed
     ) as call:
         if directed and samples != DEFAULT_SAMPLES:
             call.warnings.no_effect("samples", "directed motifs are counted exactly")

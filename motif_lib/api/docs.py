@@ -30,6 +30,11 @@ _SHARED = {
     "src": "The column of one end of each edge: its name, or its position from 0.",
     "dst": "The column of the other end. By default both are found by their usual names.",
     "vertices": "Further vertices, which need have no edges: a path, a table or a list of ids.",
+    "columns": "Names for all the columns of a file or an array that has none.",
+    "vertex_columns": "The same for ``vertices``.",
+    "types": "How to read a column's text where its values leave a doubt, as in ``{'day': "
+    "'day-first'}``: ``text``, ``number``, ``decimal-point``, ``decimal-comma``, ``time``, "
+    "``day-first``, ``month-first`` or ``boolean``.",
     "delimiter": "What separates the fields of a line: one character, or ``space``, ``tab``, "
     "``comma``, ``semicolon`` or ``pipe``. By default it is detected.",
     "header": "Whether the first row names the columns. By default it is detected.",

@@ -20,6 +20,9 @@ class Reading(TypedDict, total=False):
     src: str | int | None
     dst: str | int | None
     vertices: Any
+    columns: Sequence[str] | None
+    vertex_columns: Sequence[str] | None
+    types: Mapping[str, str] | None
     delimiter: str | None
     header: bool | None
     comments: str | None

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from motif_lib.api.call import Call, start
 from motif_lib.api.counts import count_row, warn_of_negative
 from motif_lib.api.docs import documented
+from motif_lib.api.groups import GroupBy, profile_each
 from motif_lib.api.options import CONFIDENCE, READING, RUNNING, WRITING, Options, choose_seed
 from motif_lib.engines.engine import Engine
 from motif_lib.engines.placed import InEachTask, PlacedGraph
@@ -19,6 +21,7 @@ from motif_lib.methods.exact.family import Request
 from motif_lib.methods.exact.profile import exact_profile
 from motif_lib.methods.sparsify.correction import Sparsifier, as_fraction
 from motif_lib.methods.sparsify.profile import estimate_profile
+from motif_lib.reading.many import listed_graphs
 from motif_lib.reading.order import InputRows
 from motif_lib.result.base import keep_input_order
 from motif_lib.result.counting import ProfileResult
@@ -34,6 +37,7 @@ def profile(
     *,
     size: int = 4,
     directed: bool = False,
+    group_by: GroupBy = None,
     per_vertex: bool = False,
     per_edge: bool = False,
     similar_to: int | str | None = None,
@@ -55,6 +59,9 @@ def profile(
             ``per_edge``, and needs a graph that fits one machine or executor. With ``directed``,
             size 3 gives the 16 triads, and size 4 adds the 199 connected motifs but has no tables.
         {directed}
+        group_by: A column, or a list of them. Each of its values is a graph of its own, with a
+            row in the table ``groups``. So is each graph of a list or a mapping, and with
+            ``"graph"`` each one of a TU, OGB or graph6 collection.
         per_vertex: Also count, for each vertex, how often it takes each place (orbit) in a motif.
         per_edge: The same for each edge.
         similar_to: A vertex. List the ten whose orbits are most like its own, by counting
@@ -67,7 +74,7 @@ def profile(
         {options}
 
     Returns:
-        A ``ProfileResult``, with ``counts`` and the tables ``vertices`` and ``edges``.
+        A ``ProfileResult``, with ``counts`` and the tables ``vertices``, ``edges`` and ``groups``.
 
     Cost:
         The sum over the edges of the smaller degree, plus the 4-cliques divided by 64.
@@ -87,6 +94,13 @@ def profile(
     sparsifier = Sparsifier(as_fraction(keep), choose_seed(seed))
     check_integer("repeats", repeats, 1, 10_000)
     check_fraction("confidence", confidence)
+    given = {"repeats": repeats != _REPEATS, "confidence": confidence != CONFIDENCE}
+    unused = [keyword for keyword, on in (given | {"seed": seed is not None}).items() if on]
+    if (graphs := listed_graphs(edges)) is not None or group_by is not None:
+        for keyword in ["keep"] * (keep < 1) + ["similar_to"] * (similar_to is not None):
+            raise MotifError(f"{option(keyword)} is for one graph, and not for groups")
+        _refuse_unoffered(request, keep, None)  # a group that fits a task needs no rounds
+        return profile_each(edges, graphs, group_by, request, options, unused)
     _refuse_unoffered(request, keep, options.get("engine"))
     if keep < 1 and per_edge:
         raise MotifError(
@@ -102,13 +116,13 @@ def profile(
     with start("profile", options, edges, has_orbits=has_orbits, directed=directed) as call:
         if isinstance(similar_to, str) and call.engine.reading.ignore_case:
             similar_to = similar_to.lower()
+        if per_vertex:
+            _warn_of_gaps(edges, call)
         if keep < 1:
             result = _estimate(call, edges, request, sparsifier, repeats, confidence)
             return call.deliver(_with_similar(result, similar_to))
-        unused = {"repeats": repeats != _REPEATS, "confidence": confidence != CONFIDENCE}
-        for keyword, is_given in (unused | {"seed": seed is not None}).items():
-            if is_given:
-                call.warnings.no_effect(keyword, f"without {option('keep')} the counts are exact")
+        for keyword in unused:
+            call.warnings.no_effect(keyword, f"without {option('keep')} the counts are exact")
         graph = _load(call.engine, edges, request)
         counts, tables = exact_profile(graph, request)
         rows = [count_row(name, count) for name, count in counts.items()]
@@ -141,6 +155,23 @@ def _refuse_unoffered(request: Request, keep: float, engine: object) -> None:
                 f"{wish} is not offered for directed motifs with {size}: pass {option('size', 3)}"
             )
         raise MotifError(f"{wish} is not offered with {option('directed')}: drop one of them")
+
+
+def _warn_of_gaps(edges: Any, call: Call) -> None:
+    """An array's ids are often positions in the caller's other arrays."""
+    is_array = hasattr(edges, "__array__") and hasattr(edges, "dtype") and 2 in np.shape(edges)
+    if not is_array or call.engine.reading.vertices is not None or call.engine.reading.bipartite:
+        return
+    ids = np.asarray(edges)
+    if ids.dtype.kind not in "iu" or not ids.size or ids.min() < 0 or ids.max() > 10 * ids.size:
+        return
+    is_used = np.zeros(int(ids.max()) + 1, np.bool_)
+    is_used[ids] = True
+    if not is_used.all():
+        call.warnings.add(
+            f"no edge has the id {is_used.argmin()}, so row i of the vertices is not vertex i. For "
+            f"a row for each, use {command('features')}, or pass `vertices=range(n)`"
+        )
 
 
 def _load(engine: Engine, edges: Any, request: Request) -> PlacedGraph:

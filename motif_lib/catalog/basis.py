@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -29,7 +29,7 @@ class Basis:
     edges: tuple[int, ...]
     contains: np.ndarray
 
-    @property
+    @cached_property
     def to_induced(self) -> np.ndarray:
         """The inverse of ``contains``, by inclusion and exclusion over the added edges."""
         sign = (-1) ** np.array(self.edges)

@@ -14,6 +14,7 @@ class Motif(NamedTuple):
     edges: Edges
 
     @property
+    @cache  # noqa: B019  (motifs live for ever anyway)
     def connected(self) -> bool:
         return is_connected(self.size, self.edges)
 

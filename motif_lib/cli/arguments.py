@@ -15,6 +15,7 @@ from motif_lib.methods.exact.families import FAMILIES
 from motif_lib.methods.sampling.estimates import INTERVALS
 from motif_lib.methods.sampling.samplers import DEFAULT_METHODS, METHODS
 from motif_lib.reading.files import FORMATS
+from motif_lib.reading.values.types import TYPES
 from motif_lib.spelling import suggestion
 from motif_lib.writing.exports import OUTPUT_FORMATS
 
@@ -67,6 +68,14 @@ def _reading(parser: Parser) -> None:
     add("--src", metavar="COLUMN", help="one end's column: a name, or a position from 0")
     add("--dst", metavar="COLUMN", help="the other end's column")
     add("--vertices", metavar="FILE", help="a list of vertices, which may have no edges")
+    add(
+        "--columns",
+        metavar="NAME",
+        nargs="+",
+        help="names for the columns of a file with no header",
+    )
+    add("--vertex-columns", metavar="NAME", nargs="+", help="the same for --vertices")
+    add("--types", metavar="COLUMN=TYPE", nargs="+", action=_Pairs, help=", ".join(TYPES))
     add("--delimiter", help="one character, or space, tab, comma, semicolon or pipe")
     add("--header", action=Switch, help="whether a header comes first")
     add("--comments", metavar="CHARS", help="what starts a comment line (default: #%%)")
@@ -94,6 +103,7 @@ def _profile(parser: Parser) -> None:
     add = parser.add_argument
     add("--size", type=int, choices=FAMILIES, help="the largest motifs to count (default: 4)")
     _directed_motifs(parser)
+    add("--group-by", metavar="COLUMN", nargs="+", help="profile each group of rows by itself")
     add("--per-vertex", action=Switch, help="also count each vertex's orbits")
     add("--per-edge", action=Switch, help="also count each edge's orbits")
     add(

@@ -16,13 +16,18 @@ import pyarrow as pa
 from motif_lib.engines.placed import InEachTask, PlacedGraph
 from motif_lib.engines.runner import Runner, Workload
 from motif_lib.errors import Warnings
+from motif_lib.graph.columns import GRAPH
+from motif_lib.graph.groups import Groups
 from motif_lib.graph.memory import EdgeList, Graph, GraphStats
 from motif_lib.hints import SparkSession
 from motif_lib.reading.files import local_files
+from motif_lib.reading.groups import collection_of, groups_of
 from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.reader import read_edges
 from motif_lib.table import Table
 
 if TYPE_CHECKING:
+    from motif_lib.engines.messages.groups import SpreadGroups
     from motif_lib.graph.frames import EdgeFrame
 
 Output = TypeVar("Output")
@@ -63,6 +68,29 @@ class Engine(ExitStack):
     ) -> Output:
         """Pass over the source's rows as they stand, with their repeats and self-loops."""
 
+    def rows(self, source: Any) -> EdgeList | EdgeFrame:
+        """The source's rows and vertices where they were read, with the wanted columns."""
+        return read_edges(source, self.reading)
+
+    def rows_here(self, source: Any) -> EdgeList:
+        """The same, in this process."""
+        return read_edges(source, self.reading)
+
+    def rows_of_all(self, sources: Sequence[Any], names: pa.Array) -> EdgeList | EdgeFrame:
+        """Of several graphs, with a column of their ``names``."""
+        self.reading.on_vertices.add(GRAPH)  # so that none of them need have it
+        return collection_of(list(map(self.rows_here, sources)), names)
+
+    def by_group(
+        self,
+        rows: Any,
+        *,
+        in_memory: Callable[[Groups], Output],
+        on_spark: Callable[[SpreadGroups], Output],
+    ) -> Output:
+        """Take ``rows`` as a graph for each value of the wanted columns."""
+        return in_memory(groups_of(rows, self.reading))
+
     @abstractmethod
     def clean(self, rows: Any) -> tuple[Any, GraphStats]:
         """The same kind of ``Unplaced``, with each edge once and every vertex declared."""
@@ -82,6 +110,10 @@ class Engine(ExitStack):
 
     def place(self, rows: Unplaced, workload: Workload) -> PlacedGraph:
         return InEachTask(self.collect(rows), self.runner)
+
+    def place_apart(self, rows: Unplaced, workload: Workload) -> PlacedGraph:
+        """One of several graphs. It stays off the driver, unless its method needs it whole."""
+        return self.place(rows, workload)
 
     def load(self, source: Any, workload: Workload) -> PlacedGraph:
         return self.place(self.read(source), workload)

@@ -18,17 +18,20 @@ from motif_lib.engines.engine import Engine, Output, Unplaced
 from motif_lib.engines.messages import cleaning
 from motif_lib.engines.messages.aggregate import check_graphframes
 from motif_lib.engines.messages.graph import ShardedGraph
+from motif_lib.engines.messages.groups import SpreadGroups
 from motif_lib.engines.messages.rounds import Rounds
 from motif_lib.engines.placed import InEachTask, InShards, PlacedGraph
 from motif_lib.engines.runner import Runner, Workload
 from motif_lib.engines.threads import Threads
 from motif_lib.errors import Warnings
 from motif_lib.graph.frames import EdgeFrame, collect_edges, collect_graph
+from motif_lib.graph.groups import Groups
 from motif_lib.graph.memory import EdgeList, Graph, GraphStats, check_fits
 from motif_lib.paths import is_remote, spark_location
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.reader import needs_spark, stream_edges
-from motif_lib.reading.spark.reader import as_frame, open_rows, open_source
+from motif_lib.reading.spark.groups import collection_frame, group_frame
+from motif_lib.reading.spark.reader import as_frame, open_edges, open_rows, open_source
 from motif_lib.reading.spark.remote import find_remote
 from motif_lib.spark.arrow import map_batches
 from motif_lib.spark.failures import explain
@@ -95,10 +98,42 @@ class SparkEngine(Engine):
         return find_remote(self.scope.spark, path, tempfile.gettempdir())[0]
 
     def read(self, source: Any) -> Unplaced:
-        opened = open_source(source, self.reading, self.scope)
-        return (
-            opened if isinstance(opened, Graph) else replace(opened, directed=self.reading.directed)
-        )
+        return open_source(source, self.reading, self.scope)
+
+    def rows(self, source: Any) -> EdgeList | EdgeFrame:
+        return open_edges(source, self.reading, self.scope)
+
+    def rows_here(self, source: Any) -> EdgeList:
+        if not any(needs_spark(each, self.reading) for each in (source, self.reading.vertices)):
+            return super().rows_here(source)
+        rows = open_edges(source, self.reading, self.scope)
+        if isinstance(rows, EdgeList):
+            return rows
+        check_fits(rows.rows, rows.declared_rows)
+        return collect_edges(rows)
+
+    def rows_of_all(self, sources: Sequence[Any], names: pa.Array) -> EdgeList | EdgeFrame:
+        if not any(needs_spark(source, self.reading) for source in sources):
+            return super().rows_of_all(sources, names)
+        options, spark = replace(self.reading, wanted={}), self.scope.spark
+        frames = [
+            as_frame(open_edges(each, options, self.scope), spark, options) for each in sources
+        ]
+        return collection_frame(frames, names)
+
+    def by_group(
+        self,
+        rows: EdgeList | EdgeFrame,
+        *,
+        in_memory: Callable[[Groups], Output],
+        on_spark: Callable[[SpreadGroups], Output],
+    ) -> Output:
+        frame = group_frame(rows, self.reading, self.scope.spark)
+        return on_spark(SpreadGroups(frame, self.rounds))
+
+    def place_apart(self, rows: Unplaced, workload: Workload) -> PlacedGraph:
+        engine = "graphframes" if self._requested == "auto" else self._requested
+        return self._place(rows, "broadcast" if workload.instead else engine, workload)
 
     def scan(
         self,
@@ -110,7 +145,7 @@ class SparkEngine(Engine):
         return on_spark(self._frame(source))
 
     def _frame(self, source: Any) -> EdgeFrame:
-        return as_frame(open_rows(source, self.reading, self.scope), self.scope.spark)
+        return as_frame(open_rows(source, self.reading, self.scope), self.scope.spark, self.reading)
 
     def clean(self, rows: Unplaced) -> tuple[Unplaced, GraphStats]:
         if isinstance(rows, Graph):
@@ -125,7 +160,10 @@ class SparkEngine(Engine):
         return collect_graph(rows)
 
     def place(self, rows: Unplaced, workload: Workload) -> PlacedGraph:
-        graph = self._move(rows, self._requested, workload)
+        return self._place(rows, self._requested, workload)
+
+    def _place(self, rows: Unplaced, requested: str, workload: Workload) -> PlacedGraph:
+        graph = self._move(rows, requested, workload)
         if isinstance(graph, Graph):
             self.name = "broadcast"
             self.runner.output_bytes = workload.output_bytes(
@@ -194,6 +232,7 @@ class CollectingEngine(SparkEngine):
     """The local engine, for input that only Spark can read: Spark reads, and threads count."""
 
     place, load_whole, compute = Engine.place, Engine.load_whole, Engine.compute
+    rows, rows_of_all, by_group = SparkEngine.rows_here, Engine.rows_of_all, Engine.by_group
 
     @cached_property
     def runner(self) -> Runner:

@@ -1,6 +1,7 @@
-"""A checksum of rows of ids that ignores their order, and is the same in Arrow and on Spark.
+"""A checksum of rows that ignores their order, and is the same in Arrow and on Spark.
 
 It is a sum with a positive term for each row, so the checksums of the parts add up to the whole's.
+It leaves out decimals, which the two hash differently.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,11 +9,13 @@ from functools import reduce
 
 import numpy as np
 import pyarrow as pa
+from pyarrow.types import is_decimal
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
+from pyspark.sql import types as T
 
 from motif_lib.errors import mismatch
-from motif_lib.graph.ids import as_ids, hash_ids
+from motif_lib.graph.columns import hash_values
 from motif_lib.kernels.hashing import hash_integers
 
 # A term has 28 bits, so that a long holds the sum of 2^35 of them.
@@ -28,7 +31,7 @@ def checksum_of_hashes(*columns: np.ndarray) -> int:
 
 def checksum_of(table: pa.Table) -> int:
     return sum(
-        checksum_of_hashes(*(hash_ids(as_ids(column, "an id")) for column in batch.columns))
+        checksum_of_hashes(*(hash_values(c) for c in batch.columns if not is_decimal(c.type)))
         for batch in table.to_batches(_ROWS_PER_TURN)
     )
 
@@ -48,6 +51,19 @@ class Tally:
         """The checksum of what was read since the last call."""
         checksum, self._checksum = self._checksum, 0
         return checksum
+
+
+def hashable(rows: DataFrame, names: Sequence[str] | None = None) -> list[Column]:
+    """Its columns, or some, in the types that Spark hashes as ``hash_values`` does."""
+
+    def widened(field: T.StructField) -> Column:
+        column, kind = F.col(field.name), field.dataType
+        if isinstance(kind, (T.IntegralType, T.BooleanType, T.DateType)):
+            return (F.unix_date(column) if isinstance(kind, T.DateType) else column).cast("long")
+        return column.cast("double") if isinstance(kind, T.FloatType) else column
+
+    fields = (rows.schema[name] for name in names or rows.columns)
+    return [widened(field) for field in fields if not isinstance(field.dataType, T.DecimalType)]
 
 
 def checksum_on_spark(columns: Sequence[Column | str], only: Column | None = None) -> Column:

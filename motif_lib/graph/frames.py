@@ -1,27 +1,39 @@
 """A source's rows on Spark, checked and measured but not yet cleaned."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pyarrow as pa
 from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from motif_lib.errors import verify
-from motif_lib.graph.checksum import checksum_of, checksum_on_spark
-from motif_lib.graph.ids import INTEGER, TEXT, as_ids, common_type, lower_case
+from motif_lib.errors import MotifError, verify
+from motif_lib.graph.checksum import checksum_of, checksum_on_spark, hashable
+from motif_lib.graph.columns import (
+    Chunks,
+    Columns,
+    disagreement,
+    field_of,
+    in_chunks,
+    name_of,
+    plain,
+    whole,
+)
+from motif_lib.graph.ids import INTEGER, as_ids, common_type
 from motif_lib.graph.memory import EdgeList, Graph, simple_graph
-from motif_lib.spark.arrow import arrow_schema, collect, distribute, from_lists, map_batches
+from motif_lib.spark.arrow import collect, distribute, from_lists
 from motif_lib.spark.session import step
 
 # One task's result is copied several times in the driver's heap.
 _BYTES_PER_RESULT = 32 << 20
+_WIDER = {"tinyint": "bigint", "smallint": "bigint", "int": "bigint", "float": "double"}
 
 
 @dataclass(frozen=True)
 class EdgeFrame:
-    edges: DataFrame  # src and dst, both long or both string, never null; perhaps group
-    declared: DataFrame | None  # id: vertices that `edges` may lack
+    edges: DataFrame  # src and dst, both long or both string, never null; and `fields`
+    declared: DataFrame | None  # id, and perhaps fields: vertices that `edges` may lack
     rows: int  # in `edges`
     checksum: int  # of all its columns. Whatever reads `edges` again verifies it
     declared_rows: int = 0
@@ -32,6 +44,7 @@ class EdgeFrame:
     repeats_dropped: int | None = None  # set once `edges` is known to be simple
     lists: DataFrame | None = None  # `edges` again, many to a row, where the source gave them so
     directed: bool = False  # whether each row is an arc
+    empty_graphs: Columns = field(default_factory=dict)  # the keys of groups that have no vertex
 
     @property
     def spark(self) -> SparkSession:
@@ -45,78 +58,73 @@ class EdgeFrame:
     def bytes(self) -> int:
         return int(self.id_bytes * (2 * self.rows + self.declared_rows))
 
+    @property
+    def fields(self) -> list[str]:
+        """The wanted columns that the edges have, each by its ``field_of``."""
+        return self.edges.columns[2:]
+
     def with_text_ids(self, *prefixes: str) -> "EdgeFrame":
         """``prefixes`` go before the ids of ``src`` and of ``dst``."""
         if self.has_text_ids and not prefixes:
             return self
-        columns = {name: F.col(name).cast("string") for name in self.edges.columns}
+        columns = {name: F.col(name).cast("string") for name in ("src", "dst")}
         for end, prefix in zip(("src", "dst"), prefixes):
             columns[end] = F.concat(F.lit(prefix), columns[end])
-        edges, checksum = _select(self.edges, self.checksum, columns)
         id_bytes = max(self.id_bytes, 12) + max(map(len, prefixes), default=0)
-        frame = replace(self, edges=edges, checksum=checksum, id_bytes=id_bytes, lists=None)
-        if self.declared is None:
-            return frame
-        text = {"id": F.col("id").cast("string")}
-        declared, checksum = _select(self.declared, self.declared_checksum, text)
-        return replace(frame, declared=declared, declared_checksum=checksum)
+        frame = replace(self.with_edge_columns(columns), id_bytes=id_bytes)
+        return frame.with_vertex_columns({"id": F.col("id").cast("string")})
 
-    def in_lower_case(self) -> "EdgeFrame":
-        """By Arrow, as on one machine: Spark lowers a few letters otherwise."""
-
-        def lowered(rows: DataFrame) -> DataFrame:
-            def lower(table: pa.Table) -> pa.Table:
-                columns = zip(table.column_names, table.columns)
-                return pa.table({n: c if n == "group" else lower_case(c) for n, c in columns})
-
-            return map_batches(rows, lower, arrow_schema(rows))
-
-        if not self.has_text_ids:
+    def with_edge_columns(self, changed: Mapping[str, Column]) -> "EdgeFrame":
+        if not changed:
             return self
-        with step(self.spark, "convert the ids"):
-            found, _ = measure_rows(lowered(self.edges))
-            frame = replace(
-                self, edges=found.edges, checksum=found.checksum, loops=found.loops, lists=None
-            )
-            verify("convert the ids", self.rows, found.rows)
-            if self.declared is None:
-                return frame
-            declared = lowered(self.declared)
-            ((checksum,),) = declared.select(checksum_on_spark(["id"])).collect()
-        return replace(frame, declared=declared, declared_checksum=checksum)
+        edges, checksum = _select(self.edges, self.checksum, _kept(self.edges) | dict(changed))
+        return replace(self, edges=edges, checksum=checksum, lists=None)
+
+    def with_vertex_columns(self, changed: Mapping[str, Column]) -> "EdgeFrame":
+        if self.declared is None or not changed:
+            return self
+        columns = _kept(self.declared) | dict(changed)
+        declared, checksum = _select(self.declared, self.declared_checksum, columns)
+        return replace(self, declared=declared, declared_checksum=checksum)
 
     def all_ids(self) -> DataFrame:
         """Every vertex, with repeats."""
         ids = self.edges.select(F.explode(F.array("src", "dst")).alias("id"))
-        return ids if self.declared is None else ids.union(self.declared)
+        return ids if self.declared is None else ids.union(self.declared.select("id"))
+
+
+def _kept(rows: DataFrame) -> dict[str, Column]:
+    return {name: F.col(name) for name in rows.columns}
 
 
 def _select(rows: DataFrame, checksum: int, columns: Mapping[str, Column]) -> tuple[DataFrame, int]:
     """Other columns, and their checksum, from a pass that verifies the old one."""
-    sums = checksum_on_spark(rows.columns), checksum_on_spark(list(columns.values()))
+    # The ids come first, and then the fields in one order, whichever part they are from.
+    names = sorted(columns, key=lambda name: name if name_of(name) else "")
+    both = rows.select("*", *(columns[name].alias(f"new_{name}") for name in names))
+    sides = rows.columns, both.columns[len(rows.columns) :]
+    sums = (checksum_on_spark(hashable(both, side)) for side in sides)
     with step(rows.sparkSession, "convert the ids"):
-        before, after = rows.select(*sums).collect()[0]
+        before, after = both.select(*sums).collect()[0]
     verify("convert the ids", checksum, before)
-    return rows.select([column.alias(name) for name, column in columns.items()]), after
+    return rows.select([columns[name].alias(name) for name in names]), after
 
 
 def measure_rows(
     edges: DataFrame, *more: Column, only: Column | None = None
-) -> tuple[EdgeFrame, list[object]]:
+) -> tuple[EdgeFrame, list[Any]]:
     """One pass over rows whose ends may be null: the good rows, their size, and ``more``.
 
     A row that fails ``only`` counts as a bad one.
     """
-    names = [name for name in ("src", "dst", "group") if name in edges.columns]
+    names = ["src", "dst", *sorted(filter(name_of, edges.columns))]
     good = F.col("src").isNotNull() & F.col("dst").isNotNull()
-    if "group" in names:
-        good &= F.coalesce(F.col("group") != "", F.lit(False))
     good = good if only is None else good & only
     text = edges.dtypes[0][1] == "string"
     rows, kept, checksum, loops, length, *rest = edges.agg(
         F.count("*"),
         F.count_if(good),
-        checksum_on_spark(names, good),
+        checksum_on_spark(hashable(edges, names), good),
         F.count_if(F.col("src") == F.col("dst")),
         F.avg(F.octet_length("src") + F.octet_length("dst")) if text else F.lit(0),
         *more,
@@ -134,14 +142,47 @@ def _union(first: DataFrame | None, second: DataFrame | None) -> DataFrame | Non
     return second if first is None else first if second is None else first.union(second)
 
 
-def _same_ids(first: EdgeFrame, second: EdgeFrame) -> tuple[EdgeFrame, EdgeFrame]:
-    if first.has_text_ids == second.has_text_ids:
-        return first, second
-    return first.with_text_ids(), second.with_text_ids()
+def _to_match(ours: DataFrame | None, theirs: DataFrame | None) -> dict[str, Column]:
+    """The fields that must change, so that both have the same ones in the same types."""
+    if ours is None or theirs is None:
+        return {}
+    own, changed = dict(ours.dtypes), {}
+    for name, kind in (each for each in theirs.dtypes if name_of(each[0])):
+        if name not in own:
+            changed[name] = F.lit(None).cast(kind)
+        elif own[name] != kind:
+            # As `columns.combined` has it.
+            kinds = {_WIDER.get(each, each) for each in (own[name], kind)}
+            if len(others := kinds - {"bigint"} or kinds) > 1:
+                raise MotifError(disagreement(name_of(name), kinds))
+            changed[name] = F.col(name).cast(others.pop())
+    return changed
+
+
+def _alike(first: EdgeFrame, second: EdgeFrame) -> tuple[EdgeFrame, EdgeFrame]:
+    if first.has_text_ids != second.has_text_ids:
+        first, second = first.with_text_ids(), second.with_text_ids()
+    one, other = (
+        ours.with_edge_columns(_to_match(ours.edges, theirs.edges)).with_vertex_columns(
+            _to_match(ours.declared, theirs.declared)
+        )
+        for ours, theirs in ((first, second), (second, first))
+    )
+    return one, other
+
+
+def with_same_fields(frame: EdgeFrame) -> EdgeFrame:
+    """A column that both its edges and its vertices have gets one type."""
+    edges, declared = frame.edges, frame.declared
+    if declared is None:
+        return frame
+    both = [name for name in frame.fields if name in declared.columns]
+    frame = frame.with_edge_columns(_to_match(edges, declared.select(both)))
+    return frame.with_vertex_columns(_to_match(declared, edges.select(both)))
 
 
 def concatenate(first: EdgeFrame, second: EdgeFrame) -> EdgeFrame:
-    first, second = _same_ids(first, second)
+    first, second = _alike(first, second)
     return EdgeFrame(
         first.edges.union(second.edges),
         _union(first.declared, second.declared),
@@ -158,25 +199,37 @@ def concatenate(first: EdgeFrame, second: EdgeFrame) -> EdgeFrame:
 
 def declare(frame: EdgeFrame, listed: EdgeFrame) -> EdgeFrame:
     """Add the vertices of a vertex list."""
-    frame, listed = _same_ids(frame, listed)
-    ids, checksum = _select(listed.edges, listed.checksum, {"id": F.col("src")})
-    return replace(
-        frame,
-        declared=_union(frame.declared, _union(ids, listed.declared)),
-        declared_rows=frame.declared_rows + listed.rows + listed.declared_rows,
-        declared_checksum=frame.declared_checksum + checksum + listed.declared_checksum,
-    )
+    columns = {"id": F.col("src")} | {name: F.col(name) for name in listed.fields}
+    ids, checksum = _select(listed.edges, listed.checksum, columns)
+    none = replace(listed, edges=listed.edges.select("src", "dst").limit(0), rows=0, checksum=0)
+    own = replace(none, declared=ids, declared_rows=listed.rows, declared_checksum=checksum)
+    for each in [own] if listed.declared is None else [own, none]:
+        frame, part = _alike(frame, each)
+        frame = replace(
+            frame,
+            declared=_union(frame.declared, part.declared),
+            declared_rows=frame.declared_rows + part.declared_rows,
+            declared_checksum=frame.declared_checksum + part.declared_checksum,
+        )
+    return frame
+
+
+def columns_of(table: pa.Table) -> dict[str, pa.Array]:
+    """The wanted columns among rows that came from an ``EdgeFrame``."""
+    names = filter(name_of, table.column_names)
+    return {name_of(name): plain(table[name].combine_chunks(), name) for name in names}
 
 
 def _chunks(table: pa.Table, name: str) -> list[pa.Array]:
-    return (
-        [as_ids(chunk, name) for chunk in table[name].chunks] if name in table.schema.names else []
-    )
+    return [as_ids(chunk, name) for chunk in table[name].chunks]
 
 
 def edge_list_of(table: pa.Table) -> EdgeList:
-    """Rows that came from an ``EdgeFrame``."""
-    return EdgeList(_chunks(table, "src"), _chunks(table, "dst"), group=_chunks(table, "group"))
+    """From some of an ``EdgeFrame``'s edges, or of its declared vertices."""
+    columns = in_chunks(columns_of(table))
+    if "id" in table.column_names:
+        return EdgeList(vertices=_chunks(table, "id"), vertex_columns=columns)
+    return EdgeList(_chunks(table, "src"), _chunks(table, "dst"), columns=columns)
 
 
 def collect_edges(frame: EdgeFrame) -> EdgeList:
@@ -189,11 +242,10 @@ def collect_edges(frame: EdgeFrame) -> EdgeList:
         verify("collect the edges", checksum, checksum_of(table))
         return table
 
-    edges = edge_list_of(fetch(frame.edges if frame.lists is None else frame.lists, frame.checksum))
-    vertices = []
+    tables = [fetch(frame.edges if frame.lists is None else frame.lists, frame.checksum)]
     if frame.declared is not None:
-        vertices = _chunks(fetch(frame.declared, frame.declared_checksum), "id")
-    return replace(edges, vertices=vertices, bad_rows=frame.bad_rows)
+        tables.append(fetch(frame.declared, frame.declared_checksum))
+    return replace(EdgeList.of(map(edge_list_of, tables)), bad_rows=frame.bad_rows)
 
 
 def collect_graph(frame: EdgeFrame) -> Graph:
@@ -204,17 +256,23 @@ def collect_graph(frame: EdgeFrame) -> Graph:
     return replace(graph, stats=replace(graph.stats, **dropped))
 
 
-def distribute_edges(spark: SparkSession, edges: EdgeList) -> EdgeFrame:
+def distribute_edges(
+    spark: SparkSession, edges: EdgeList, wanted: Collection[str] = ()
+) -> EdgeFrame:
+    """With those of its columns that are ``wanted``."""
     import pyarrow.compute as pc
+
+    def fields(chunks: Chunks) -> dict[str, pa.Array]:
+        columns = whole({name: each for name, each in chunks.items() if name in wanted})
+        return dict(sorted((field_of(name), plain(c, name)) for name, c in columns.items()))
 
     kind = common_type(edges.src + edges.dst + edges.vertices)
     src, dst, ids = (
         pa.chunked_array([chunk.cast(kind) for chunk in chunks if len(chunk)], kind)
         for chunks in (edges.src, edges.dst, edges.vertices)
     )
-    names = [chunk.cast(TEXT) for chunk in edges.group]
-    group = {"group": pa.chunked_array(names)} if names else {}
-    rows, declared = pa.table({"src": src, "dst": dst, **group}), pa.table({"id": ids})
+    rows = pa.table({"src": src, "dst": dst, **fields(edges.columns)})
+    declared = pa.table({"id": ids, **fields(edges.vertex_columns)})
     return EdgeFrame(
         distribute(spark, rows),
         distribute(spark, declared) if len(ids) else None,

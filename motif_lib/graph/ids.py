@@ -1,6 +1,8 @@
 """Vertex ids: 64-bit integers or text, and their numbering from 0."""
 
 from collections.abc import Iterable, Sequence
+from numbers import Integral
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -36,6 +38,10 @@ def text_buffers(text: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     return bounds, np.frombuffer(data or b"", np.uint8)
 
 
+def is_text(kind: pa.DataType) -> bool:
+    return kind in (TEXT, pa.string(), _STRING_VIEW)
+
+
 def as_ids(values: pa.Array, where: str) -> pa.Array:
     """A typed column as ``INTEGER`` or ``TEXT``, with every digit kept and NaN made null."""
     kind = values.type
@@ -57,9 +63,28 @@ def as_ids(values: pa.Array, where: str) -> pa.Array:
             return values.cast(INTEGER)
         except pa.ArrowInvalid:
             return values.cast(TEXT)
-    if pa.types.is_string(kind) or kind == _STRING_VIEW:
+    if is_text(kind):
         return values.cast(TEXT)
     raise MotifError(wrong_id_type(where, kind))
+
+
+def id_array(values: Any) -> pa.Array:
+    """One column. Integers that are too long, or mixed with text, become their digits."""
+    if isinstance(values, np.ndarray) and values.dtype.kind == "i":
+        return integers(values)
+    try:
+        column = pa.array(values, from_pandas=True)
+        return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+    except (pa.ArrowException, OverflowError):
+        return pa.array(list(map(_id_text, values)), TEXT)
+
+
+def _id_text(value: object) -> str | None:
+    if value is None or repr(value) in ("nan", "<NA>"):
+        return None
+    if isinstance(value, bool) or not isinstance(value, (str, Integral)):
+        raise MotifError(f"ids must be integers or text, not {value!r}")
+    return str(value)
 
 
 def decoded(values: pa.Array) -> pa.Array:

@@ -1,6 +1,6 @@
 """A simple graph held in memory, and the cleaning that produces it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -8,7 +8,17 @@ import numpy as np
 import pyarrow as pa
 
 from motif_lib.errors import MotifError
-from motif_lib.graph.ids import lower_case, number_ids
+from motif_lib.graph.columns import (
+    DIRECTION,
+    GRAPH,
+    Chunks,
+    Columns,
+    graph_column,
+    in_chunks,
+    stacked,
+    whole,
+)
+from motif_lib.graph.ids import integers, lower_case, number_ids
 from motif_lib.kernels.csr import Csr, arcs_of, count_arcs, distinct_edges, edge_states, ranked_csr
 from motif_lib.machine import machine_memory
 from motif_lib.spelling import option
@@ -42,6 +52,8 @@ class Ranked(NamedTuple):
 
     csr: Csr
     states: np.ndarray | None = None  # if it is directed, its ``edge_states``
+    # In a union of small graphs, each one's first vertex, and then the number of all vertices.
+    starts: np.ndarray | None = None
 
 
 @dataclass
@@ -52,37 +64,42 @@ class EdgeList:
     dst: list[pa.Array] = field(default_factory=list)
     vertices: list[pa.Array] = field(default_factory=list)
     bad_rows: int = 0
-    group: list[pa.Array] = field(default_factory=list)  # each row's graph, under `group_by`
-    graph_of: np.ndarray | None = None  # in a collection, the graph of each of `vertices`
-    right: list[pa.Array] = field(default_factory=list)  # one side's ids, if it declares two sides
+    columns: Chunks = field(default_factory=dict)  # a value for each row
+    vertex_columns: Chunks = field(default_factory=dict)  # one for each of `vertices`
 
-    @staticmethod
-    def from_columns(columns: Sequence[pa.Array], bad_rows: int = 0) -> "EdgeList":
-        src, dst, *group = columns
-        return EdgeList([src], [dst], [], bad_rows, group)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """An earlier release's pickle has no columns. A result keeps one only for its order."""
+        vars(self).update(vars(EdgeList()) | state)
 
     def __len__(self) -> int:
         return sum(map(len, self.src))
 
     def in_lower_case(self) -> "EdgeList":
-        ids = self.src, self.dst, self.vertices, self.right
-        src, dst, vertices, right = (list(map(lower_case, chunks)) for chunks in ids)
-        return replace(self, src=src, dst=dst, vertices=vertices, right=right)
+        ids = self.src, self.dst, self.vertices
+        src, dst, vertices = (list(map(lower_case, chunks)) for chunks in ids)
+        return replace(self, src=src, dst=dst, vertices=vertices)
+
+    def as_vertices(self) -> "EdgeList":
+        """What a vertex list declares. It was read as edges whose two ends are its ids."""
+        rows = EdgeList(vertices=self.src, vertex_columns=self.columns)
+        return EdgeList.of([rows, EdgeList([], [], self.vertices, 0, {}, self.vertex_columns)])
 
     @staticmethod
     def of(chunks: Iterable["EdgeList"]) -> "EdgeList":
         """Joined, stopping as soon as they outgrow this machine."""
-        edges, rows = EdgeList(), 0
+        edges, parts, rows = EdgeList(), [], 0
         for chunk in chunks:
             edges.src += chunk.src
             edges.dst += chunk.dst
             edges.vertices += chunk.vertices
-            edges.group += chunk.group
-            edges.right += chunk.right
             edges.bad_rows += chunk.bad_rows
-            edges.graph_of = chunk.graph_of
+            parts.append(chunk)
             rows += len(chunk)
             check_fits(rows)
+        edges.columns = stacked([(each.columns, len(each)) for each in parts])
+        edges.vertex_columns = stacked(
+            [(each.vertex_columns, sum(map(len, each.vertices))) for each in parts]
+        )
         return edges
 
 
@@ -94,36 +111,55 @@ class Graph:
     rank: np.ndarray  # the vertex of `csr` for each of `ids`
     csr: Csr
     stats: GraphStats
-    graph_of: np.ndarray | None = None  # in a collection, the graph of each of `ids`
+    edge_columns: Columns = field(default_factory=dict)  # a value for each edge of `csr`
+    vertex_columns: Columns = field(default_factory=dict)  # one for each of `ids`
     doubts: tuple[str, ...] = ()  # about how it was read, for every result that it leads to
-    states: np.ndarray | None = None
-    sides: np.ndarray | None = None  # for each of `ids`, whether it is among the source's `right`
+    starts: np.ndarray | None = None  # as in `Ranked`. The ids are then sorted within each graph
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "vertex_columns" not in state:  # an earlier release had a field for each column
+            states, graphs = state.pop("states", None), state.pop("graph_of", None)
+            state["edge_columns"], state["vertex_columns"] = _direction(states), {}
+            if graphs is not None:
+                names, places = np.unique(graphs, return_inverse=True)
+                state["vertex_columns"] = {GRAPH: graph_column(places, integers(names))}
+        vars(self).update(state)
+
+    @property
+    def states(self) -> np.ndarray | None:
+        """Its direction as the kernels take it."""
+        if (column := self.edge_columns.get(DIRECTION)) is None:
+            return None
+        return np.frombuffer(column.buffers()[1], np.uint8, len(column))
 
     def __repr__(self) -> str:
         arcs = "" if self.states is None else f", {self.stats.arcs:,} arcs"
         return f"Graph({self.stats.vertices:,} vertices, {self.stats.edges:,} edges{arcs})"
 
     def ranked(self) -> Ranked:
-        return Ranked(self.csr, self.states)
+        return Ranked(self.csr, self.states, self.starts)
 
     def undirected(self) -> "Graph":
         stats = self.stats
         if stats.arcs is None:
             return self
         repeats = stats.duplicates_dropped + stats.arcs - stats.edges
-        return replace(
-            self, states=None, stats=replace(stats, duplicates_dropped=repeats, arcs=None)
-        )
+        stats = replace(stats, duplicates_dropped=repeats, arcs=None)
+        return replace(self, edge_columns={}, stats=stats)
 
     def edge_positions(self) -> tuple[np.ndarray, np.ndarray]:
         """For each edge of ``csr``, where in ``ids`` its smaller and its larger id stand."""
         low, high = self._ends()
         return np.minimum(low, high), np.maximum(low, high)
 
-    def _ends(self) -> tuple[np.ndarray, np.ndarray]:
+    def positions(self) -> np.ndarray:
+        """For each vertex of ``csr``, where it stands in ``ids``."""
         position = np.empty_like(self.rank)
         position[self.rank] = np.arange(len(self.rank), dtype=np.uint32)
-        low, high = self.csr.edge_ends()
+        return position
+
+    def _ends(self) -> tuple[np.ndarray, np.ndarray]:
+        position, (low, high) = self.positions(), self.csr.edge_ends()
         return position[low], position[high]
 
     def edge_list(self) -> EdgeList:
@@ -133,8 +169,7 @@ class Graph:
         else:
             src, dst = arcs_of(*self._ends(), self.states)
         ends = [self.ids.take(src)], [self.ids.take(dst)]
-        right = [] if self.sides is None else [self.ids.filter(pa.array(self.sides))]
-        return EdgeList(*ends, [self.ids], graph_of=self.graph_of, right=right)
+        return EdgeList(*ends, [self.ids], vertex_columns=in_chunks(self.vertex_columns))
 
 
 def simple_graph(edges: EdgeList, directed: bool = False) -> Graph:
@@ -146,20 +181,45 @@ def simple_graph(edges: EdgeList, directed: bool = False) -> Graph:
 
 
 def _simple_graph(edges: EdgeList, directed: bool) -> Graph:
-    rows = len(edges)
-    check_fits(rows, sum(map(len, edges.vertices)))
-    ids, (src, dst, _, right) = number_ids([edges.src, edges.dst, edges.vertices, edges.right])
-    check_fits(rows, len(ids))
-    rows_read = (src, dst) if directed else None
-    src, dst, loops = distinct_edges(len(ids), src, dst)
-    csr, rank = ranked_csr(len(ids), src, dst)
-    states = None if rows_read is None else edge_states(csr, rank, *rows_read)
+    check_fits(len(edges), sum(map(len, edges.vertices)))
+    ids, (src, dst, declared) = number_ids([edges.src, edges.dst, edges.vertices])
+    graph = numbered_graph(ids, src, dst, directed)
+    return replace(
+        graph,
+        stats=replace(graph.stats, bad_rows_skipped=edges.bad_rows),
+        vertex_columns=_by_vertex(whole(edges.vertex_columns), declared, len(ids)),
+    )
+
+
+def numbered_graph(
+    ids: pa.Array, src: np.ndarray, dst: np.ndarray, directed: bool, starts: Any = None
+) -> Graph:
+    """From rows whose ends are ``uint32`` places in ``ids``."""
+    check_fits(rows := len(src), len(ids))
+    low, high, loops = distinct_edges(len(ids), src, dst)
+    csr, rank = ranked_csr(len(ids), low, high, starts)
+    states = edge_states(csr, rank, src, dst) if directed else None
     arcs = None if states is None else count_arcs(states)
-    stats = GraphStats(len(ids), csr.m, loops, rows - loops - (arcs or csr.m), edges.bad_rows, arcs)
-    is_collection = edges.graph_of is not None and len(edges.graph_of) == len(ids)
-    graph_of = edges.graph_of if is_collection else None
-    sides = np.bincount(right, minlength=len(ids)) > 0 if len(right) else None
-    return Graph(ids, rank, csr, stats, graph_of, states=states, sides=sides)
+    stats = GraphStats(len(ids), csr.m, loops, rows - loops - (arcs or csr.m), 0, arcs)
+    return Graph(ids, rank, csr, stats, _direction(states), starts=starts)
+
+
+def _direction(states: np.ndarray | None) -> Columns:
+    if states is None:
+        return {}
+    return {DIRECTION: pa.Array.from_buffers(pa.uint8(), len(states), [None, pa.py_buffer(states)])}
+
+
+def _by_vertex(columns: Columns, declared: np.ndarray, vertices: int) -> Columns:
+    """Each vertex's first value that is not null, from those of the ``declared`` ones."""
+
+    def first(values: pa.Array) -> pa.Array:
+        known = np.flatnonzero(np.asarray(values.is_valid()))[::-1]
+        row = np.full(vertices, -1)
+        row[declared[known]] = known
+        return values.take(pa.array(row, mask=row < 0))
+
+    return {name: first(values) for name, values in columns.items()}
 
 
 def check_fits(rows: int, vertices: int = 0) -> None:

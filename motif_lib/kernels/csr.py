@@ -68,15 +68,19 @@ def distinct_edges(n: int, src: np.ndarray, dst: np.ndarray) -> tuple[np.ndarray
 
 
 @kernel
-def degree_ranks(n: int, src: np.ndarray, dst: np.ndarray) -> np.ndarray:
-    """Each vertex's place in the order of (degree, number), for distinct edges."""
+def degree_ranks(starts: np.ndarray, src: np.ndarray, dst: np.ndarray) -> np.ndarray:
+    """Each vertex's place in the order of (graph, degree, number), for distinct edges."""
+    n = starts[-1]
     degree = np.zeros(n, np.uint32)
     for i in range(len(src)):
         degree[src[i]] += 1
         degree[dst[i]] += 1
+    # A degree is below its graph's size, so with the graph's start it gives one key for both.
     first = np.zeros(n + 1, np.uint32)
-    for v in range(n):
-        first[degree[v] + 1] += 1
+    for graph in range(len(starts) - 1):
+        for v in range(starts[graph], starts[graph + 1]):
+            degree[v] += starts[graph]
+            first[degree[v] + 1] += 1
     for d in range(n):
         first[d + 1] += first[d]
     rank = np.empty(n, np.uint32)
@@ -153,9 +157,14 @@ def build_csr(rank: np.ndarray, src: np.ndarray, dst: np.ndarray) -> Csr:
     return Csr(*_adjacency(rank, src, dst))
 
 
-def ranked_csr(n: int, src: np.ndarray, dst: np.ndarray) -> tuple[Csr, np.ndarray]:
-    """The degree-ordered graph of distinct edges, and each vertex's rank in it."""
-    rank = degree_ranks(n, src, dst)
+def ranked_csr(
+    n: int, src: np.ndarray, dst: np.ndarray, starts: np.ndarray | None = None
+) -> tuple[Csr, np.ndarray]:
+    """The degree-ordered graph of distinct edges, and each vertex's rank in it.
+
+    In a union of graphs whose vertices begin at ``starts``, each is ordered by itself.
+    """
+    rank = degree_ranks(np.array([0, n], np.int64) if starts is None else starts, src, dst)
     return build_csr(rank, src, dst), rank
 
 
@@ -186,10 +195,10 @@ def edges_to_slots(graph: Csr, at_low: np.ndarray, at_high: np.ndarray) -> np.nd
 
 
 @kernel
-def edge_states(graph: Csr, rank: np.ndarray, src: np.ndarray, dst: np.ndarray) -> np.ndarray:
-    """From arcs, each edge's state: 1 for an arc up the ranking, 2 for one down, 3 for both."""
+def edges_of_rows(graph: Csr, rank: np.ndarray, src: np.ndarray, dst: np.ndarray) -> np.ndarray:
+    """The edge that each row became, or for a self-loop the number of edges."""
     indptr, indices, split, edge_start = graph
-    states = np.zeros(edge_start[-1], np.uint8)
+    edges = np.full(len(src), edge_start[-1], np.uint32)
     for i in range(len(src)):
         a, b = rank[src[i]], rank[dst[i]]
         if a != b:
@@ -199,8 +208,20 @@ def edge_states(graph: Csr, rank: np.ndarray, src: np.ndarray, dst: np.ndarray) 
                 half = length >> 1
                 slot += half * (indices[unsigned(slot + half)] <= other)
                 length -= half
-            states[unsigned(edge_start[v] + slot - split[v])] |= 1 + (a > b)
-    return states
+            edges[i] = edge_start[v] + slot - split[v]
+    return edges
+
+
+@kernel
+def edge_states(graph: Csr, rank: np.ndarray, src: np.ndarray, dst: np.ndarray) -> np.ndarray:
+    """From arcs, each edge's state: 1 for an arc up the ranking, 2 for one down, 3 for both."""
+    edges, states = (
+        edges_of_rows(graph, rank, src, dst),
+        np.zeros(graph.edge_start[-1] + 1, np.uint8),
+    )
+    for i in range(len(src)):
+        states[edges[i]] |= 1 + (rank[src[i]] > rank[dst[i]])
+    return states[:-1]
 
 
 def arcs_of(low: np.ndarray, high: np.ndarray, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

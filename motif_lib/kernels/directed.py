@@ -2,6 +2,7 @@
 
 An edge's state is 1 for an arc up the ranking, 2 for one down, and 3 for both. An index into a
 count is a kind: the state less one, so 0 for out, 1 for in and 2 for mutual as one end sees it.
+A total has a row for each graph of a union, and ``graph_of`` is empty if there is only one.
 """
 
 import numpy as np
@@ -15,6 +16,11 @@ from motif_lib.kernels.triangles import Scratch, list_triangles
 def reverse(kind: int) -> int:
     """As the other end sees it."""
     return kind ^ (kind < 2)
+
+
+@inlined
+def _row(graph_of: np.ndarray, vertex: int) -> int:
+    return graph_of[vertex] if len(graph_of) else 0
 
 
 @kernel
@@ -75,6 +81,7 @@ def _count_cliques(
 @kernel
 def count_triangles(
     graph: Csr,
+    graph_of: np.ndarray,
     roots: np.ndarray,
     scratch: Scratch,
     states: np.ndarray,
@@ -88,33 +95,36 @@ def count_triangles(
     03. ``per_edge`` is by the kinds from the edge's lower and its higher end to the third vertex.
     """
     widest = len(scratch.start)
-    bits = np.empty(3 * (widest + 1) * (widest + 63 >> 6) if len(cliques) else 0, np.int64)
+    bits = np.empty(3 * (widest + 1) * (widest + 63 >> 6) if cliques.size else 0, np.int64)
     for root in roots:
         first, stop = graph.edge_start[root], graph.edge_start[root + 1]
         found = list_triangles(graph, root, scratch) if stop - first > 1 else 0
+        row = unsigned(_row(graph_of, root))
         for i in range(stop - first if found else 0):
             x = signed(states[first + i]) - 1
             for k in range(scratch.start[i], scratch.start[i + 1]):
                 second, third = first + scratch.other[unsigned(k)], scratch.edge[unsigned(k)]
                 y, z = signed(states[unsigned(second)]) - 1, signed(states[third]) - 1
-                totals[unsigned(9 * x + 3 * y + z)] += 1
+                totals[row, unsigned(9 * x + 3 * y + z)] += 1
                 if len(per_edge):
                     per_edge[unsigned(first + i), unsigned(3 * y + z)] += 1
                     per_edge[unsigned(second), unsigned(3 * x + reverse(z))] += 1
                     per_edge[third, unsigned(3 * reverse(x) + reverse(y))] += 1
-        if len(cliques) and found >= 3:
-            _count_cliques(scratch, states[first:stop], states, bits, cliques)
+        if cliques.size and found >= 3:
+            _count_cliques(scratch, states[first:stop], states, bits, cliques[row])
 
 
 @kernel
-def count_cycles(graph: Csr, roots: np.ndarray, kinds: np.ndarray, out: np.ndarray) -> None:
+def count_cycles(
+    graph: Csr, graph_of: np.ndarray, roots: np.ndarray, kinds: np.ndarray, out: np.ndarray
+) -> None:
     """By the kinds along the two paths v-a-p below the cycle's highest vertex, in both orders."""
     indptr, indices, split, _ = graph
     n = len(split)
     total, paths = np.zeros(n, np.uint32), np.zeros((n, 9), np.uint32)
     reached, only = np.empty(n + 1, np.uint32), np.empty(n + 1, np.uint8)
     for v in roots:
-        distinct = 0
+        distinct, row = 0, unsigned(_row(graph_of, v))
         for slot in range(indptr[v], split[v] if split[v] - indptr[v] > 1 else 0):
             a, first = indices[unsigned(slot)], 3 * kinds[unsigned(slot)]
             hop = indptr[a]
@@ -136,9 +146,9 @@ def count_cycles(graph: Csr, roots: np.ndarray, kinds: np.ndarray, out: np.ndarr
                 for x in range(9):
                     here = signed(paths[p, x])
                     if here:
-                        out[x, x] -= here
+                        out[row, x, x] -= here
                         for y in range(9):
-                            out[x, y] += here * paths[p, y]
+                            out[row, x, y] += here * paths[p, y]
                 for x in range(9):
                     paths[p, x] = 0
             total[p] = 0
@@ -146,7 +156,7 @@ def count_cycles(graph: Csr, roots: np.ndarray, kinds: np.ndarray, out: np.ndarr
 
 @kernel
 def count_on_edges(
-    graph: Csr, states: np.ndarray, degrees: np.ndarray, triangles: np.ndarray
+    graph: Csr, starts: np.ndarray, states: np.ndarray, degrees: np.ndarray, triangles: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Paths, paws and diamonds, by the kinds of the edge 01 and then of these.
 
@@ -154,10 +164,14 @@ def count_on_edges(
     A diamond has 02, 12, 03 and 13, and is counted twice too.
     """
     indptr, indices, split, edge_start = graph
-    paths, paws = np.zeros((3, 3, 3), np.int64), np.zeros((2, 3, 9, 3), np.int64)
-    diamonds = np.zeros((3, 9, 9), np.int64)
+    graphs, row = len(starts) - 1, 0
+    paths, paws = np.zeros((graphs, 3, 3, 3), np.int64), np.zeros((2, graphs, 3, 9, 3), np.int64)
+    diamonds = np.zeros((graphs, 3, 9, 9), np.int64)
     low, high = np.empty(3, np.int64), np.empty(3, np.int64)
     for v in range(len(split)):
+        while v >= starts[row + 1]:
+            row += 1
+        g = unsigned(row)
         for slot in range(split[v], indptr[v + 1]):
             edge = unsigned(edge_start[v] + slot - split[v])
             kind = signed(states[edge]) - 1
@@ -167,14 +181,14 @@ def count_on_edges(
             for x in range(3):
                 for y in range(3):
                     k, here = 3 * x + y, signed(triangles[edge, 3 * x + y])
-                    paths[kind, x, y] += low[x] * high[y] - here
+                    paths[g, kind, x, y] += low[x] * high[y] - here
                     if here:
                         for z in range(3):
-                            paws[0, kind, k, z] += here * (low[z] - (z == x))
-                            paws[1, kind, k, z] += here * (high[z] - (z == y))
-                        diamonds[kind, k, k] -= here
+                            paws[0, g, kind, k, z] += here * (low[z] - (z == x))
+                            paws[1, g, kind, k, z] += here * (high[z] - (z == y))
+                        diamonds[g, kind, k, k] -= here
                         for other in range(9):
-                            diamonds[kind, k, other] += here * triangles[edge, other]
+                            diamonds[g, kind, k, other] += here * triangles[edge, other]
     return paths, paws, diamonds
 
 

@@ -131,6 +131,8 @@ def split_rows(text: np.ndarray, rules: Rules, final: bool, out: Rows) -> tuple[
                 if columns[c] == field and stop > start:
                     spans[c, unsigned(good), 0], spans[c, unsigned(good), 1] = start, stop
                     found += c < rules.needed
+                    if c >= rules.needed:
+                        continue
                     if breaks:
                         fault = BROKEN_ID
                     elif text[unsigned(start)] == HASH and _is_formula_error(text, start):

@@ -5,6 +5,8 @@ import numpy as np
 from motif_lib.kernels.csr import Csr
 from motif_lib.kernels.jit import kernel, unsigned
 
+_BLOCK = 64
+
 
 @kernel
 def pivot_sums(graph: Csr, triangles: np.ndarray) -> np.ndarray:
@@ -54,6 +56,33 @@ def apply_in_place(matrix: np.ndarray, order: np.ndarray, rows: np.ndarray) -> N
                     target, source, factor = rows[i, start:stop], rows[j, start:stop], matrix[i, j]
                     for k in range(stop - start):
                         target[k] += factor * source[k]
+
+
+@kernel
+def product_by_rows(
+    matrix: np.ndarray, rows: np.ndarray, shift: int, places: np.ndarray, out: np.ndarray
+) -> None:
+    """``out[places] = (matrix @ rows >> shift).T``, in blocks that stay in cache."""
+    targets, sources = np.nonzero(matrix)
+    given, block = (
+        np.zeros((len(rows), _BLOCK), np.int64),
+        np.empty((len(matrix), _BLOCK), np.int64),
+    )
+    for start in range(0, rows.shape[1], _BLOCK):
+        width = min(_BLOCK, rows.shape[1] - start)
+        for j in range(len(rows)):
+            for k in range(width):
+                given[j, k] = rows[j, unsigned(start + k)]
+        block[:] = 0
+        for entry in range(len(targets)):
+            i, j = unsigned(targets[entry]), unsigned(sources[entry])
+            factor = matrix[i, j]
+            for k in range(_BLOCK):
+                block[i, k] += factor * given[j, k]
+        for k in range(width):
+            place = places[start + k]
+            for i in range(len(matrix)):
+                out[place, i] = unsigned(block[i, k]) >> unsigned(shift)
 
 
 @kernel

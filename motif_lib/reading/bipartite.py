@@ -1,12 +1,13 @@
 """Two ends that are numbered separately, such as users and items."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
+from motif_lib.graph.columns import SIDE
 from motif_lib.graph.ids import TEXT
 from motif_lib.graph.memory import EdgeList
 from motif_lib.reading.options import ReadOptions
@@ -21,12 +22,12 @@ def on_side(side: int, ids: pa.Array) -> pa.Array:
     return pc.binary_join_element_wise(prefix, ids.cast(TEXT), nothing)
 
 
-def with_sides(rows: EdgeList, marks: Sequence[object]) -> EdgeList:
+def with_sides(rows: EdgeList, marks: Collection[object]) -> EdgeList:
     """``marks`` has an attribute's value for each of its vertices. Two values are two sides."""
     if len(kinds := set(map(str, marks))) != 2 or "None" in kinds:
         return rows
     is_right = pa.array(np.array(list(map(str, marks))) == max(kinds))
-    return replace(rows, right=[pa.concat_arrays(rows.vertices).filter(is_right)])
+    return replace(rows, vertex_columns=rows.vertex_columns | {SIDE: [is_right]})
 
 
 def id_spaces(ends: Sequence[str]) -> list[str]:

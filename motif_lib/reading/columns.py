@@ -1,8 +1,7 @@
-"""Which columns hold an edge's two ends."""
+"""Which columns hold an edge's two ends, and which the others that a call wants."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 from motif_lib.errors import MotifError
 from motif_lib.reading.options import ReadOptions
@@ -90,7 +89,7 @@ def _is_label(name: str) -> bool:
     return is_attribute(name) or _plain(name) in ("name", "title", "class", "group", "target")
 
 
-def find_column(wanted: str | int, names: Sequence[str], keyword: str, where: str) -> int:
+def _place_of(wanted: str | int, names: Sequence[str], keyword: str, where: str) -> int | None:
     """A column by its name, in any case, or else by its position from 0."""
     text = str(wanted)
     if isinstance(wanted, str):
@@ -104,31 +103,66 @@ def find_column(wanted: str | int, names: Sequence[str], keyword: str, where: st
                 raise MotifError(
                     f"{where} has several columns {text!r}: give {option(keyword)} a position"
                 )
-    if text.isascii() and text.isdigit() and int(text) < len(names):
-        return int(text)
-    has = ", ".join(map(repr, names[:20])) if any(names) else f"{len(names)} without names"
+    return int(text) if text.isascii() and text.isdigit() and int(text) < len(names) else None
+
+
+def find_column(wanted: str | int, names: Sequence[str], keyword: str, where: str) -> int:
+    if (place := _place_of(wanted, names, keyword, where)) is not None:
+        return place
+    has = ", ".join(map(repr, names[:20])) or "none"
+    if names and not any(names):
+        has = f"{len(names)} without names, which {option('columns')} gives them"
     raise MotifError(
-        f"{where} has no column {wanted!r} for {option(keyword)}.{suggestion(text, names)} "
+        f"{where} has no column {wanted!r} for {option(keyword)}.{suggestion(str(wanted), names)} "
         f"Its columns, from 0: {has}"
     )
 
 
+def wanted_columns(names: Sequence[str], options: ReadOptions, where: str) -> dict[str, int]:
+    """Their positions. Vertices are read first, and the edges must have those that they lack."""
+    found = {}
+    for wanted, keyword in options.wanted.items():
+        key = str(wanted)
+        if not (options.vertex_list or key in options.on_vertices):
+            found[key] = find_column(wanted, names, keyword, where)
+        elif not key.isdigit() and (place := _place_of(key, names, keyword, where)) is not None:
+            found[key] = place
+    for key, place in found.items():
+        options.names[key] = names[place].strip() or f"column{place}"
+    options.on_vertices.update(found if options.vertex_list else ())
+    return found
+
+
+def named(names: Sequence[str], options: ReadOptions, where: str) -> Sequence[str]:
+    """With the user's names, if it has none of its own. An unnamed column is given as ''."""
+    if options.columns is None or any(names):
+        return names
+    keyword = "vertex_columns" if options.vertex_list else "columns"
+    options.used.add(keyword)
+    if len(options.columns) != len(names):
+        raise MotifError(
+            f"{where} has {len(names)} columns, but {option(keyword)} names {len(options.columns)}"
+        )
+    return options.columns
+
+
 def pick_columns(
     names: Sequence[str], options: ReadOptions, where: str, words: Sequence[int] = ()
-) -> tuple[int, ...]:
-    """The positions of the two ends, then of any group. An unnamed column is given as ''.
+) -> tuple[int, int]:
+    """The positions of the two ends. ``words`` are the columns known to hold no numbers."""
+    wanted = wanted_columns(names, options, where).values()
+    others = [i for i in range(len(names)) if i not in wanted]
+    are_known = options.src is not None or usual_pair(names, surely_names=False)
+    if not wanted or are_known or (options.vertex_list and not others):
+        return _pick_ends(names, options, where, words)
+    words = [k for k, i in enumerate(others) if i in words]
+    src, dst = _pick_ends([names[i] for i in others], options, where, words)
+    return others[src], others[dst]
 
-    ``words`` are the columns known to hold no numbers.
-    """
-    if options.group_by is not None:
-        group, plain = (
-            find_column(options.group_by, names, "group_by", where),
-            replace(options, group_by=None),
-        )
-        if options.src is not None:
-            return *pick_columns(names, plain, where), group
-        others = [i for i in range(len(names)) if i != group]
-        return *(others[i] for i in pick_columns([names[i] for i in others], plain, where)), group
+
+def _pick_ends(
+    names: Sequence[str], options: ReadOptions, where: str, words: Sequence[int]
+) -> tuple[int, int]:
     if options.vertex_list:
         column = id_column(names) or 0
         return column, column

@@ -110,7 +110,7 @@ def detect_format(path: str, name: str, options: ReadOptions) -> str:
     if options.directed and re.match(rf"%{_SPACE}*sym\b", head):
         return "konect"
     extension = _extension(path, name)
-    if not options.names_columns and options.delimiter is None:
+    if not options.is_one_table and options.delimiter is None:
         if extension not in ("sif", "adjlist") and _is_graph6(head):
             return "graph6"
         refuse_foreign_text(head, extension, name)

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from motif_lib.graph.ids import TEXT, as_ids, common_type, decoded
+from motif_lib.graph.columns import combined, whole
+from motif_lib.graph.ids import TEXT, common_type, decoded
 from motif_lib.graph.memory import EdgeList
 from motif_lib.reading.options import ReadOptions
 
@@ -26,21 +27,22 @@ def with_direction(
         options.declared.add("direction")
     if not options.directed or np.all(is_arc):
         return edges
-    starts = np.cumsum([0, *map(len, edges.src)])[1:-1]
-    mutual = np.split(~np.broadcast_to(is_arc, len(edges)), starts)
-    src, dst = zip(*map(both_ways, zip(edges.src, edges.dst), mutual))
-    return replace(edges, src=list(src), dst=list(dst))
+    return both_ways(edges, ~np.broadcast_to(is_arc, len(edges)))
 
 
-def both_ways(columns: Sequence[pa.Array], is_mutual: np.ndarray) -> list[pa.Array]:
+def both_ways(rows: EdgeList, is_mutual: np.ndarray) -> EdgeList:
     """The rows, and then those that are mutual again with their ends exchanged."""
     import pyarrow.compute as pc
 
-    ends = [as_ids(end, "an id column") for end in columns[:2]]
-    src, dst = (end.cast(common_type(ends)) for end in ends)
+    if not is_mutual.any():
+        return rows
+    kind = common_type(rows.src + rows.dst)
+    src, dst = (combined(end, "id").cast(kind) for end in (rows.src, rows.dst))
     again = pc.and_(pa.array(is_mutual), pc.not_equal(src, dst))
-    pairs = zip([src, dst, *columns[2:]], [dst, src, *columns[2:]])
-    return [pa.concat_arrays([first, second.filter(again)]) for first, second in pairs]
+    columns = {name: [values, values.filter(again)] for name, values in whole(rows.columns).items()}
+    return replace(
+        rows, src=[src, dst.filter(again)], dst=[dst, src.filter(again)], columns=columns
+    )
 
 
 def gephi_type(names: Sequence[str], options: ReadOptions) -> tuple[int, ...]:

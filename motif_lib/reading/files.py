@@ -16,10 +16,12 @@ from motif_lib.paths import before_glob, local_path, with_slashes
 from motif_lib.reading.bipartite import kept_apart
 from motif_lib.reading.folders import find_collection, find_tables
 from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.partitions import repeated, without
 from motif_lib.reading.parts import BROAD_FORMATS, COLUMNAR_FORMATS, LINE_FORMATS, Part, plan_parts
 from motif_lib.reading.tables import columnar_edges, unlisted
 from motif_lib.reading.text.edgelist import checked_chunks
 from motif_lib.reading.text.lines import data_members, line_blocks, several_members, unpacking
+from motif_lib.reading.wanted import handed_over, with_wanted
 from motif_lib.spelling import option
 from motif_lib.storage.commits import committed_files
 from motif_lib.storage.local import LocalStorage
@@ -39,8 +41,8 @@ _READERS = {
     "pajek": "sections.pajek",
     "leda": "sections.leda",
     "gml": "documents.gml",
-    "graphml": "documents.xml_graph",
-    "gexf": "documents.xml_graph",
+    "graphml": "xml_graphs.xml_graph",
+    "gexf": "xml_graphs.xml_graph",
     "xlsx": "documents.xlsx",
     "json": "json_graphs.json_graph",
     "graph6": "collections.graph6",
@@ -106,16 +108,16 @@ def parts_edges(parts: Sequence[Part], options: ReadOptions) -> Iterator[EdgeLis
     listed: list[pa.Array] = []
     for part in parts:
         if part.lists_vertices:
-            rows = EdgeList.of(_part_edges(part, options.for_vertices()))
-            listed += rows.src + rows.vertices
-            yield EdgeList(vertices=rows.src + rows.vertices)
+            rows = EdgeList.of(_part_edges(part, options.for_vertices())).as_vertices()
+            listed += rows.vertices
+            yield rows
             continue
         for rows in _part_edges(part, options):
             if listed and len(rows):
                 first = [[end[0][:SAMPLE_EDGES]] for end in (rows.src, rows.dst)]
                 check_listed(EdgeList(first[0], first[1]), listed, parts[0].name)
                 listed = []
-            yield rows
+            yield with_wanted(rows, part.name, options)
 
 
 def check_listed(first_edges: EdgeList, listed: Sequence[pa.Array], name: str) -> None:
@@ -129,6 +131,13 @@ def check_listed(first_edges: EdgeList, listed: Sequence[pa.Array], name: str) -
 
 
 def _part_edges(part: Part, options: ReadOptions) -> Iterator[EdgeList]:
+    for rows in _file_edges(part, without(part.constants, options)):
+        columns = repeated(part.constants, len(rows))
+        rows.columns |= handed_over(columns, part.place, options, is_saved=True)
+        yield rows
+
+
+def _file_edges(part: Part, options: ReadOptions) -> Iterator[EdgeList]:
     note_options(part.format, options)
     if part.format == "archive":
         return _archive_edges(part, options)

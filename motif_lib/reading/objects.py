@@ -3,21 +3,20 @@
 import io
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from itertools import chain
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from motif_lib.errors import MotifError
-from motif_lib.graph.ids import TEXT, as_ids, integers
+from motif_lib.graph.ids import as_ids, id_array
 from motif_lib.graph.memory import EdgeList, Graph
-from motif_lib.reading.bipartite import with_sides
 from motif_lib.reading.direction import with_direction
 from motif_lib.reading.ends import doubt_ends
+from motif_lib.reading.libraries import igraph_edges, networkx_edges, view_edges
 from motif_lib.reading.matrices import (
     Cells,
     is_matrix,
@@ -27,11 +26,10 @@ from motif_lib.reading.matrices import (
     sparse_edges,
 )
 from motif_lib.reading.options import ReadOptions
-from motif_lib.reading.tables import picked_edges, table_edges
+from motif_lib.reading.tables import BatchesOf, picked_edges, table_edges
+from motif_lib.reading.wanted import value_array
 from motif_lib.spelling import option
 from motif_lib.table import Table
-
-_TWO_SIDES = {"True", "False", "0", "1"}
 
 
 class GraphTables(ABC):
@@ -53,11 +51,6 @@ def is_instance(value: object, module: str, *classes: str) -> bool:
 
 def object_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
     source = _as_arrow(source)
-    has_columns = hasattr(source, "columns") or isinstance(source, (np.ndarray, list))
-    if options.group_by is not None and not has_columns:
-        raise MotifError(
-            f"{option('group_by')} needs a table with columns, not {type(source).__name__}"
-        )
     if isinstance(source, Graph):
         yield loaded_graph(source, options).edge_list()
     elif isinstance(source, GraphTables) and source.edges is not None:
@@ -74,11 +67,9 @@ def object_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
     elif is_instance(source, "networkx", "Graph"):
         yield networkx_edges(source, options)
     elif is_instance(source, "igraph", "Graph"):
-        yield with_direction(_igraph_edges(source, options), source.is_directed(), options)
+        yield igraph_edges(source, options)
     elif type(source).__module__ == "networkx.classes.reportviews" and _views_edges(source):
-        pairs = [edge[:2] for edge in source]  # a key or the attributes may follow
-        rows = _labelled_edges(list(dict.fromkeys(chain.from_iterable(pairs))), pairs)
-        yield with_direction(rows, type(source).__name__.startswith(("In", "Out")), options)
+        yield view_edges(source, options)
     elif hasattr(source, "__array__") or (
         isinstance(source, Iterable) and not isinstance(source, (Mapping, bytes, io.IOBase))
     ):
@@ -130,9 +121,13 @@ def _frame_edges(frame: Any, options: ReadOptions) -> Iterator[EdgeList]:
     names = ["" if unnamed else str(column) for column in frame.columns]
     if unnamed and len(names) > 2 and not options.names_columns:
         doubt_ends(frame.head(1000).astype(str).to_numpy().tolist(), name, options)
-    yield from picked_edges(
-        names, lambda at: [[id_array(frame.iloc[:, i]) for i in at]], name, options
-    )
+    yield from picked_edges(names, in_one_batch(lambda i: frame.iloc[:, i]), name, options)
+
+
+def in_one_batch(column: Callable[[int], Any]) -> BatchesOf:
+    return lambda at: [
+        [*map(id_array, map(column, at[:2])), *map(value_array, map(column, at[2:]))]
+    ]
 
 
 def _frame_matrix(frame: Any) -> tuple[Cells, list[str], list[str]] | None:
@@ -154,25 +149,6 @@ def _frame_matrix(frame: Any) -> tuple[Cells, list[str], list[str]] | None:
     return Cells.of(frame.to_numpy(float, na_value=np.nan)), list(map(str, frame.index)), columns
 
 
-def id_array(values: Any) -> pa.Array:
-    """One column. Integers that are too long, or mixed with text, become their digits."""
-    if isinstance(values, np.ndarray) and values.dtype.kind == "i":
-        return integers(values)
-    try:
-        column = pa.array(values, from_pandas=True)
-        return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
-    except (pa.ArrowException, OverflowError):
-        return pa.array(list(map(_id_text, values)), TEXT)
-
-
-def _id_text(value: object) -> str | None:
-    if value is None or repr(value) in ("nan", "<NA>"):
-        return None
-    if isinstance(value, bool) or not isinstance(value, (str, Integral)):
-        raise MotifError(f"ids must be integers or text, not {value!r}")
-    return str(value)
-
-
 def array_edges(source: Any, name: str, options: ReadOptions) -> Iterator[EdgeList]:
     """Pairs, an index of two rows, or a matrix."""
     is_typed = hasattr(source, "__array__")
@@ -189,15 +165,15 @@ def array_edges(source: Any, name: str, options: ReadOptions) -> Iterator[EdgeLi
         elif (values := _numbers(array)) is not None and is_matrix(values):
             yield matrix_edges(Cells.of(values), name, options)
             return
-    is_table = array.ndim == 2 and (options.src is not None or options.vertex_list)
-    if not is_table and array.shape[1:] != (2 + (options.group_by is not None),):
+    width = 2 + sum(str(each) not in options.on_vertices for each in options.wanted)
+    if not (array.ndim == 2 and options.is_one_table) and array.shape[1:] != (width,):
         raise MotifError(
             f"{name} has the shape {array.shape}, and is neither (m, 2) or (2, m) edges nor "
             f"plainly a matrix. Pick two columns with {option('src')} and {option('dst')}, or "
             "wrap a matrix in scipy.sparse.coo_matrix"
         )
     names = [""] * array.shape[1]
-    yield from picked_edges(names, lambda at: [[id_array(array[:, i]) for i in at]], name, options)
+    yield from picked_edges(names, in_one_batch(lambda i: array[:, i]), name, options)
 
 
 def _numbers(array: np.ndarray) -> np.ndarray | None:
@@ -205,50 +181,3 @@ def _numbers(array: np.ndarray) -> np.ndarray | None:
         with suppress(TypeError, ValueError, OverflowError):
             return array.astype(float)
     return array if array.dtype.kind in "biuf" else None
-
-
-def _igraph_edges(graph: Any, options: ReadOptions) -> EdgeList:
-    ids = integers(np.arange(graph.vcount()))
-    if "name" in graph.vs.attributes():
-        names = graph.vs["name"]
-        if None not in names and len(set(map(str, names)) - {""}) == len(names):
-            ids = as_ids(id_array(_plain_nodes(names)), "the graph's names")
-        else:
-            options.doubt("the graph's names are repeated or missing, so its ids are its numbers")
-    ends = np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int64)
-    rows = EdgeList([ids.take(integers(ends[::2]))], [ids.take(integers(ends[1::2]))], [ids])
-    return with_sides(rows, graph.vs["type"]) if _has_igraph_sides(graph) else rows
-
-
-def _has_igraph_sides(graph: Any) -> bool:
-    """igraph marks the sides in ``type``, a name that other graphs use for other things."""
-    if "type" not in graph.vs.attributes() or not set(map(str, graph.vs["type"])) <= _TWO_SIDES:
-        return False
-    return graph.is_bipartite()
-
-
-def networkx_edges(graph: Any, options: ReadOptions) -> EdgeList:
-    rows = _labelled_edges(list(graph), graph.edges())
-    if "bipartite" in next(iter(graph.nodes.values()), ()):
-        rows = with_sides(rows, [mark for _, mark in graph.nodes(data="bipartite")])
-    return with_direction(rows, graph.is_directed(), options)
-
-
-def _labelled_edges(nodes: list[Any], pairs: Iterable[Sequence[Any]]) -> EdgeList:
-    if set(map(type, nodes)) <= {int} and max(map(abs, nodes), default=0) < 2**63:
-        # The common case, several times faster, which counts when there are thousands of graphs.
-        ends = np.fromiter(chain.from_iterable(pairs), np.int64)
-        return EdgeList([integers(ends[::2])], [integers(ends[1::2])], [integers(np.array(nodes))])
-    ids = as_ids(id_array(_plain_nodes(nodes)), "the graph's nodes")
-    if ids.null_count or (ids.type == TEXT and len(ids.unique()) < len(ids)):
-        raise MotifError("two nodes have the same text, such as 1 and '1', or one is NaN: relabel")
-    place = dict(zip(nodes, range(len(nodes))))
-    ends = np.fromiter(map(place.__getitem__, chain.from_iterable(pairs)), np.int64)
-    return EdgeList([ids.take(ends[::2])], [ids.take(ends[1::2])], [ids])
-
-
-def _plain_nodes(nodes: Sequence[Any]) -> Sequence[Any]:
-    """Tuples, as in a grid graph, and other objects stand for their text."""
-    kinds = set(map(type, nodes))
-    plain = all(issubclass(kind, (str, Integral)) and kind is not bool for kind in kinds)
-    return nodes if plain else list(map(str, nodes))

@@ -1,10 +1,12 @@
 """What a user may say about how to read a source."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from motif_lib.errors import MotifError, Warnings
+from motif_lib.errors import MotifError, Warnings, check_choice
+from motif_lib.reading.values.survey import Survey
+from motif_lib.reading.values.types import TYPES
 from motif_lib.spelling import option
 
 _DELIMITER_NAMES = {"space": " ", "tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";"}
@@ -25,13 +27,21 @@ class ReadOptions:
     read_options: Mapping[str, str] | None = None
     bipartite: bool | None = None
     ignore_case: bool = False
+    columns: Sequence[str] | None = None
+    vertex_columns: Sequence[str] | None = None
+    types: Mapping[str, str] | None = None
     directed: bool = False
-    group_by: str | int | None = None
+    # The columns to read beside the ids, by name or position, each with the keyword that wants it.
+    wanted: Mapping[str | int, str] = field(default_factory=dict)
     # A vertex list is read as an edge list whose two ends are its id column.
     vertex_list: bool = False
     # The readers note here which of the options above applied to what they read.
     used: set[str] = field(default_factory=set, compare=False)
     declared: set[str] = field(default_factory=set, compare=False)  # such as "direction"
+    # Of each wanted column: its name in the source, what its values are, and if vertices have it.
+    names: dict[str, str] = field(default_factory=dict, compare=False)
+    surveys: dict[str, Survey] = field(default_factory=dict, compare=False)
+    on_vertices: set[str] = field(default_factory=set, compare=False)
     # By file and kind, the rows that are no edges. A file that is read twice counts once.
     other_rows: dict[tuple[str, str], int] = field(default_factory=dict, compare=False)
     warnings: Warnings = field(default_factory=Warnings, compare=False)
@@ -50,6 +60,12 @@ class ReadOptions:
             object.__setattr__(self, "delimiter", delimiter)
         if self.comments is not None and not self.comments.isascii():
             raise MotifError(f"{option('comments')} takes ASCII characters, not {self.comments!r}")
+        for keyword in ("columns", "vertex_columns"):
+            _check_names(keyword, getattr(self, keyword))
+        if not isinstance(self.types or {}, Mapping):
+            raise MotifError(f"{option('types')} maps columns to types, as in {{'day': 'text'}}")
+        for kind in (self.types or {}).values():
+            check_choice("types", kind, TYPES)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(vars(ReadOptions()) | state)  # an earlier release's pickle lacks some
@@ -57,7 +73,17 @@ class ReadOptions:
     @property
     def names_columns(self) -> bool:
         """Whether the source is known to be a table, so that its kind need not be guessed."""
-        return self.src is not None or self.group_by is not None or self.vertex_list
+        return self.is_one_table or any(str(each) not in self.on_vertices for each in self.wanted)
+
+    @property
+    def is_one_table(self) -> bool:
+        """Whether it cannot even be a collection, whose vertices have a column."""
+        return self.src is not None or self.columns is not None or self.vertex_list
+
+    def type_of(self, column: str) -> str | None:
+        """As the user gave it, under either of the column's names."""
+        said = {str(name).lower(): kind for name, kind in (self.types or {}).items()}
+        return said.get(column.lower()) or said.get(self.names.get(column, column).lower())
 
     def doubt(self, message: str) -> None:
         """Reading goes on, but may give another graph than the user meant."""
@@ -68,5 +94,15 @@ class ReadOptions:
             self.warnings.add(message)
 
     def for_vertices(self) -> "ReadOptions":
-        same = ("comments", "ignore_case", "warnings", "doubts")
-        return ReadOptions(vertex_list=True, **{name: getattr(self, name) for name in same})
+        same = ("comments", "ignore_case", "types", "wanted", "warnings", "doubts")
+        shared = {name: getattr(self, name) for name in (*same, "names", "surveys", "on_vertices")}
+        return ReadOptions(vertex_list=True, columns=self.vertex_columns, **shared)
+
+
+def _check_names(keyword: str, names: Any) -> None:
+    if names is None:
+        return
+    if not isinstance(names, (list, tuple)) or not all(isinstance(n, str) and n for n in names):
+        raise MotifError(f"{option(keyword)} takes a list of names, not {names!r}")
+    if len({name.lower() for name in names}) < len(names):
+        raise MotifError(f"{option(keyword)} has a name twice: {', '.join(names)}")

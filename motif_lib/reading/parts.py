@@ -1,7 +1,7 @@
 """Decide for each of a source's files how it is read, and check that they belong together."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from operator import methodcaller
 
 from motif_lib.errors import MotifError
@@ -11,6 +11,7 @@ from motif_lib.reading.columns import pick_columns, usual_pair
 from motif_lib.reading.detect import detect_format
 from motif_lib.reading.folders import find_collection, find_tables
 from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.partitions import Constants, partition_values, without
 from motif_lib.reading.tables import column_names
 from motif_lib.reading.text.edgelist import Parsed, parse_blocks
 from motif_lib.reading.text.jsonlines import Keys, find_keys, parse_json_blocks
@@ -37,6 +38,7 @@ class Part:
     layout: Layout | Keys | None = None
     lists_vertices: bool = False
     companions: tuple[str, ...] = ()  # the further files of a collection
+    constants: Constants = field(default_factory=dict)  # the wanted columns that its path gives
 
     @property
     def is_splittable(self) -> bool:
@@ -50,12 +52,16 @@ class Part:
         """The names of the two ends, where it has any."""
         if isinstance(self.layout, Layout):
             return self.layout.ends
-        return tuple(key for key in (self.layout or ())[:2] if isinstance(key, str))
+        return tuple(key for key in (self.layout or Keys(())).ends if isinstance(key, str))
+
+    def place(self, _row: int) -> tuple[str, str]:
+        """Of a value that its path gives."""
+        return self.name, ""
 
     def parse(self, blocks: Iterable[bytes]) -> Iterator[Parsed]:
         if isinstance(self.layout, Layout):
             return parse_blocks(blocks, self.layout)
-        return parse_json_blocks(blocks, self.layout or ())
+        return parse_json_blocks(blocks, self.layout or Keys(()))
 
 
 def plan_parts(
@@ -69,7 +75,7 @@ def plan_parts(
     label = label or methodcaller("removeprefix", f"{local_path('.').rstrip('/')}/")
     if len(files) == 1:
         return _plan(files, options, peek, label)
-    if not options.names_columns and (found := find_collection(files)):
+    if not options.is_one_table and (found := find_collection(files)):
         edges, *beside = found.files
         if found.kind == "ogb" and len(head_of(peek(beside[0]), beside[0]).split()) == 1:
             # One graph, which may be large: executors read its edges, and its size is declared.
@@ -78,14 +84,15 @@ def plan_parts(
         return [Part(edges, label(edges), found.kind, companions=tuple(beside))]
 
     tables = find_tables(files, peek, options)
+    listing = _plan(tables.vertices, options.for_vertices(), peek, label, beside_edges=True)
     parts = _plan(tables.edges, options, peek, label)
     _check_agreement(parts, options)
-    return _plan(tables.vertices, options.for_vertices(), peek, label, beside_edges=True) + parts
+    return listing + parts
 
 
 def _plan(
     files: Sequence[str],
-    options: ReadOptions,
+    given: ReadOptions,
     peek: Callable[[str], str],
     label: Callable[[str], str],
     beside_edges: bool = False,
@@ -93,24 +100,25 @@ def _plan(
     parts: list[Part] = []
     first: Layout | None = None
     for file in files:
+        options = without(constants := partition_values(file, given), given)
         path, name, kind = peek(file), label(file), options.format
         if kind in (None, *BROAD_FORMATS, "matrix", "edgelist"):  # any may be in a workbook
             kind = detect_format(path, name, options)
         if kind == "orca" and len(files) > 1 and options.format is None:
             kind = "edgelist"  # among many parts, one would look so by chance
-        if options.group_by is not None and kind not in _TABLES:
-            raise MotifError(
-                f"{option('group_by')} needs a table with columns, and {name} is {kind}"
-            )
         layout: Layout | Keys | None = None
         if kind == "jsonl":
             layout = find_keys(head_of(path, name), name, options)
         elif kind == "edgelist":
             layout = find_layout(head_of(path, name), name, options, first)
             first = first or (layout if layout.has_rows else None)
-        elif kind in COLUMNAR_FORMATS and len(files) > 1 and (names := column_names(path, kind)):
-            layout = tuple(names[i] for i in pick_columns(names, options, name))
-        parts.append(Part(file, name, kind, layout, beside_edges))
+        elif (
+            kind in COLUMNAR_FORMATS
+            and (len(files) > 1 or beside_edges)
+            and (names := column_names(path, kind))
+        ):
+            layout = Keys(tuple(names[i] for i in pick_columns(names, options, name)))
+        parts.append(Part(file, name, kind, layout, beside_edges, (), constants))
     return parts
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from importlib.util import find_spec
+from itertools import chain
 from typing import Any
 
 from motif_lib.errors import MotifError
@@ -17,6 +18,7 @@ from motif_lib.reading.folders import with_companions
 from motif_lib.reading.objects import loaded_graph, object_edges
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.parts import plan_parts
+from motif_lib.reading.wanted import typed, with_wanted
 from motif_lib.spelling import option
 
 
@@ -48,7 +50,7 @@ def needs_spark(source: object, options: ReadOptions) -> bool:
 
 
 def vertex_options(options: ReadOptions) -> ReadOptions:
-    options.used.update(["vertices", *(["comments"] if is_path(options.vertices) else [])])
+    options.used.update(["vertices", "vertex_columns", *["comments"] * is_path(options.vertices)])
     return options.for_vertices()
 
 
@@ -61,7 +63,8 @@ def stream_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
 
 def _rows(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
     if not is_path(source):
-        yield from object_edges(source, options)
+        kind = type(source).__name__
+        yield from (with_wanted(rows, kind, options) for rows in object_edges(source, options))
         return
     files = with_companions(local_files(os.fspath(source)), local_files)
     if not files:
@@ -79,11 +82,12 @@ def _rows(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
 
 
 def read_edges(source: Any, options: ReadOptions) -> EdgeList:
-    edges = EdgeList.of(stream_edges(source, options))
+    """With any listed vertices, which come first, and with each wanted column in its type."""
+    listed = []
     if options.vertices is not None:
-        listed = EdgeList.of(stream_edges(options.vertices, vertex_options(options)))
-        edges.vertices += listed.src + listed.vertices
-    return edges
+        rows = EdgeList.of(stream_edges(options.vertices, vertex_options(options)))
+        listed = [rows.as_vertices()]
+    return typed(EdgeList.of(chain(listed, stream_edges(source, options))), options)
 
 
 def read_graph(source: Any, options: ReadOptions) -> Graph:

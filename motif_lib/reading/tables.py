@@ -2,60 +2,70 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 
+import numpy as np
 import pyarrow as pa
 
 from motif_lib.errors import MotifError
-from motif_lib.graph.ids import TEXT, as_ids, common_type, decoded
+from motif_lib.graph.ids import TEXT, as_ids, common_type
 from motif_lib.graph.memory import EdgeList
 from motif_lib.reading.bad_rows import are_few, bad_row_error
 from motif_lib.reading.bipartite import kept_apart
-from motif_lib.reading.columns import pick_columns
+from motif_lib.reading.columns import named, pick_columns, wanted_columns
 from motif_lib.reading.direction import both_ways, gephi_type, is_marked_undirected
 from motif_lib.reading.ends import doubt_lookalikes
 from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.wanted import handed_over
 
-BatchesOf = Callable[[Sequence[int]], Iterable[Sequence[pa.Array]]]  # the columns at these places
-
-
-def column_edges(
-    batches: Iterable[Sequence[pa.Array]], name: str, options: ReadOptions
-) -> Iterator[EdgeList]:
-    """Each batch holds the columns that ``pick_columns`` chose. Null and '' are missing."""
-    first_row = 1
-    for batch in batches:
-        columns = [as_ids(column, f"an id column of {name}") for column in batch[:2]]
-        columns += [decoded(column).cast(TEXT) for column in batch[2:]]  # a name may be a date
-        rows = len(columns[0])
-        if any(column.null_count or column.type == TEXT for column in columns):
-            import pyarrow.compute as pc
-
-            whole = pa.scalar(True)
-            for column in columns:
-                present = pc.not_equal(column, "") if column.type == TEXT else column.is_valid()
-                whole = pc.and_(whole, present.fill_null(False))
-            if whole.false_count and not options.skip_bad_rows:
-                row = first_row + pc.index(whole, False).as_py()
-                may_skip = are_few(whole.false_count, first_row - 1 + whole.true_count)
-                raise bad_row_error(f"{name}, row {row}", "an endpoint is missing", may_skip)
-            columns = [column.filter(whole) for column in columns]
-        yield EdgeList.from_columns(columns, rows - len(columns[0]))
-        first_row += rows
+# Gives the columns at these places, of which the first two are ids.
+BatchesOf = Callable[[Sequence[int]], Iterable[Sequence[pa.Array]]]
 
 
 def picked_edges(
-    names: Sequence[str], batches_of: BatchesOf, name: str, options: ReadOptions
+    given: Sequence[str],
+    batches_of: BatchesOf,
+    name: str,
+    options: ReadOptions,
+    is_saved: bool = False,
 ) -> Iterator[EdgeList]:
-    """From any table with columns of these ``names``."""
-    picked, kind = pick_columns(names, options, name), gephi_type(names, options)
-    batches = batches_of([*picked, *kind])
-    if kind:
-        batches = (both_ways(each[:-1], is_marked_undirected(each[-1])) for each in batches)
-    for number, rows in enumerate(column_edges(batches, name, options)):
-        if number == 0 and rows.src[0].type == rows.dst[0].type == TEXT:
-            first = pa.concat_arrays([rows.src[0][:1000], rows.dst[0][:1000]])
-            doubt_lookalikes(first.to_pylist(), name, options)
-        yield kept_apart(rows, options, [names[i] for i in picked[:2]])
+    """From any table with columns of the ``given`` names. Null and '' are missing."""
+    names = named(given, options, name)
+    ends, wanted = pick_columns(names, options, name), wanted_columns(names, options, name)
+    kind, first_row = gephi_type(names, options), 1
+    for batch in batches_of([*ends, *wanted.values(), *kind]):
+        ids = [as_ids(column, f"an id column of {name}") for column in batch[:2]]
+        kept = _whole_rows(ids, name, first_row, options)
+        src, dst, *rest = (each if kept is None else each.take(kept) for each in [*ids, *batch[2:]])
+        place = partial(_place, name, first_row, kept)
+        columns = handed_over(dict(zip(wanted, rest)), place, options, is_saved)
+        rows = EdgeList([src], [dst], [], len(ids[0]) - len(src), columns)
+        if first_row == 1 and src.type == dst.type == TEXT:
+            doubt_lookalikes(pa.concat_arrays([src[:1000], dst[:1000]]).to_pylist(), name, options)
+        rows = both_ways(rows, is_marked_undirected(rest[-1])) if kind else rows
+        yield kept_apart(rows, options, [names[i] for i in ends])
+        first_row += len(ids[0])
+
+
+def _place(name: str, first_row: int, kept: np.ndarray | None, row: int) -> tuple[str, str]:
+    return f"{name}, row {first_row + (row if kept is None else kept[row])}", ""
+
+
+def _whole_rows(
+    ends: Sequence[pa.Array], name: str, first_row: int, options: ReadOptions
+) -> np.ndarray | None:
+    """Those that have both ends; ``None`` if all have."""
+    if not any(end.null_count or end.type == TEXT for end in ends):
+        return None
+    import pyarrow.compute as pc
+
+    present = (pc.not_equal(end, "") if end.type == TEXT else end.is_valid() for end in ends)
+    whole = pc.and_(*(each.fill_null(False) for each in present))
+    if whole.false_count and not options.skip_bad_rows:
+        row = first_row + pc.index(whole, False).as_py()
+        may_skip = are_few(whole.false_count, first_row - 1 + whole.true_count)
+        raise bad_row_error(f"{name}, row {row}", "an endpoint is missing", may_skip)
+    return np.flatnonzero(np.asarray(whole)) if whole.false_count else None
 
 
 def table_edges(table: pa.Table, name: str, options: ReadOptions) -> Iterator[EdgeList]:

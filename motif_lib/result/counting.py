@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from motif_lib.display.plots import plot_counts
 from motif_lib.display.text import Rows, cell
-from motif_lib.errors import check_integer
+from motif_lib.errors import MotifError, check_integer
 from motif_lib.hints import Axes, Figure
 from motif_lib.methods.exact.families import family_of_size
 from motif_lib.methods.exact.family import Family
@@ -80,6 +80,11 @@ class ProfileResult(GraphResult, command="profile"):
         """The share of the edges that was kept. At 1 the counts are exact."""
         return self.summary.get("parameters", {}).get("keep", 1.0)
 
+    @property
+    def groups(self) -> Table | None:
+        """For each group: its columns, ``vertices``, ``edges`` and a column for each motif."""
+        return self._tables.get("groups")
+
     def similar_vertices(self, vertex: int | str, top: int = 10) -> Table:
         """``id`` and ``similarity``, from 0 to 1, of those whose orbits are most like its own.
 
@@ -87,6 +92,8 @@ class ProfileResult(GraphResult, command="profile"):
         compares all 73 orbits. It needs ``per_vertex``.
         """
         check_integer("top", top, 1, 2**31 - 1)
+        if self.groups is not None:
+            raise MotifError("similar vertices are found in one graph, and this result has groups")
         return most_similar(*self._vertex_orbits(), vertex, top)
 
     def _sections(self) -> list[Rows]:
@@ -101,7 +108,7 @@ class ProfileResult(GraphResult, command="profile"):
         return self.vertices, family_of_size(self.size, self.directed)
 
     def _orca_columns(self) -> Mapping[str, Sequence[str]]:
-        if self.directed:
+        if self.directed or self.groups is not None:
             return {}
         family = family_of_size(self.size)
         edges = [orbit.name for orbit in family.edge_orbits]

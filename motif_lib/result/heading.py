@@ -7,7 +7,7 @@ from motif_lib.display.text import cell
 
 
 def heading(summary: Mapping[str, Any], more_facts: Sequence[str]) -> list[str]:
-    lines = [_describe_graph(summary["graph"])] if summary.get("graph") else []
+    lines = [_describe_graph(summary)] if summary.get("graph") else []
     gather = ", with plain DataFrames in place of aggregateMessages" * ("gather" in summary)
     work = f"The work ran on the engine {summary['engine']}{gather}."
     if "induced" in summary:
@@ -28,10 +28,13 @@ def _listed(amounts: Mapping[str, int | None]) -> str:
     return f"{', '.join(most)} and {last}" if most else last
 
 
-def _describe_graph(graph: Mapping[str, Any]) -> str:
-    line = (
-        f"The graph has {_listed({key: graph.get(key) for key in ('vertices', 'edges', 'arcs')})}."
-    )
+def _describe_graph(summary: Mapping[str, Any]) -> str:
+    graph = summary["graph"]
+    sizes = _listed({key: graph.get(key) for key in ("vertices", "edges", "arcs")})
+    line = f"The graph has {sizes}."
+    if "group_by" in summary:
+        groups = f"The input has {summary['groups']:,} groups by {cell(summary['group_by'])}"
+        line = f"{groups}, with {sizes} in all. Each count is the sum over them."
     dropped = {
         "self-loops": graph.get("self_loops_dropped") or None,
         "repeated edges": graph.get("duplicates_dropped") or None,

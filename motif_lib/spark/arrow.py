@@ -25,7 +25,7 @@ _BYTES_PER_BROADCAST, _TASKS_PER_BROADCAST = 16 << 20, 4
 # Spark Connect uploads local data of over 64 MB beside the query, whose own size is limited.
 _BYTES_PER_UPLOAD = 66 << 20
 _BYTES_PER_LIST = 1024
-_ROWS_PER_CALL = 2**16
+_ROWS_PER_CALL, _BYTES_PER_CALL = 2**16, 8 << 20
 
 
 def arrow_schema(frame: DataFrame) -> pa.Schema:
@@ -43,7 +43,7 @@ def map_partitions(
                 yield from plain_strings(table).cast(schema).to_batches(_ROWS_PER_CALL)
         _forget_zip_folders()
 
-    return frame.mapInArrow(run, from_arrow_schema(schema))
+    return frame.mapInArrow(run, from_arrow_schema(schema, prefer_timestamp_ntz=True))
 
 
 def _forget_zip_folders() -> None:
@@ -84,6 +84,14 @@ def rebatch(batches: Batches, size: int = 0) -> Iterator[pa.Table]:
             waiting, held = [], 0
     if sum(map(len, waiting)):
         yield pa.Table.from_batches(waiting).combine_chunks()
+
+
+def plain_rows(batches: Batches, size: int = 0) -> Iterator[pa.Table]:
+    """As ``rebatch``, of rows that may have come ``as_lists``."""
+    # A list holds about a hundred rows, so by their number there would be too many.
+    for table in rebatch(batches, size or _BYTES_PER_CALL):
+        is_lists = pa.types.is_list(table.schema.types[0])
+        yield (from_lists(table) if is_lists else table).combine_chunks()
 
 
 def map_batches(

@@ -23,7 +23,17 @@ from motif_lib.spelling import option
 from motif_lib.table import Table
 
 # All that any command writes.
-_PARTS = ("summary", "counts", "vertices", "edges", "sketch", "graphs", "distances", "models")
+_PARTS = (
+    "summary",
+    "counts",
+    "vertices",
+    "edges",
+    "sketch",
+    "graphs",
+    "distances",
+    "models",
+    "groups",
+)
 _OWNER = "motif_lib.result"
 _NOT_INSTALLED = "ClassNotFoundException|DATA_SOURCE_NOT_FOUND"
 
@@ -186,8 +196,8 @@ def read_table(spark: SparkSession, name: str) -> tuple[bytes | str, Callable[[s
 
     def table_of(part: str) -> Table:
         mine = rows.where(F.col("part") == part)
-        # Tables of vertices and edges are large, and are sorted by id when they are collected.
-        in_order = mine if part in ("vertices", "edges") else mine.orderBy("position")
+        # These tables are large, and are sorted by id when they are collected.
+        in_order = mine if part in ("vertices", "edges", "groups") else mine.orderBy("position")
         return Table(in_order.select(f"{quoted('r', part)}.*"))
 
     ((text,),) = rows.where("part = 'summary'").select("r.summary.summary").collect()

@@ -106,7 +106,7 @@ READERS = {
     "bring repeated edges together": lambda rows: ml.profile(rows, engine="graphframes"),
     "convert the ids": lambda rows: ml.info(rows, bipartite=True),
     "sketch": lambda rows: ml.sketch(rows, pattern="wedge", estimators=2, stream=True),
-    "profile each graph": lambda rows: ml.compare(
+    "bring each group's rows together": lambda rows: ml.compare(
         rows.withColumn("g", F.col("src") % 2), group_by="g"
     ),
 }

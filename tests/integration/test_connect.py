@@ -23,8 +23,10 @@ from tests.support import (
     SPECIAL,
     WITH_HUBS,
     as_text,
+    assert_groups_are_separate,
     assert_matches_brute_force,
     assert_same_tables,
+    grouped,
     random_edges,
     remote_mount,
     run,
@@ -137,6 +139,15 @@ def test_every_method(command, options, spark):
     found = getattr(ml, command)(frame, seed=1, **options).summary
     expected = getattr(ml, command)(frame.toPandas(), seed=1, engine="local", **options).summary
     assert found == expected | {"engine": "broadcast"}
+
+
+def test_groups_with_one_too_large_for_a_task(spark, tmp_path, monkeypatch):
+    monkeypatch.setattr(rounds, "arcs_per_task", lambda _: 1600)
+    rows = grouped({1: random_edges(60, 0.3, 1), 2: EDGES, 3: SPECIAL["clique"]})
+    rows.to_csv(tmp_path / "edges.csv", index=False)
+    options = {"size": 3, "per_vertex": True, "scratch": tmp_path}
+    result = assert_groups_are_separate(rows, ["day"], f"file://{tmp_path}/edges.csv", **options)
+    assert result.engine == "graphframes"
 
 
 def test_rounds_wait_in_the_cache_where_there_is_one(session):

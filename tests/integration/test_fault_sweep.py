@@ -4,13 +4,14 @@ from itertools import product
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 import motif_lib as ml
 from motif_lib.engines.messages import rounds
 from motif_lib.graph import frames
 from tests.integration.servers import SPARK_HOME
-from tests.support import ROOT, random_edges, run, setting, start_spark, write_parquet
+from tests.support import ROOT, random_edges, run, setting, start_spark
 
 # Each edge is there four times, and a few are arcs both ways.
 PAIRS = random_edges(120, 0.25, 1)
@@ -20,6 +21,7 @@ JOBS = {
     "global": ("profile", {}),
     "tables": ("profile", TABLES),
     "directed": ("profile", {"directed": True, "size": 3, "per_vertex": True}),
+    "groups": ("profile", {"group_by": "day", "size": 3, "per_vertex": True}),
     "keep": ("profile", {"keep": 0.7, "repeats": 1, "seed": 1, "size": 3, "per_vertex": True}),
     "repeats": ("profile", {"keep": 0.7, "repeats": 2, "seed": 1, "size": 3}),
     "sample": ("sample", {"samples": 2000, "seed": 1}),
@@ -54,7 +56,10 @@ def several_tasks_in_each_stage(monkeypatch):
 
 @pytest.fixture
 def path(tmp_path):
-    return write_parquet(tmp_path / "edges.parquet", ROWS)
+    # Day 0 is too large for a task.
+    day = np.where(ROWS.sum(axis=1) % 4, 0, ROWS[:, 0] % 9)
+    pq.write_table(pa.table([*ROWS.T, day], ["src", "dst", "day"]), tmp_path / "edges.parquet")
+    return str(tmp_path / "edges.parquet")
 
 
 def in_any_order(spark, path):

@@ -22,7 +22,7 @@ from motif_lib.graph.frames import EdgeFrame, rows_of
 from motif_lib.graph.ids import as_ids, hash_ids, number_ids
 from motif_lib.graph.memory import GraphStats
 from motif_lib.kernels.csr import arcs_of, build_csr, distinct_edges, edge_states
-from motif_lib.spark.arrow import Batches, arrow_schema, as_lists, from_lists, rebatch
+from motif_lib.spark.arrow import Batches, arrow_schema, as_lists, plain_rows
 
 ROUNDS = 3
 
@@ -124,8 +124,7 @@ def bucket_of(hashes: np.ndarray, buckets: int) -> np.ndarray:
 
 def _spread_rows(batches: Batches, buckets: int, most_bytes: int) -> Iterator[Message | Share]:
     """The one round whose messages depend on the source's order. ``_distinct`` undoes that."""
-    for table in rebatch(batches, most_bytes):
-        table = from_lists(table) if pa.types.is_list(table.schema.types[0]) else table
+    for table in plain_rows(batches, most_bytes):
         ids = [as_ids(column.combine_chunks(), "an id") for column in table.columns]
         hashes = [hash_ids(column) for column in ids]
         yield Share(checksum_of_hashes(*hashes))

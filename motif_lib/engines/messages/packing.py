@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 from motif_lib.errors import MotifError
-from motif_lib.graph.ids import INTEGER, TEXT, integers, view
+from motif_lib.graph.ids import INTEGER, integers, view
 
 # `size` is the message's length in its first fragment, and 0 in the others.
 FRAGMENTS = pa.schema(
@@ -23,11 +23,10 @@ _BYTES_PER_BATCH = 2 << 20
 # An array's type, the type that it is stored as, and its length. NumPy's types are named by kind
 # and size, as "<i8", since their one-letter codes mean other sizes on Windows.
 _HEADER = struct.Struct("<4s4sq")
-_INTEGER_IDS, _TEXT_IDS = "ids", "text"
-_TEXT_SCHEMA = pa.schema([("id", TEXT)])
+_INTEGER_IDS, _ARROW = "ids", "ipc"
 _DAMAGED = "Spark delivered the messages of a round incomplete or out of order. Run it again"
 
-Arrays = Sequence[Any]  # flat NumPy arrays, or Arrow arrays of vertex ids
+Arrays = Sequence[Any]  # flat NumPy arrays, or Arrow arrays
 
 
 class Message(NamedTuple):
@@ -66,11 +65,12 @@ def encode(arrays: Arrays) -> bytes:
     for array in arrays:
         if isinstance(array, np.ndarray):
             kind, stored = array.dtype.str, _narrowed(array)
-        elif array.type == INTEGER:
+        elif array.type == INTEGER and not array.null_count:
             kind, stored = _INTEGER_IDS, _narrowed(view(array))
         else:
-            serialized = pa.record_batch([array], _TEXT_SCHEMA).serialize()
-            kind, stored = _TEXT_IDS, np.frombuffer(serialized, np.uint8)
+            batch = pa.record_batch([array], [""])
+            serialized = b"".join([batch.schema.serialize(), batch.serialize()])
+            kind, stored = _ARROW, np.frombuffer(serialized, np.uint8)
         headers.append(_HEADER.pack(kind.encode(), stored.dtype.str.encode(), len(stored)))
         contents.append(np.ascontiguousarray(stored).data)
     return b"".join([*headers, *contents])
@@ -83,8 +83,8 @@ def decode(content: bytes) -> Arrays:
         kind, stored_kind = (name.rstrip(b"\0").decode() for name in names)
         stored = np.frombuffer(content, stored_kind, length, offset)
         offset += stored.nbytes
-        if kind == _TEXT_IDS:
-            arrays.append(pa.ipc.read_record_batch(pa.py_buffer(stored.copy()), _TEXT_SCHEMA)[0])
+        if kind == _ARROW:
+            arrays.append(pa.ipc.open_stream(pa.py_buffer(stored.copy())).read_next_batch()[0])
         else:
             arrays.append(integers(stored) if kind == _INTEGER_IDS else stored.astype(kind))
     return arrays

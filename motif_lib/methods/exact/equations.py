@@ -9,22 +9,31 @@ import pyarrow as pa
 
 from motif_lib.arrow import WIDE
 from motif_lib.catalog.basis import Basis, motif_basis, orbit_basis
-from motif_lib.kernels.pivots import apply_in_place
-from motif_lib.methods.exact.family import Request, Totals
-from motif_lib.methods.exact.pivots import Columns
+from motif_lib.catalog.orbits import only_connected
+from motif_lib.kernels.pivots import apply_in_place, product_by_rows
+from motif_lib.methods.exact.family import PivotFamily, Request, Totals
+from motif_lib.methods.exact.pivots import Columns, Total
 
 
-def global_counts(totals: Totals, request: Request) -> dict[str, int]:
+def global_counts(totals: Totals, request: Request) -> dict[str, Total]:
     counts = request.equations.global_equations(totals)
     return solve_counts(counts, motif_basis(request.family.motifs), request.induced)
 
 
-def solve_counts(counts: Totals, basis: Basis, induced: bool) -> dict[str, int]:
+def solve_counts(counts: Totals, basis: Basis, induced: bool) -> dict[str, Total]:
     """Each of the basis, from its non-induced ``counts``."""
-    values = np.array([counts[name] for name in basis.names], dtype=object)
-    if induced:
-        values = basis.to_induced.astype(object) @ values
-    return dict(zip(basis.names, values))
+    values = [counts[name] for name in basis.names]
+    if any(isinstance(each, np.ndarray) for each in values):
+        rows = solve(dict(zip(basis.names, np.broadcast_arrays(*values))), basis, induced)
+        return dict(zip(basis.names, rows))
+    if not induced:
+        return dict(zip(basis.names, values))
+    # Most entries are 0, and each product here is one of Python's.
+    rows, columns = np.nonzero(basis.contains)
+    terms = np.array(values, object)[columns] * basis.to_induced[rows, columns].astype(object)
+    solved = np.zeros(len(values), object)
+    np.add.at(solved, rows, terms)
+    return dict(zip(basis.names, solved))
 
 
 def vertex_columns(raw: Columns, totals: Totals, request: Request) -> list[pa.Array]:
@@ -37,17 +46,29 @@ def vertex_columns(raw: Columns, totals: Totals, request: Request) -> list[pa.Ar
         return solve(counts, orbit_basis(family.vertex_orbits), request.induced)
 
     rows = solve_in(np.int64)
-    rough = solve_in(np.float64) if family.may_wrap(totals["vertices"]) else [None] * len(rows)
+    may_wrap = family.may_wrap(int(np.max(totals["vertices"], initial=0)))
+    rough = solve_in(np.float64) if may_wrap else [None] * len(rows)
     fields = family.vertex_fields()[1:]
-    orbits = (_column(low, field.type, r) for low, field, r in zip(rows, fields, rough))
-    return [_column(np.ascontiguousarray(raw["degree"]), pa.int64()), *orbits]
+    orbits = (count_column(low, field.type, r) for low, field, r in zip(rows, fields, rough))
+    return [count_column(np.ascontiguousarray(raw["degree"]), pa.int64()), *orbits]
+
+
+def write_connected(raw: Columns, family: PivotFamily, places: np.ndarray, out: np.ndarray) -> None:
+    basis, counts = (
+        orbit_basis(only_connected(family.vertex_orbits)),
+        family.connected_equations(raw),
+    )
+    matrix = np.identity(len(basis.names) + 1, np.int64)  # the degree comes first
+    matrix[1:, 1:] = basis.to_induced
+    rows = np.array([counts[name] for name in ("degree", *basis.names)])
+    product_by_rows(matrix, rows, 0, places, out)
 
 
 def edge_columns(raw: Columns, request: Request) -> list[pa.Array]:
     """The columns of the family's ``edge_fields``."""
     family = request.equations
     rows = solve(family.edge_equations(raw), orbit_basis(family.edge_orbits), request.induced)
-    return [_column(row, pa.int64()) for row in rows]
+    return [count_column(row, pa.int64()) for row in rows]
 
 
 def solve(counts: Columns, basis: Basis, induced: bool) -> np.ndarray:
@@ -61,7 +82,7 @@ def solve(counts: Columns, basis: Basis, induced: bool) -> np.ndarray:
     return rows
 
 
-def _column(low: np.ndarray, kind: pa.DataType, rough: np.ndarray | None = None) -> pa.Array:
+def count_column(low: np.ndarray, kind: pa.DataType, rough: np.ndarray | None = None) -> pa.Array:
     """``low`` is right modulo 2^64; ``rough``, the count in floats, says how often it wrapped."""
     if kind == WIDE:
         words = np.empty((len(low), 2), np.int64)

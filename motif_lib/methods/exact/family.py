@@ -14,20 +14,23 @@ from motif_lib.catalog.orbits import Orbits, only_connected
 from motif_lib.engines.runner import Runner, Workload
 from motif_lib.graph.memory import Ranked
 from motif_lib.methods.exact.passes import Passes
-from motif_lib.methods.exact.pivots import Columns
+from motif_lib.methods.exact.pivots import Columns, Total
 from motif_lib.table import Table
 
-Totals = Mapping[str, int]
+Totals = Mapping[str, Total]
 
 
 class Counted(NamedTuple):
     """The global counts, and ways to the tables that were asked for."""
 
-    counts: dict[str, int]
+    counts: dict[str, Total]
     # The family's ``vertex_fields`` for some vertices of the ``Csr``.
     vertex_columns: Callable[[np.ndarray], list[pa.Array]] | None = None
     # Its ``edge_fields`` for some edges.
     edge_columns: Callable[[np.ndarray], list[pa.Array]] | None = None
+    # In a union, a quicker way to its ``connected_columns``, induced. It takes each vertex's row
+    # in an array, and that array.
+    write_connected: Callable[[np.ndarray, np.ndarray], None] | None = None
 
 
 class Family(ABC):
@@ -41,6 +44,11 @@ class Family(ABC):
     vertex_orbits: ClassVar[Orbits] = ()
     edge_orbits: ClassVar[Orbits] = ()
     wide_orbits: ClassVar[frozenset[str]] = frozenset()  # whose counts can pass 2^63
+
+    @property
+    def most_in_a_union(self) -> int:
+        """Up to this many vertices, no count of a graph passes 2^60."""
+        return 2 ** (60 // max(self.size, 4))
 
     @abstractmethod
     def workload(self, request: "Request") -> Workload: ...
@@ -65,6 +73,17 @@ class Family(ABC):
         }
         return {motif: names for motif, names in orbits.items() if names}
 
+    def motif_fields(self) -> list[pa.Field]:
+        """For a table of counts. A connected motif's is at most the sum of an orbit's."""
+        wide = {orbit.motif for orbit in self.vertex_orbits if orbit.name in self.wide_orbits}
+        return [
+            pa.field(m.name, WIDE if m in wide or not m.connected else pa.int64())
+            for m in self.motifs
+        ]
+
+    def connected_motifs(self) -> list[str]:
+        return [motif.name for motif in self.motifs if motif.connected]
+
     def edge_fields(self) -> list[pa.Field]:
         return [pa.field(orbit.name, pa.int64()) for orbit in self.edge_orbits]
 
@@ -82,8 +101,12 @@ class PivotFamily(Family):
         """The work that gives its equations their raw counts."""
 
     @abstractmethod
-    def global_equations(self, totals: Totals) -> dict[str, int]:
+    def global_equations(self, totals: Totals) -> dict[str, Total]:
         """``totals`` holds the ``vertex_totals``, and the triangles, cycles and cliques found."""
+
+    @abstractmethod
+    def connected_equations(self, raw: Columns) -> dict[str, np.ndarray]:
+        """Those of the ``vertex_equations`` that need no totals."""
 
     @abstractmethod
     def vertex_equations(self, raw: Columns, totals: Totals) -> dict[str, np.ndarray]:

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from motif_lib.arrow import WIDE
+from motif_lib.arrow import WIDE, key_columns
 from motif_lib.errors import import_extra
 from motif_lib.hints import DataFrame, PandasFrame, SparkSession
 from motif_lib.methods.exact.family import Family
+from motif_lib.spark.names import quoted
 from motif_lib.table import Table, map_rows, schema_of
 
 
@@ -29,11 +30,12 @@ def local_profile(vertices: Table, family: Family) -> Table:
         return reduce(pc.add_checked, [table[name].cast(term) for name in names]).cast(kind(names))
 
     fields = [(motif, kind(names)) for motif, names in orbits.items()]
-    schema = pa.schema([given.field("id"), *fields])
+    keys = key_columns(given.names)
+    schema = pa.schema([*map(given.field, keys), *fields])
 
     def rows(table: pa.Table) -> pa.Table:
         columns = [add(table, names) for names in orbits.values()]
-        return pa.Table.from_arrays([table["id"], *columns], names=schema.names)
+        return pa.Table.from_arrays([*table.select(keys).columns, *columns], names=schema.names)
 
     return map_rows(vertices, rows, schema)
 
@@ -60,16 +62,18 @@ class Features:
         return np.log1p(np.maximum(np.column_stack(columns), 0))
 
     def to_pandas(self) -> PandasFrame:
-        """Indexed by id. An estimate below 0 is taken as 0."""
+        """Indexed by any group, and id. An estimate below 0 is taken as 0."""
         pandas, table = import_extra("pandas", "analysis"), self._vertices.to_arrow()
-        ids = pandas.Index(table["id"].to_pandas(), name="id")
+        keys = key_columns(table.column_names)
+        ids = table.select(keys).to_pandas().set_index(keys).index
         return pandas.DataFrame(self._logs(table), ids, self.names)
 
     def to_spark(self, spark: SparkSession | None = None) -> DataFrame:
-        """``id``, and ``features`` as the vector column that Spark ML expects."""
+        """Any group, ``id``, and ``features`` as the vector column that Spark ML expects."""
         from pyspark.ml.functions import array_to_vector
         from pyspark.sql import functions as F
 
         logs = [F.log1p(F.greatest(F.col(name).cast("double"), F.lit(0.0))) for name in self.names]
         vector = array_to_vector(F.array(*logs))
-        return self._vertices.to_spark(spark).select("id", vector.alias("features"))
+        keys = map(quoted, key_columns(self._vertices.columns))
+        return self._vertices.to_spark(spark).select(*keys, vector.alias("features"))

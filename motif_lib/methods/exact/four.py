@@ -15,7 +15,7 @@ from motif_lib.methods.exact import tasks
 from motif_lib.methods.exact.equations import solve
 from motif_lib.methods.exact.family import PivotFamily, Totals
 from motif_lib.methods.exact.passes import Passes
-from motif_lib.methods.exact.pivots import Columns, choose2, choose3, typed_like
+from motif_lib.methods.exact.pivots import Columns, Total, choose, choose2, choose3, typed_like
 from motif_lib.methods.exact.three import THREE
 
 
@@ -48,13 +48,13 @@ class FourVertices(PivotFamily):
             second_pivots=per_vertex,
         )
 
-    def global_equations(self, totals: Totals) -> dict[str, int]:
+    def global_equations(self, totals: Totals) -> dict[str, Total]:
         n, m = totals["vertices"], totals["degrees"] // 2
         wedges, triangles = totals["wedges"], totals["triangles"]
         return THREE.global_equations(totals) | {
-            "empty4": comb(n, 4),
-            "edge4": m * comb(max(n - 2, 0), 2),
-            "matching4": comb(m, 2) - wedges,
+            "empty4": choose(n, 4),
+            "edge4": m * choose(n - 2, 2),
+            "matching4": choose(m, 2) - wedges,
             "wedge4": wedges * (n - 3),
             "path4": totals["twice_walks"] // 2 - 3 * triangles,
             "triangle4": triangles * (n - 3),
@@ -65,6 +65,17 @@ class FourVertices(PivotFamily):
             "clique4": totals["cliques"],
         }
 
+    def connected_equations(self, raw: Columns) -> dict[str, np.ndarray]:
+        smaller = THREE.connected_equations(raw)
+        d, triangles = raw["degree"], smaller["triangle"]
+        return smaller | {
+            "path4_end": raw["around_wedge_end"] - 2 * (smaller["wedge_center"] + triangles),
+            "path4_middle": (d - 1) * raw["wedge_end"] - 2 * triangles,
+            "star4_center": choose3(d),
+            "paw_tail": raw["around_twice_triangles"] // 2 - 2 * triangles,
+            "paw_hub": triangles * (d - 2),
+        }
+
     def vertex_equations(self, raw: Columns, totals: Totals) -> dict[str, np.ndarray]:
         smaller = THREE.vertex_equations(raw, totals)
         d, triangles = raw["degree"], smaller["triangle"]
@@ -72,13 +83,8 @@ class FourVertices(PivotFamily):
         n, m = typed_like(d, totals["vertices"], totals["degrees"] // 2)
         all_wedges, all_triangles = typed_like(d, totals["wedges"], totals["triangles"])
         return {
-            **raw,
             **smaller,
-            "path4_end": raw["around_wedge_end"] - 2 * (wedge_center + triangles),
-            "path4_middle": (d - 1) * wedge_end - 2 * triangles,
-            "star4_center": choose3(d),
-            "paw_tail": raw["around_twice_triangles"] // 2 - 2 * triangles,
-            "paw_hub": triangles * (d - 2),
+            **self.connected_equations(raw),
             "empty4": choose3(n - 1),
             "edge4_isolated": (m - d) * (n - 3),
             "edge4_end": d * choose2(n - 2),
@@ -107,10 +113,10 @@ class FourVertices(PivotFamily):
 FOUR = FourVertices()
 
 
-def connected_orbits(raw: Columns, totals: Totals) -> Columns:
+def connected_orbits(raw: Columns) -> Columns:
     """The induced connected orbits as plain arrays. ``star4_center`` is a float, to be safe."""
     basis = orbit_basis(only_connected(FOUR.vertex_orbits))
-    orbits = dict(zip(basis.names, solve(FOUR.vertex_equations(raw, totals), basis, True)))
+    orbits = dict(zip(basis.names, solve(FOUR.connected_equations(raw), basis, True)))
     d, center = raw["degree"], orbits["star4_center"]
     # It wraps only where the stars are so many that the few others within them do not matter.
     stars = np.where(d < 3_000_000, center, choose3(d * 1.0))

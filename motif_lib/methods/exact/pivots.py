@@ -5,13 +5,16 @@ Raw counts are named columns, all non-induced. Per vertex: ``degree``, the ``PIV
 ``triangle``, ``paw_rim``, and the ``END_COLUMNS`` of each end, such as ``low_degree``.
 """
 
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from math import comb
+from typing import Any
 
 import numpy as np
 
 Columns = Mapping[str, np.ndarray]
+# An int of any size for a whole graph. For a union of small ones, an array with one for each.
+Total = Any
+Starts = np.ndarray | None  # as in `Ranked`
 
 PIVOT_SUMS = ("wedge_end", "star4_leaf", "twice_triangles", "diamond_hub", "paw_rim")
 SECOND_PIVOT_SUMS = {"around_wedge_end": "wedge_end", "around_twice_triangles": "twice_triangles"}
@@ -33,23 +36,38 @@ def exact_sum(values: np.ndarray) -> int:
     return (int((values >> 32).sum()) << 32) + int((values & 0xFFFFFFFF).sum())
 
 
+def total(values: np.ndarray, starts: Starts) -> Total:
+    """Of a value for each vertex."""
+    if starts is None:
+        return exact_sum(values)
+    running = np.zeros(len(values) + 1, values.dtype)
+    np.cumsum(values, out=running[1:])
+    return np.diff(running[starts])
+
+
 def count_stars(degrees: np.ndarray, leaves: int) -> int:
     distinct, times = np.unique(degrees, return_counts=True)
     return sum(comb(d, leaves) * k for d, k in zip(distinct.tolist(), times.tolist()))
 
 
-def vertex_totals(raw: Columns) -> Counter[str]:
+def vertex_totals(raw: Columns, starts: Starts = None) -> dict[str, Total]:
     """What these vertices add to the sums behind the global counts."""
     d = raw["degree"]
-    totals = Counter(vertices=len(d), degrees=exact_sum(d), wedges=exact_sum(choose2(d)))
+    terms = {"degrees": d, "wedges": choose2(d)}
+    totals = {"vertices": len(d) if starts is None else np.diff(starts)}
     if "twice_triangles" in raw:
-        totals.update(
-            stars=count_stars(d, 3),
-            twice_walks=exact_sum((d - 1) * raw["wedge_end"]),
-            twice_paws=exact_sum((d - 2) * raw["twice_triangles"]),
-            twice_diamonds=exact_sum(raw["diamond_hub"]),
-        )
-    return totals
+        totals["stars"] = count_stars(d, 3) if starts is None else total(choose3(d), starts)
+        terms["twice_walks"] = (d - 1) * raw["wedge_end"]
+        terms["twice_paws"] = (d - 2) * raw["twice_triangles"]
+        terms["twice_diamonds"] = raw["diamond_hub"]
+    return totals | {name: total(values, starts) for name, values in terms.items()}
+
+
+def choose(n: Total, k: int) -> Total:
+    ways = 1
+    for taken in range(k):
+        ways = ways * (n - taken) // (taken + 1)
+    return ways
 
 
 def choose2(x: np.ndarray) -> np.ndarray:
@@ -61,6 +79,6 @@ def choose3(x: np.ndarray) -> np.ndarray:
     return thrice / 3 if x.dtype.kind == "f" else thrice * _INVERSE_OF_THREE
 
 
-def typed_like(column: np.ndarray, *totals: int) -> list[np.ndarray]:
+def typed_like(column: np.ndarray, *totals: Total) -> list[np.ndarray]:
     """As arrays, whose integers wrap without a warning."""
-    return [np.array([total], column.dtype) for total in totals]
+    return [np.atleast_1d(np.asarray(each, column.dtype)) for each in totals]

@@ -11,6 +11,7 @@ import pyarrow as pa
 from motif_lib.engines.placed import PlacedGraph
 from motif_lib.engines.runner import Runner
 from motif_lib.engines.threads import Threads
+from motif_lib.graph.columns import Columns, taken
 from motif_lib.graph.ids import integers
 from motif_lib.graph.memory import Graph
 from motif_lib.methods.exact.family import Counted, Profile, Request
@@ -30,19 +31,36 @@ def profile_in_rounds(graph: ShardedGraph, request: Request) -> Profile:
 
 
 def profile_in_tasks(graph: Graph, request: Request, runner: Runner) -> Profile:
-    counted, tables = request.family.count(graph.ranked(), request, runner), {}
+    counted = request.family.count(graph.ranked(), request, runner)
+    tables = tables_of(graph, counted, request, Threads())
+    return Profile(counted.counts, {name: Table(rows) for name, rows in tables.items()})
+
+
+def tables_of(
+    graph: Graph, counted: Counted, request: Request, threads: Threads, keys: Columns | None = None
+) -> dict[str, pa.Table]:
+    """``keys`` go before the ids. They have a value for each vertex, which its edges share."""
+    tables, keys = {}, keys or {}
     if counted.vertex_columns:
-        tables["vertices"] = Table(pa.concat_tables(vertex_batches(graph, counted, request)))
+        rows = pa.concat_tables(vertex_batches(graph, counted, request, threads))
+        tables["vertices"] = with_keys(keys, rows)
     if counted.edge_columns:
         src, dst = graph.edge_positions()
         order = np.argsort(src.astype(np.int64) << 32 | dst)
         ends = [graph.ids.take(integers(end[order])) for end in (src, dst)]
         fields = [("src", graph.ids.type), ("dst", graph.ids.type), *request.family.edge_fields()]
-        tables["edges"] = Table(pa.table(ends + counted.edge_columns(order), pa.schema(fields)))
-    return Profile(counted.counts, tables)
+        rows = pa.table(ends + counted.edge_columns(order), pa.schema(fields))
+        tables["edges"] = with_keys(taken(keys, src[order]) if keys else {}, rows)
+    return tables
 
 
-def vertex_batches(graph: Graph, counted: Counted, request: Request) -> Iterator[pa.Table]:
+def with_keys(keys: Columns, rows: pa.Table) -> pa.Table:
+    return pa.table([*keys.values(), *rows.columns], [*keys, *rows.column_names]) if keys else rows
+
+
+def vertex_batches(
+    graph: Graph, counted: Counted, request: Request, threads: Threads
+) -> Iterator[pa.Table]:
     """The vertex table in pieces, since the equations need several times a piece's memory."""
     schema = pa.schema([("id", graph.ids.type), *request.family.vertex_fields()])
 
@@ -52,7 +70,7 @@ def vertex_batches(graph: Graph, counted: Counted, request: Request) -> Iterator
         columns = [graph.ids.slice(start, len(rank)), *counted.vertex_columns(rank)]
         return pa.Table.from_arrays(columns, schema=schema)
 
-    return Threads().map("", batch, [], range(0, max(graph.csr.n, 1), _BATCH_VERTICES))
+    return threads.map("", batch, [], range(0, max(graph.csr.n, 1), _BATCH_VERTICES))
 
 
 def exact_profile(graph: PlacedGraph, request: Request) -> Profile:

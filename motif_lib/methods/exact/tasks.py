@@ -16,13 +16,16 @@ from motif_lib.kernels.cycles import cycle_costs, hops_of, slots_to_edges
 from motif_lib.kernels.pivots import neighbour_sums, pivot_sums
 from motif_lib.kernels.triangles import triangle_costs
 from motif_lib.methods.exact import equations, passes
-from motif_lib.methods.exact.family import Counted, Request
+from motif_lib.methods.exact.family import Counted, Request, Totals
 from motif_lib.methods.exact.passes import Passes
 from motif_lib.methods.exact.pivots import (
     END_COLUMNS,
     PIVOT_SUMS,
     SECOND_PIVOT_SUMS,
     Columns,
+    Starts,
+    Total,
+    total,
     vertex_totals,
 )
 from motif_lib.waiting import watched_stream
@@ -33,22 +36,31 @@ SMALL_WORK = 200_000
 _LEAST_SHARE = 10**7
 _STEPS_PER_WATCHED_TASK = 2 * 10**8
 NO_ROOTS = np.zeros((1, 2), np.int64)
+_TOTALS_AT_A_VERTEX = ("vertices", "degrees", "wedges", "triangles")
 
 
 class RawCounts(NamedTuple):
     """Inputs of the equations, in the order of the ``Csr``."""
 
-    totals: dict[str, int]
+    totals: dict[str, Total]
     per_vertex: dict[str, np.ndarray]
     per_edge: dict[str, np.ndarray]
+    graph_of: np.ndarray | None  # in a union, for each vertex
+
+    def at(self, vertices: np.ndarray) -> tuple[Columns, Totals]:
+        """Their own counts, and the totals of their graphs."""
+        own = {name: values[vertices] for name, values in self.per_vertex.items()}
+        if self.graph_of is None:
+            return own, self.totals
+        graphs = self.graph_of[vertices]
+        return own, {name: self.totals[name][graphs] for name in _TOTALS_AT_A_VERTEX}
 
 
 def count(graph: Ranked, request: Request, runner: Runner) -> Counted:
-    raw = raw_counts(csr := graph.csr, request.passes, runner)
+    raw = raw_counts(csr := graph.csr, request.passes, runner, graph.starts)
 
     def vertex_columns(vertices: np.ndarray) -> list[pa.Array]:
-        mine = {name: values[vertices] for name, values in raw.per_vertex.items()}
-        return equations.vertex_columns(mine, raw.totals, request)
+        return equations.vertex_columns(*raw.at(vertices), request)
 
     def edge_columns(edges: np.ndarray) -> list[pa.Array]:
         mine = {name: values[edges].astype(np.int64) for name, values in raw.per_edge.items()}
@@ -60,10 +72,13 @@ def count(graph: Ranked, request: Request, runner: Runner) -> Counted:
         equations.global_counts(raw.totals, request),
         vertex_columns if request.per_vertex else None,
         edge_columns if request.per_edge else None,
+        partial(equations.write_connected, raw.per_vertex, request.equations),
     )
 
 
-def raw_counts(csr: Csr, wanted: Passes, runner: Runner) -> RawCounts:
+def raw_counts(csr: Csr, wanted: Passes, runner: Runner, starts: Starts = None) -> RawCounts:
+    if starts is not None:  # each graph's totals are added up from its vertices
+        wanted = wanted._replace(per_vertex=True, pivots=True)
     # On a sparsified graph even these passes count, so they run side by side.
     estimators = [triangle_costs, *([cycle_costs] if wanted.cycles else [])]
     threads = Threads(1 if csr.m < SMALL_WORK else runner.workers)
@@ -79,7 +94,13 @@ def raw_counts(csr: Csr, wanted: Passes, runner: Runner) -> RawCounts:
     if wanted.pivots:
         vertex |= zip(PIVOT_SUMS, pivot_sums(csr, triangles))
     totals = {name: int(found[name][0]) for name in ("triangles", "cliques", "cycles")}
-    totals |= vertex_totals(vertex)
+    graph_of = None
+    if starts is not None:
+        graph_of = graphs_of(starts)
+        totals = {"triangles": total(vertex["twice_triangles"], starts) // 6}
+        for name in ("cliques", "cycles") if wanted.cycles else ():
+            totals[name] = total(found[f"{name}_per_vertex"], starts) // 4
+    totals |= vertex_totals(vertex, starts)
     if wanted.second_pivots:
         for name, source in SECOND_PIVOT_SUMS.items():
             vertex[name] = neighbour_sums(csr, np.ascontiguousarray(vertex[source]))
@@ -99,7 +120,11 @@ def raw_counts(csr: Csr, wanted: Passes, runner: Runner) -> RawCounts:
             "diamond_rim": found["diamonds_per_edge"],
             "paw_rim": found["paws_per_edge"],
         }
-    return RawCounts(totals, vertex, edge)
+    return RawCounts(totals, vertex, edge, graph_of)
+
+
+def graphs_of(starts: np.ndarray) -> np.ndarray:
+    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
 
 
 def _shares(csr: Csr, runner: Runner, estimate: Callable[[Csr], np.ndarray]) -> list[np.ndarray]:

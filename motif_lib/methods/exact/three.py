@@ -1,7 +1,5 @@
 """The motifs of 3 vertices, which follow from degrees and triangles."""
 
-from math import comb
-
 import numpy as np
 
 from motif_lib.catalog.motifs import motifs_of_size
@@ -9,7 +7,7 @@ from motif_lib.catalog.orbits import EDGE_ORBITS, VERTEX_ORBITS, up_to
 from motif_lib.methods.exact import tasks
 from motif_lib.methods.exact.family import PivotFamily, Totals
 from motif_lib.methods.exact.passes import Passes
-from motif_lib.methods.exact.pivots import Columns, choose2, typed_like
+from motif_lib.methods.exact.pivots import Columns, Total, choose, choose2, typed_like
 
 
 class ThreeVertices(PivotFamily):
@@ -22,22 +20,26 @@ class ThreeVertices(PivotFamily):
     def passes(self, per_vertex: bool, per_edge: bool) -> Passes:
         return Passes(per_vertex, per_edge, pivots=per_vertex or per_edge)
 
-    def global_equations(self, totals: Totals) -> dict[str, int]:
+    def global_equations(self, totals: Totals) -> dict[str, Total]:
         n, m = totals["vertices"], totals["degrees"] // 2
         return {
-            "empty3": comb(n, 3),
+            "empty3": choose(n, 3),
             "edge3": m * (n - 2),
             "wedge": totals["wedges"],
             "triangle": totals["triangles"],
         }
 
+    def connected_equations(self, raw: Columns) -> dict[str, np.ndarray]:
+        return {
+            **raw,
+            "wedge_center": choose2(raw["degree"]),
+            "triangle": raw["twice_triangles"] // 2,
+        }
+
     def vertex_equations(self, raw: Columns, totals: Totals) -> dict[str, np.ndarray]:
         d = raw["degree"]
         n, m = typed_like(d, totals["vertices"], totals["degrees"] // 2)
-        return {
-            "wedge_end": raw["wedge_end"],
-            "wedge_center": choose2(d),
-            "triangle": raw["twice_triangles"] // 2,
+        return self.connected_equations(raw) | {
             "empty3": choose2(n - 1),
             "edge3_isolated": m - d,
             "edge3_end": d * (n - 2),

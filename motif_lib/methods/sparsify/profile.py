@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from motif_lib.catalog.motifs import MOTIFS
 from motif_lib.engines.engine import Engine, Unplaced
 from motif_lib.engines.runner import Runner
+from motif_lib.engines.threads import Threads
 from motif_lib.graph.memory import Graph, GraphStats
 from motif_lib.hints import SparkSession
 from motif_lib.methods.exact.family import Profile, Request
@@ -58,7 +59,7 @@ def estimate_profile(
     def in_tasks(graph: Graph, runner: Runner) -> Profile:
         counted = request.family.count(graph.ranked(), request, runner)
         if request.per_vertex:
-            sums.add(vertex_batches(graph, counted, request))
+            sums.add(vertex_batches(graph, counted, request, Threads()))
         return Profile(counted.counts, {})
 
     for repeat in range(repeats):

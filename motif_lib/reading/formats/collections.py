@@ -8,20 +8,28 @@ from itertools import chain
 
 import numpy as np
 
+from motif_lib.graph.columns import GRAPH, graph_column
 from motif_lib.graph.memory import EdgeList
 from motif_lib.reading.formats.base import File, edge_numbers, vertex_numbers
 from motif_lib.reading.text.rows import Layout
 
 
 def _union(
-    file: File, src: np.ndarray, dst: np.ndarray, graph_of: np.ndarray, first: int = 0
+    file: File,
+    src: np.ndarray,
+    dst: np.ndarray,
+    graph_of: np.ndarray,
+    graphs: range,
+    first: int = 0,
 ) -> EdgeList:
+    """``graphs`` has the numbers of them all, since one may have no vertex."""
     vertices, places = file.declared(len(graph_of), first), np.arange(1, len(src) + 1)
     edges = file.numbered_edges(src, dst, places, vertices, first, "edge")
     src, dst, _ = edge_numbers(edges)
     if len(crossing := np.flatnonzero(graph_of[src - first] != graph_of[dst - first])):
         raise file.error(f"its edge {crossing[0] + 1:,} joins two of its graphs")
-    return replace(edges, graph_of=graph_of)
+    column = graph_column(graph_of - graphs.start, file.declared(len(graphs), graphs.start))
+    return replace(edges, vertex_columns={GRAPH: [column]})
 
 
 def graph6(file: File) -> EdgeList:
@@ -43,8 +51,9 @@ def graph6(file: File) -> EdgeList:
             sizes.append(len(graph))
             total += len(graph)
     pairs = np.concatenate(ends)
-    graph_of = np.repeat(np.arange(len(sizes)) + 1, sizes)
-    return file.with_direction(_union(file, pairs[::2], pairs[1::2], graph_of), False)
+    graphs = range(1, len(sizes) + 1)
+    graph_of = np.repeat(np.array(graphs, np.int64), sizes)
+    return file.with_direction(_union(file, pairs[::2], pairs[1::2], graph_of, graphs), False)
 
 
 def _whole_numbers(file: File) -> np.ndarray:
@@ -65,7 +74,9 @@ def _lists_beside(file: File) -> list[np.ndarray]:
 def tu(file: File) -> EdgeList:
     """Vertices count from 1 through all graphs, and the indicator has the graph of each."""
     src, dst, _ = edge_numbers(file.rows(Layout(",")))
-    return _union(file, src, dst, _lists_beside(file)[0], first=1)
+    graph_of = _lists_beside(file)[0]
+    graphs = range(graph_of.min(initial=1), graph_of.max(initial=0) + 1)
+    return _union(file, src, dst, graph_of, graphs, first=1)
 
 
 def ogb(file: File) -> EdgeList:
@@ -77,9 +88,11 @@ def ogb(file: File) -> EdgeList:
     file.declared(sum(sizes.tolist()))
     shift, size = np.repeat(np.cumsum(sizes) - sizes, rows), np.repeat(sizes, rows)
     src, dst = (np.where((end >= 0) & (end < size), end + shift, -1) for end in (src, dst))
-    return _union(file, src, dst, np.repeat(np.arange(len(sizes)), sizes))
+    return _union(file, src, dst, np.repeat(np.arange(len(sizes)), sizes), range(len(sizes)))
 
 
 def ogb_size(file: File) -> EdgeList:
     """The vertices of a collection that has only one graph."""
-    return EdgeList(vertices=[file.declared(int(_whole_numbers(file)[0]), first=0)])
+    ids = file.declared(int(_whole_numbers(file)[0]), first=0)
+    column = graph_column(np.zeros(len(ids), np.int64), file.declared(1, first=0))
+    return EdgeList(vertices=[ids], vertex_columns={GRAPH: [column]})

@@ -2,6 +2,7 @@
 
 import io
 import re
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
@@ -34,7 +35,8 @@ def _sizes(count: int) -> str:
 
 
 def _third_matches(rows: EdgeList, pattern: str) -> np.ndarray:
-    found = (pc.match_substring_regex(chunk.cast(pa.string()), pattern) for chunk in rows.group)
+    third = chain.from_iterable(rows.columns.values())
+    found = (pc.match_substring_regex(chunk.cast(pa.string()), pattern) for chunk in third)
     return np.concatenate([np.zeros(0, np.bool_), *found])
 
 

@@ -1,4 +1,4 @@
-"""Formats that have a parser of their own: GML, GraphML, GEXF and xlsx."""
+"""Formats that have a parser of their own: GML and xlsx."""
 
 import csv
 import io
@@ -6,18 +6,13 @@ import re
 import warnings
 from dataclasses import replace
 from typing import Any
-from xml.parsers import expat
-
-import numpy as np
-import pyarrow as pa
 
 from motif_lib.errors import MotifError
 from motif_lib.graph.ids import TEXT, as_typed_ids
 from motif_lib.graph.memory import EdgeList
 from motif_lib.reading.bipartite import kept_apart
-from motif_lib.reading.foreign import XGMML
 from motif_lib.reading.formats.base import File
-from motif_lib.reading.objects import networkx_edges
+from motif_lib.reading.libraries import networkx_edges
 from motif_lib.reading.text.grid import find_grid, grid_edges
 from motif_lib.reading.text.layout import find_layout
 from motif_lib.reading.text.lines import HEAD_BYTES
@@ -41,69 +36,11 @@ def gml(file: File) -> EdgeList:
         ) from error
     labels = nx.get_node_attributes(graph, "label")
     if len(set(map(str, labels.values())) - {""}) < len(graph):
-        return networkx_edges(graph, file.options)
+        return networkx_edges(graph, file.options, file.name, is_saved=True)
     renamed = nx.relabel_nodes(graph, {v: str(label) for v, label in labels.items()})
-    named = networkx_edges(renamed, file.options)
-    columns = named.src, named.dst, named.vertices, named.right
-    src, dst, ids, right = (list(map(as_typed_ids, each)) for each in columns)
-    return EdgeList(src, dst, ids, right=right)
-
-
-def xml_graph(file: File) -> EdgeList:
-    """GraphML and GEXF, which write nodes and edges alike.
-
-    By the XML parser alone: NetworkX stops at attributes that we would never read.
-    """
-    nodes: list[str] = []
-    edges: list[tuple[str, str, int, bool]] = []
-    graphs = 0
-    parser = expat.ParserCreate("utf-8")
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal graphs
-        tag = tag.removeprefix("graphml:").removeprefix("gexf:")
-        if not open_tags and tag not in ("graphml", "gexf"):
-            what = XGMML if tag == "graph" else f"a document of <{tag}>, not GraphML or GEXF"
-            raise MotifError(f"{file.name} seems to be {what}")
-        if tag == "node" and attributes.get("id"):
-            nodes.append(attributes["id"])
-        elif tag == "edge":
-            ends = attributes.get("source", ""), attributes.get("target", "")
-            own = attributes.get("type" if open_tags[0] == "gexf" else "directed")
-            is_arc = are_directed[-1] if own is None else own in ("true", "1", "directed")
-            edges.append((*ends, parser.CurrentLineNumber, is_arc))
-        elif tag == "hyperedge":
-            raise file.error("hyperedges cannot be counted", parser.CurrentLineNumber)
-        graphs += tag == "graph" and len(open_tags) == 1
-        default = attributes.get("edgedefault") or attributes.get("defaultedgetype")
-        are_directed.append(default == "directed" if tag == "graph" else are_directed[-1])
-        open_tags.append(tag)
-
-    def end(_: str) -> None:
-        open_tags.pop()
-        are_directed.pop()
-
-    def refuse_entity(*_: Any) -> None:
-        raise file.error("XML entities are not read", parser.CurrentLineNumber)
-
-    open_tags: list[str] = []
-    are_directed = [False]  # by default, inside each of the open tags
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.EntityDeclHandler = refuse_entity
-    try:
-        for block in file.blocks():
-            parser.Parse(block)
-        parser.Parse(b"", True)
-    except expat.ExpatError as error:
-        raise file.error(f"not valid XML, or cut short ({error})") from error
-    if graphs != 1:
-        raise file.error(f"it holds {graphs} graphs, and one can be read")
-    src, dst, lines, is_arc = np.array(edges, dtype=object).reshape(-1, 4).T
-    bad = (src == "") | (dst == "")
-    file.reject(bad, lines, "an endpoint is missing")
-    a, b, ids = (as_typed_ids(pa.array(ids, TEXT)) for ids in (src[~bad], dst[~bad], nodes))
-    file.doubt_undeclared(graph := EdgeList([a], [b], [ids], file.bad_rows))
-    return file.with_direction(graph, is_arc[~bad].astype(bool))
+    named = networkx_edges(renamed, file.options, file.name, is_saved=True)
+    src, dst, ids = (list(map(as_typed_ids, c)) for c in (named.src, named.dst, named.vertices))
+    return replace(named, src=src, dst=dst, vertices=ids)
 
 
 def _cell_text(value: Any) -> str:

@@ -1,20 +1,21 @@
 """A graph as one JSON document: node-link, Cytoscape's elements, or a list of edges."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pyarrow as pa
 
 from motif_lib.errors import MotifError
-from motif_lib.graph.ids import as_ids
+from motif_lib.graph.ids import as_ids, id_array
 from motif_lib.graph.memory import EdgeList
-from motif_lib.reading.bipartite import kept_apart
-from motif_lib.reading.columns import id_column, pick_columns
+from motif_lib.reading.columns import id_column
 from motif_lib.reading.formats.base import File
-from motif_lib.reading.objects import array_edges, id_array
-from motif_lib.reading.tables import column_edges
+from motif_lib.reading.objects import array_edges
+from motif_lib.reading.tables import picked_edges
 from motif_lib.reading.text.jsonlines import EDGE_KEYS, VERTEX_KEYS
+from motif_lib.reading.wanted import record_attributes, value_array
 
 
 def json_graph(file: File) -> EdgeList:
@@ -32,14 +33,26 @@ def json_graph(file: File) -> EdgeList:
 def _edges(nodes: list[Any] | None, links: list[Any], file: File) -> EdgeList:
     if links and not isinstance(links[0], dict) and nodes is None:
         return EdgeList.of(array_edges(links, file.name, file.options))
-    columns = _ends(list(map(_attributes, links)), file)
-    if nodes is None:
-        rows = column_edges([list(map(_ids, columns))], file.name, file.options)
-        return kept_apart(EdgeList.of(rows), file.options)
+    records = list(map(_attributes, nodes or []))
+    described = [_flat(each) for each in records if isinstance(each, dict)]
+    of_nodes = {}
+    if len(described) == len(records):
+        of_nodes = record_attributes(described, file.name, file.options.for_vertices(), True)
+    # Only a bare list of edges is a table, whose two ends may be of different kinds.
+    options = file.options if nodes is None else replace(file.options, bipartite=False, used=set())
+    names, column = _table(list(map(_attributes, links)), file)
+    ends: list[list[Any]] = []
 
-    ids = _node_ids(list(map(_attributes, nodes)), columns, file)
-    edges = EdgeList.of(column_edges([list(map(_ids, columns))], file.name, file.options))
-    edges.vertices.append(ids)
+    def batches(picked: Sequence[int]) -> list[list[pa.Array]]:
+        ends.extend(map(column, picked[:2]))
+        return [[*map(_ids, ends), *map(value_array, map(column, picked[2:]))]]
+
+    edges = EdgeList.of(picked_edges(names, batches, file.name, options, is_saved=True))
+    if nodes is None:
+        return edges
+    file.options.used.update(options.used - {"bipartite"})
+    ids = _node_ids(records, ends, file)
+    edges = replace(edges, vertices=[ids], vertex_columns=of_nodes)
     if ids.null_count or len(ids.unique()) < len(ids):
         raise file.error("a node's id is missing or repeated")
     file.doubt_undeclared(edges)
@@ -78,16 +91,25 @@ def _attributes(record: Any) -> Any:
     return record if record.keys() & {"id", "source", "from"} else record["data"]
 
 
-def _ends(links: Sequence[Any], file: File) -> list[list[Any]]:
+def _flat(record: dict[Any, Any]) -> dict[Any, Any]:
+    """Graphology and the JSON Graph Format keep the attributes apart from the ids."""
+    inner = record.get("attributes") or record.get("metadata")
+    return record | inner | record if isinstance(inner, dict) else record
+
+
+def _table(links: Sequence[Any], file: File) -> tuple[list[str], Callable[[int], list[Any]]]:
+    """The names of its columns, and a way to each."""
     records: list[Any] = [
         dict(enumerate(each)) if isinstance(each, list) else each for each in links
     ]
     if not all(isinstance(each, dict) for each in records):
         raise file.error("each edge must be an object or a pair")
-    keys = list(records[0]) if records else ["source", "target"]
+    keys = list(records[0]) if records else ["source", "target", *map(str, file.options.wanted)]
+    if records and file.options.wanted:
+        records = list(map(_flat, records))
+        keys = list(dict.fromkeys(key for record in records for key in record))
     names = [key if isinstance(key, str) else "" for key in keys]
-    picked = pick_columns(names, file.options, file.name)
-    return [[record.get(keys[i]) for record in records] for i in picked]
+    return names, lambda i: [record.get(keys[i]) for record in records]
 
 
 def _ids(values: list[Any]) -> pa.Array:

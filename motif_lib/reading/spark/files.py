@@ -12,6 +12,7 @@ from motif_lib.paths import is_volume
 from motif_lib.reading.files import is_data_file, not_found
 from motif_lib.reading.folders import find_tables, with_companions
 from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.partitions import partition_values
 from motif_lib.reading.parts import COLUMNAR_FORMATS, Part, plan_parts
 from motif_lib.reading.spark.remote import find_remote
 from motif_lib.reading.text.lines import compression_of, open_bytes, wide_encoding_of
@@ -83,7 +84,8 @@ def plan_remote(spark: SparkSession, source: str, options: ReadOptions, scratch:
         if options.format == kind or all(file.endswith(f".{kind}") for file in files):
             tables = find_tables(files, lambda _: os.devnull, options)
             listing = fetch([Part(f, f, kind, lists_vertices=True) for f in tables.vertices])
-            return Plan([Part(f, f, kind) for f in tables.edges], listing, remote.tail, fetch)
+            edges = [Part(f, f, kind, constants=partition_values(f, options)) for f in tables.edges]
+            return Plan(edges, listing, remote.tail, fetch)
 
     heads = dict(zip(files, remote.heads(files)))
     # Spark unpacks what it can, so what is still packed is for the driver.

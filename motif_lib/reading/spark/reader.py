@@ -5,12 +5,14 @@ import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import reduce
 from typing import Any
 
 from pyspark.sql import DataFrame, SparkSession
 
 from motif_lib.errors import MotifError
+from motif_lib.graph.conversions import in_lower_case
 from motif_lib.graph.frames import EdgeFrame, concatenate, declare, distribute_edges, edge_list_of
 from motif_lib.graph.memory import EdgeList, Graph, simple_graph
 from motif_lib.paths import is_remote, local_path, spark_uri
@@ -37,6 +39,8 @@ from motif_lib.reading.spark.columnar import columnar_frame
 from motif_lib.reading.spark.files import Plan, executors_see, plan_local, plan_remote
 from motif_lib.reading.spark.tables import frame_edges
 from motif_lib.reading.spark.text import text_edges
+from motif_lib.reading.spark.wanted import typed_frame
+from motif_lib.reading.wanted import typed
 from motif_lib.spark.arrow import collect
 from motif_lib.spark.names import names_a_table
 from motif_lib.spark.scope import Scope
@@ -48,20 +52,32 @@ def open_source(source: Any, options: ReadOptions, scope: Scope) -> Graph | Edge
     """A ``Graph`` if the source had to pass through the driver anyway."""
     if isinstance(source, Graph) and options.vertices is None and not options.ignore_case:
         return loaded_graph(source, options)
-    listed = [] if options.vertices is None else [options.vertices]
-    if is_spark_frame(source) and edges_of(source) is not source:
-        listed.append(source.vertices)
-    edges = open_rows(source, options, scope)
-    for vertices in (open_rows(each, vertex_options(options), scope) for each in listed):
-        if isinstance(edges, EdgeList) and isinstance(vertices, EdgeList):
-            edges.vertices += vertices.src + vertices.vertices
-        else:
-            edges = declare(as_frame(edges, scope.spark), as_frame(vertices, scope.spark))
+    edges = open_edges(source, options, scope)
     return simple_graph(edges, options.directed) if isinstance(edges, EdgeList) else edges
 
 
-def as_frame(rows: EdgeList | EdgeFrame, spark: SparkSession) -> EdgeFrame:
-    return distribute_edges(spark, rows) if isinstance(rows, EdgeList) else rows
+def open_edges(source: Any, options: ReadOptions, scope: Scope) -> EdgeList | EdgeFrame:
+    """As ``read_edges``."""
+    listed = [] if options.vertices is None else [options.vertices]
+    if is_spark_frame(source) and edges_of(source) is not source:
+        listed.append(source.vertices)
+    lists = [open_rows(each, vertex_options(options), scope) for each in listed]
+    edges = open_rows(source, options, scope)
+    for vertices in lists:
+        if isinstance(edges, EdgeList) and isinstance(vertices, EdgeList):
+            edges = EdgeList.of([vertices.as_vertices(), edges])
+        else:
+            edges = declare(*(as_frame(rows, scope.spark, options) for rows in (edges, vertices)))
+    if isinstance(edges, EdgeList):
+        return typed(edges, options)
+    return replace(typed_frame(edges, options, scope), directed=options.directed)
+
+
+def as_frame(rows: EdgeList | EdgeFrame, spark: SparkSession, options: ReadOptions) -> EdgeFrame:
+    if isinstance(rows, EdgeFrame):
+        return rows
+    frame = distribute_edges(spark, rows, list(map(str, options.wanted)))
+    return replace(frame, directed=options.directed)
 
 
 @contextmanager
@@ -77,7 +93,9 @@ def _reading(spark: SparkSession, name: str) -> Iterator[None]:
 
 def open_rows(source: Any, options: ReadOptions, scope: Scope) -> EdgeList | EdgeFrame:
     rows = _rows(source, options, scope)
-    return rows.in_lower_case() if options.ignore_case else rows
+    if not options.ignore_case:
+        return rows
+    return rows.in_lower_case() if isinstance(rows, EdgeList) else in_lower_case(rows, scope)
 
 
 def _rows(source: Any, options: ReadOptions, scope: Scope) -> EdgeList | EdgeFrame:
@@ -102,7 +120,9 @@ def _rows(source: Any, options: ReadOptions, scope: Scope) -> EdgeList | EdgeFra
         frames, local = _read_parts(plan, options, scope)
     if frames and not (local.src or local.vertices or local.bad_rows):
         return reduce(concatenate, frames)
-    return reduce(concatenate, [*frames, as_frame(local, scope.spark)]) if frames else local
+    if not frames:
+        return local
+    return reduce(concatenate, [*frames, as_frame(local, scope.spark, options)])
 
 
 def _data_source(spark: SparkSession, source: str, options: ReadOptions) -> DataFrame:
@@ -129,13 +149,13 @@ def _read_parts(plan: Plan, options: ReadOptions, scope: Scope) -> tuple[list[Ed
     """What the executors read, and what the driver did."""
     alike, frames, on_driver = defaultdict(list), [], list(plan.on_driver)
     for part in plan.on_spark:
-        alike[part.format, part.layout].append(part)
-    for (kind, _), group in alike.items():
+        alike[part.format, part.layout, tuple(part.constants)].append(part)
+    for (kind, _, saved), group in alike.items():
         note_options(kind, options)
         if kind in LINE_FORMATS:
             frames.append(text_edges(group, options, scope))
         elif (table := columnar_frame(scope.spark, group, options, plan.tail)) is not None:
-            frames.append(frame_edges(table, group[0].name, options, scope))
+            frames.append(frame_edges(table, group[0].name, options, scope, saved))
         else:
             on_driver += plan.fetch(group)
     local = EdgeList.of(parts_edges(on_driver, options))

@@ -1,6 +1,6 @@
 """Edges from a Spark DataFrame's typed columns, by the same rules as ``tables.py``."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from pyspark.sql import Column, DataFrame
@@ -8,19 +8,17 @@ from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
 from motif_lib.errors import MotifError
+from motif_lib.graph.columns import field_of
 from motif_lib.graph.frames import EdgeFrame, measure_rows
 from motif_lib.graph.ids import inexact_id, wrong_id_type
 from motif_lib.reading.bad_rows import are_few, bad_row_error
 from motif_lib.reading.bipartite import SIDES, are_apart
-from motif_lib.reading.columns import pick_columns
+from motif_lib.reading.columns import pick_columns, wanted_columns
 from motif_lib.reading.direction import MUTUAL, gephi_type
 from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.spark.wanted import TEXT_TYPES, as_text, as_value, note_as_typed, survey_rows
+from motif_lib.reading.wanted import is_to_parse
 from motif_lib.spark.scope import Scope
-
-
-def _as_text(column: Column) -> Column:
-    """Through bytes, since a column's collation could make different texts equal."""
-    return column.cast("string").cast("binary").cast("string")
 
 
 def _as_id(name: str, kind: T.DataType, where: str) -> tuple[Column, Column]:
@@ -28,8 +26,8 @@ def _as_id(name: str, kind: T.DataType, where: str) -> tuple[Column, Column]:
     column = F.col(name)
     if isinstance(kind, (T.IntegralType, T.NullType)):
         return column.cast("long"), F.lit(False)
-    if isinstance(kind, (T.StringType, T.VarcharType, T.CharType)):
-        text = _as_text(column)
+    if isinstance(kind, TEXT_TYPES):
+        text = as_text(column)
         return F.when(text != "", text), F.lit(False)
     if isinstance(kind, (T.FloatType, T.DoubleType)):
         limit = 2.0 ** (24 if isinstance(kind, T.FloatType) else 53)
@@ -44,7 +42,7 @@ def id_columns(
     frame: DataFrame, name: str, options: ReadOptions
 ) -> tuple[DataFrame, tuple[Column, Column], Column]:
     """The frame with numbered columns, its two ends as ids, and any id that they would misstate."""
-    picked = pick_columns(frame.columns, options, name)[:2]
+    picked = pick_columns(frame.columns, options, name)
     # By position, so that no column's name is ever parsed as an expression.
     numbered = frame.toDF(*(f"c{i}" for i in range(len(frame.columns))))
     fields = [(f"c{i}", frame.schema.fields[i]) for i in picked]
@@ -57,27 +55,35 @@ def id_columns(
     return numbered, (src, dst), F.coalesce(*lost)
 
 
-def frame_edges(frame: DataFrame, name: str, options: ReadOptions, scope: Scope) -> EdgeFrame:
+def frame_edges(
+    frame: DataFrame, name: str, options: ReadOptions, scope: Scope, saved: Collection[str] = ()
+) -> EdgeFrame:
+    """The wanted columns that are ``saved`` have text whose type is still open."""
     if frame.isStreaming:
         raise MotifError(f"{name} is a stream: pass each of its batches, from foreachBatch")
     numbered, (src, dst), lost = id_columns(frame, name, options)
     picked = pick_columns(frame.columns, options, name)
-    group = [_as_text(F.col(f"c{i}")).alias("group") for i in picked[2:]]
-    rest = [*group, lost.alias("lost")]
+    wanted, rest = wanted_columns(frame.columns, options, name), [lost.alias("lost")]
+    for key, i in wanted.items():
+        kind, where = frame.schema.fields[i].dataType, f"column {frame.columns[i]!r} of {name}"
+        rest.append(
+            as_value(F.col(f"c{i}"), kind, options.type_of(key), where).alias(field_of(key))
+        )
     rows = numbered.select(src.alias("src"), dst.alias("dst"), *rest)
     for i in gephi_type(frame.columns, options):
         mutual = numbered.where(F.col(f"c{i}").cast("string").rlike(MUTUAL) & (src != dst))
         rows = rows.union(mutual.select(dst, src, *rest))
     rows = scope.cache(rows)
 
-    kinds = [frame.schema.fields[i].dataType for i in picked[:2]]
+    kinds = [frame.schema.fields[i].dataType for i in picked]
     decimals = any(isinstance(kind, T.DecimalType) for kind in kinds)
     if decimals and not any(isinstance(kind, T.StringType) for kind in kinds):
         fits = [f"({end} is null or try_cast({end} as long) is not null)" for end in ("src", "dst")]
         if rows.where(f"not ({' and '.join(fits)})").isEmpty():
             rows = rows.withColumns({end: F.col(end).cast("long") for end in ("src", "dst")})
 
-    edges, (inexact,) = measure_rows(rows, F.max("lost"))
+    nulls = (F.count_if(F.col(field_of(key)).isNull()) for key in wanted)
+    edges, (inexact, *gaps) = measure_rows(rows, F.max("lost"), *nulls)
     if inexact is not None:
         raise MotifError(inexact_id(f"an id column of {name}", inexact))
     if edges.bad_rows and not options.skip_bad_rows:
@@ -87,7 +93,13 @@ def frame_edges(frame: DataFrame, name: str, options: ReadOptions, scope: Scope)
             f"an endpoint is missing in {edges.bad_rows:,} of its rows, such as {tuple(bad or ())}",
             are_few(edges.bad_rows, edges.rows),
         )
-    return frame_kept_apart(edges, options, [frame.columns[i] for i in picked[:2]])
+    are_text = {key: dict(rows.dtypes)[field_of(key)] == "string" for key in wanted}
+    guessed = {key: key in saved or is_to_parse(key, are_text[key], options) for key in wanted}
+    note_as_typed([key for key in wanted if not guessed[key]], options)
+    # A further pass is worth its cost only for text to be typed, or to find a row with a gap.
+    in_doubt = {key: guessed[key] for key, has_gap in zip(wanted, gaps) if has_gap or guessed[key]}
+    survey_rows(edges.edges, in_doubt, name, options)
+    return frame_kept_apart(edges, options, [frame.columns[i] for i in picked])
 
 
 def frame_kept_apart(frame: EdgeFrame, options: ReadOptions, ends: Sequence[str]) -> EdgeFrame:

@@ -3,12 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from motif_lib.errors import MotifError
+from motif_lib.graph.columns import Columns, in_chunks, plain
 from motif_lib.graph.ids import TEXT, integers
 from motif_lib.graph.memory import EdgeList
 from motif_lib.kernels import fields
@@ -16,6 +18,8 @@ from motif_lib.reading.bad_rows import are_few, bad_row_error
 from motif_lib.reading.direction import both_ways, is_marked_undirected
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.text.rows import MAX_ROW_BYTES, Layout
+from motif_lib.reading.values.survey import Place, Survey, survey
+from motif_lib.reading.wanted import add_surveys
 from motif_lib.spelling import option
 
 # What a row is if it is no edge. A tagged one is a comment too, but has the shape of an edge.
@@ -42,7 +46,8 @@ class BadRow(NamedTuple):
 
 
 class Parsed(NamedTuple):
-    columns: list[pa.Array]
+    rows: EdgeList  # its `bad_rows` aside
+    surveys: dict[str, Survey]
     others: Counter[str]  # the rows that are no edges, by their kind
     first_bad: BadRow | None = None
     first_tagged: str | None = None
@@ -54,7 +59,9 @@ def _rules(layout: Layout) -> fields.Rules:
     skip = [line.encode() for line in layout.skip]
     return fields.Rules(
         ord(layout.delimiter),
-        np.array(layout.columns + layout.direction_column, np.int64),
+        np.array(
+            [*layout.columns, *dict(layout.wanted).values(), *layout.direction_column], np.int64
+        ),
         is_comment,
         np.frombuffer(b"".join(skip), np.uint8),
         np.cumsum([0, *map(len, skip)], dtype=np.int64),
@@ -99,6 +106,15 @@ def account(others: Mapping[str, int], tagged: str | None, name: str, options: R
         )
 
 
+def surveyed(
+    src: pa.Array, dst: pa.Array, fields: Columns, place: Place, guessed: Mapping[str, bool]
+) -> tuple[EdgeList, dict[str, Survey]]:
+    """``guessed`` has for each wanted column whether its type is still open."""
+    columns = {key: plain(values, f"the column {key!r}") for key, values in fields.items()}
+    surveys = {key: survey(columns[key], place, is_open) for key, is_open in guessed.items()}
+    return EdgeList([src], [dst], columns=in_chunks(columns)), surveys
+
+
 def parse_blocks(blocks: Iterable[bytes], layout: Layout) -> Iterator[Parsed]:
     """``blocks`` hold whole lines of UTF-8. A quoted field may run from one into the next."""
     rules = _rules(layout)
@@ -117,13 +133,22 @@ def parse_blocks(blocks: Iterable[bytes], layout: Layout) -> Iterator[Parsed]:
             row = block[start : block.index(b"\n", start)].decode()
             told = _FAULTS[fault].format(option("format", "edgelist"))
             first_bad = BadRow(lines_before + line + 1, row, told)
-        rest, lines_before = block[used:], lines_before + lines
-        columns = [_ids_at(text, each[:good]) for each in spans]
+
+        def place(row: int) -> tuple[str, str]:
+            start = block.rfind(b"\n", 0, spans[0, row, 0]) + 1
+            line = lines_before + block.count(b"\n", 0, start) + 1
+            return f"line {line}", block[start : block.index(b"\n", start)].decode()
+
+        src, dst, *more = (_ids_at(text, each[:good]) for each in spans)
+        # A format may need a third field, which is then known by its position.
+        names = [*map(str, layout.columns[2:]), *dict(layout.wanted)]
+        rows, surveys = surveyed(src, dst, dict(zip(names, more)), place, layout.guessed)
         if layout.direction_column:
-            columns = both_ways(columns[:-1], is_marked_undirected(columns[-1]))
+            rows = both_ways(rows, is_marked_undirected(more[-1]))
+        rest, lines_before = block[used:], lines_before + lines
         tagged = _tagged(block[:used], layout)
         others = Counter(dict(zip(ROW_KINDS, [*out.others.tolist(), bad, len(tagged)])))
-        return Parsed(columns, others, first_bad, tagged[0].decode() if tagged else None)
+        return Parsed(rows, surveys, others, first_bad, tagged[0].decode() if tagged else None)
 
     for block in blocks:
         yield parse(rest + block, final=len(rest) > MAX_ROW_BYTES)
@@ -133,12 +158,13 @@ def parse_blocks(blocks: Iterable[bytes], layout: Layout) -> Iterator[Parsed]:
 
 def checked_chunks(parsed: Iterable[Parsed], name: str, options: ReadOptions) -> Iterator[EdgeList]:
     rest, seen, tagged = iter(parsed), Counter[str](), None
-    for columns, others, first_bad, first_tagged in rest:
-        seen.update(others, good=len(columns[0]))
+    for rows, surveys, others, first_bad, first_tagged in rest:
+        seen.update(others, good=len(rows))
         if first_bad and not options.skip_bad_rows:
             if following := next(rest, None):  # an open quote holds back the rows after it
-                seen.update(following.others, good=len(following.columns[0]))
+                seen.update(following.others, good=len(following.rows))
             raise first_bad.error(name, seen["bad"], seen["good"], options)
         tagged = tagged or first_tagged
-        yield EdgeList.from_columns(columns, others["bad"])
+        add_surveys(surveys, options, lambda example: f"{name}, {example.where}")
+        yield replace(rows, bad_rows=others["bad"])
     account(seen, tagged, name, options)

@@ -6,19 +6,27 @@ Arrow's reader would round long numbers, and fail on a text id that follows nume
 import json
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from motif_lib.errors import MotifError
-from motif_lib.graph.ids import as_ids
-from motif_lib.reading.columns import pick_columns, usual_pair
+from motif_lib.graph.ids import as_ids, id_array
+from motif_lib.reading.columns import named, pick_columns, usual_pair, wanted_columns
 from motif_lib.reading.ends import doubt_ends
-from motif_lib.reading.objects import id_array
 from motif_lib.reading.options import ReadOptions
-from motif_lib.reading.text.edgelist import BadRow, Parsed
+from motif_lib.reading.text.edgelist import BadRow, Parsed, surveyed
+from motif_lib.reading.wanted import value_array
 
-Keys = tuple[str | int, ...]
+
+class Keys(NamedTuple):
+    """Where a record has each value: under a name, or in an array at a position."""
+
+    ends: tuple[str | int, ...]
+    wanted: tuple[tuple[str, str | int], ...] = ()
+    as_text: tuple[str, ...] = ()
+
+
 # Under which a whole document keeps its graph.
 VERTEX_KEYS, EDGE_KEYS = ("nodes", "vertices"), ("links", "edges")
 
@@ -44,7 +52,6 @@ def is_json_lines(head: str) -> bool:
 
 
 def find_keys(head: str, name: str, options: ReadOptions) -> Keys:
-    """The ends' keys, or their positions where each line is an array."""
     if not is_json_lines(head):
         raise MotifError(f"{name} is not JSON Lines, which has one edge's object on each line")
     first = _first(head)
@@ -52,30 +59,52 @@ def find_keys(head: str, name: str, options: ReadOptions) -> Keys:
         rows = filter(lambda row: isinstance(row, list), map(_load, head.split("\n")[:1000]))
         if not options.names_columns:
             doubt_ends([list(map(str, row)) for row in rows], name, options)
-        return pick_columns([""] * len(first), options, name)
-    return tuple(list(first)[i] for i in pick_columns(list(first), options, name))
+    keys = list(first) if isinstance(first, dict) else list(range(len(first)))
+    if isinstance(first, dict) and options.wanted:  # the first record may lack a value
+        records = (_load(line) for line in head.split("\n")[:1000])
+        keys = list(dict.fromkeys(k for each in records if isinstance(each, dict) for k in each))
+    names = named([key if isinstance(key, str) else "" for key in keys], options, name)
+    wanted = {key: keys[i] for key, i in wanted_columns(names, options, name).items()}
+    as_text = tuple(key for key in wanted if options.type_of(key) == "text")
+    ends = tuple(keys[i] for i in pick_columns(names, options, name))
+    return Keys(ends, tuple(wanted.items()), as_text)
 
 
-def _ends(line: bytes, keys: Keys) -> list[Any] | None:
+def _values(line: bytes, keys: Keys) -> list[Any] | None:
     try:
         record = _load(line)
-        ends = [record[key] for key in keys]
+        ends = [record[key] for key in keys.ends]
     except (LookupError, TypeError):
         return None
     usable = all(type(end) in (int, str, float) and end == end and end != "" for end in ends)
-    return ends if usable and not isinstance(record, str) else None
+    if not usable or isinstance(record, str):
+        return None
+    record = dict(enumerate(record)) if isinstance(record, list) else record
+    return [*ends, *(record.get(key) for _, key in keys.wanted)]
+
+
+def _parse(block: bytes, keys: Keys, lines_before: int) -> Parsed:
+    lines = block.split(b"\n")[:-1]
+    rows = [_values(line, keys) if line.strip() else () for line in lines]
+    others, first_bad = Counter(bad=rows.count(None), blank=rows.count(())), None
+    if others["bad"]:
+        index = rows.index(None)
+        fault = "an endpoint is missing, or the JSON is not valid,"
+        first_bad = BadRow(lines_before + index + 1, lines[index].decode(), fault)
+
+    def place(row: int) -> tuple[str, str]:
+        index = np.flatnonzero(list(map(bool, rows)))[row]
+        return f"line {lines_before + index + 1}", lines[index].decode()
+
+    src, dst, *more = list(zip(*filter(None, rows))) or [()] * (2 + len(keys.wanted))
+    ends = (as_ids(id_array(np.array(ids, object)), "the JSON") for ids in (src, dst))
+    columns = {key: value_array(values) for (key, _), values in zip(keys.wanted, more)}
+    guessed = {key: key not in keys.as_text for key in columns}
+    return Parsed(*surveyed(next(ends), next(ends), columns, place, guessed), others, first_bad)
 
 
 def parse_json_blocks(blocks: Iterable[bytes], keys: Keys) -> Iterator[Parsed]:
     lines_before = 0
     for block in blocks:
-        lines = block.split(b"\n")[:-1]
-        rows = [_ends(line, keys) if line.strip() else () for line in lines]
-        others, first_bad = Counter(bad=rows.count(None), blank=rows.count(())), None
-        if others["bad"]:
-            index = rows.index(None)
-            fault = "an endpoint is missing, or the JSON is not valid,"
-            first_bad = BadRow(lines_before + index + 1, lines[index].decode(), fault)
-        lines_before += len(lines)
-        columns = np.array(list(filter(None, rows)), dtype=object).reshape(-1, len(keys)).T
-        yield Parsed([as_ids(id_array(ids), "the JSON") for ids in columns], others, first_bad)
+        yield _parse(block, keys, lines_before)
+        lines_before += block.count(b"\n")

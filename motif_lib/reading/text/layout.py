@@ -6,7 +6,14 @@ from dataclasses import replace
 from itertools import takewhile
 
 from motif_lib.errors import MotifError
-from motif_lib.reading.columns import id_column, is_attribute, pick_columns, usual_pair
+from motif_lib.reading.columns import (
+    id_column,
+    is_attribute,
+    named,
+    pick_columns,
+    usual_pair,
+    wanted_columns,
+)
 from motif_lib.reading.direction import gephi_type
 from motif_lib.reading.ends import doubt_ends, doubt_lookalikes
 from motif_lib.reading.matrices import counts_up
@@ -64,7 +71,7 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
     rows = [row for row in rows if any(row.fields)]
     if not rows:
         return first or Layout(delimiter, comments=comments)
-    above, names = _find_header(rows, name, options, guess=first is None)
+    above, names = _find_header(rows, name, options, guess=not (first or options.columns))
     body = rows[above:]
     width = max(len(row.fields) for row in body or rows)
     if first and names is None:
@@ -77,17 +84,25 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
         # R writes row numbers under no name.
         names = ["", *names] if counts_up([row.fields[0] for row in body]) else names
     known = names or _commented_header(remarks, delimiter, width, options)
+    if options.columns is not None:
+        known = list(named([""] * width, options, name))
     words = [
         i
         for i in range(width)
         if not any(NUMBER.fullmatch(f) for row in body for f in row.fields[i : i + 1])
     ]
-    columns = pick_columns(known or [""] * max(width, 2), options, name, words)
+    heads = known or [""] * max(width, 2)
+    columns, wanted = (
+        pick_columns(heads, options, name, words),
+        wanted_columns(heads, options, name),
+    )
     headings = [line for line in remarks if split_line(line.lstrip("#% \t"), delimiter) == known]
     layout = Layout(
         delimiter,
         columns,
         comments,
+        tuple(wanted.items()),
+        tuple(key for key in wanted if options.type_of(key) == "text"),
         gephi_type(known or [], options),
         skip=tuple(row.line for row in rows[:above]),
         least_fields=least_fields(body, names, options) if delimiter == " " else 0,
@@ -138,8 +153,10 @@ def _find_delimiter(data: list[str], name: str, options: ReadOptions, first: Lay
     present = [d for d in DELIMITERS if d == " " or d in unquoted]
     tables = {d: [split_line(line, d, "#%" if d == " " else "") for line in data] for d in present}
     for delimiter, table in tables.items():
-        named = any(_names_the_ends(fields, options) for fields in table[: MAX_TITLE_LINES + 1])
-        if named and (delimiter != "\t" or all(len(row) > 1 for row in table[MAX_TITLE_LINES:])):
+        has_names = any(_names_the_ends(fields, options) for fields in table[: MAX_TITLE_LINES + 1])
+        if has_names and (
+            delimiter != "\t" or all(len(row) > 1 for row in table[MAX_TITLE_LINES:])
+        ):
             return delimiter
 
     def share(delimiter: str, pattern: re.Pattern[str] | None) -> float:
@@ -186,10 +203,12 @@ def _find_delimiter(data: list[str], name: str, options: ReadOptions, first: Lay
 def _names_the_ends(fields: list[str], options: ReadOptions) -> bool:
     if options.vertex_list:
         return id_column(fields) is not None and not any(map(NUMBER.fullmatch, fields))
-    for wanted in (options.src, options.group_by):
-        if isinstance(wanted, str) and not wanted.isdigit():
-            return len(fields) > 1 and wanted.strip().lower() in [field.lower() for field in fields]
-    return usual_pair(fields, surely_names=False) is not None
+    given = [options.src] if isinstance(options.src, str) else []
+    for name in (name for name in given or map(str, options.wanted) if not name.isdigit()):
+        if len(fields) > 1 and name.strip().lower() in [field.lower() for field in fields]:
+            return True
+    is_by_name = bool(given) and not given[0].isdigit()
+    return not is_by_name and usual_pair(fields, surely_names=False) is not None
 
 
 def _find_header(
@@ -291,5 +310,5 @@ def _commented_header(
             return names
     # Names over a wide table, but not the usual ones: the first two may not be the ends.
     last = split_line(comments[-1].lstrip("#% \t"), delimiter) if comments else []
-    named = delimiter != " " and len(last) == width > 2 and not any(map(NUMBER.fullmatch, last))
-    return last if named else None
+    is_wide = delimiter != " " and len(last) == width > 2
+    return last if is_wide and not any(map(NUMBER.fullmatch, last)) else None

@@ -17,6 +17,8 @@ class Layout:
     delimiter: str = " "  # a space stands for any run of spaces and tabs
     columns: tuple[int, ...] = (0, 1)
     comments: str = "#%"
+    wanted: tuple[tuple[str, int], ...] = ()  # further columns, which a row may leave empty
+    as_text: tuple[str, ...] = ()  # those of them whose type is not to be guessed
     direction_column: tuple[int, ...] = ()  # such as Gephi's Type, if direction is wanted
     skip: tuple[str, ...] = ()  # a title and a header, known by their text in any part file
     least_fields: int = 0
@@ -28,6 +30,10 @@ class Layout:
     # For checking that a folder's parts agree.
     width: int = field(default=0, compare=False)
     ends: tuple[str, ...] = field(default=(), compare=False)  # their names, if it has a header
+
+    @property
+    def guessed(self) -> dict[str, bool]:
+        return {key: key not in self.as_text for key, _ in self.wanted}
 
 
 class Row(NamedTuple):

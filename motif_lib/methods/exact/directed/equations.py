@@ -4,7 +4,7 @@ A copy of a shape may have further edges among its vertices. The catalog's matri
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable
 from functools import cache
 from itertools import combinations_with_replacement, product
 from math import comb, prod
@@ -21,8 +21,9 @@ from motif_lib.catalog.directed import (
 )
 from motif_lib.catalog.motifs import Edges
 from motif_lib.graph.ids import integers
-from motif_lib.methods.exact.equations import solve
-from motif_lib.methods.exact.pivots import choose2, choose3, exact_sum
+from motif_lib.methods.exact.equations import solve, solve_counts
+from motif_lib.methods.exact.family import Totals
+from motif_lib.methods.exact.pivots import Starts, Total, choose, choose2, choose3, total
 
 DEGREES = ("out_degree", "in_degree", "mutual_degree")
 WEDGE, WALK, TRIANGLE = ((0, 1), (0, 2)), ((0, 1), (1, 2)), ((0, 1), (0, 2), (1, 2))
@@ -31,48 +32,55 @@ WALKS, SUMS = 9, 24
 _HUB_DEGREE = 2**20  # beyond which its stars can pass 2^63
 
 
-def copies_of(size: int, edges: Edges, by_kinds: np.ndarray, times: int = 1) -> Counter[str]:
+def copies_of(size: int, edges: Edges, by_kinds: Iterable[Total], times: int = 1) -> Counter[str]:
     """By motif. ``by_kinds`` counts each copy of the shape so many ``times``."""
-    sums = np.zeros(len(directed_motifs(size)), object)
-    np.add.at(sums, motifs_of_shape(size, edges), by_kinds.ravel().astype(object))
-    return Counter(
-        {m.name: total // times for m, total in zip(directed_motifs(size), sums) if total}
-    )
+    motifs, sums = directed_motifs(size), Counter[str]()
+    for motif, found in zip(motifs_of_shape(size, edges).tolist(), by_kinds, strict=True):
+        sums[motifs[motif].name] += found
+    return Counter({name: found // times for name, found in sums.items()})
 
 
-def star_copies(degrees: np.ndarray, leaves: int) -> Counter[str]:
+def added(*parts: Totals) -> Counter[str]:
+    """Adding ``Counter``s would compare their values, which may be arrays."""
+    sums = Counter[str]()
+    for name, found in (item for part in parts for item in part.items()):
+        sums[name] = sums[name] + found
+    return sums
+
+
+def star_copies(degrees: np.ndarray, leaves: int, starts: Starts = None) -> Counter[str]:
     """Wedges or stars, from some vertices' degrees by kind."""
-    is_hub = degrees.sum(axis=1) > _HUB_DEGREE
-    small, hubs = degrees[~is_hub & (degrees.sum(axis=1) >= leaves)].T, degrees[is_hub].tolist()
-    by_kinds = np.zeros((3,) * leaves, object)
+    small, hubs, by_kinds = degrees.T, [], dict.fromkeys(product(range(3), repeat=leaves), 0)
+    if starts is None:
+        is_hub = degrees.sum(axis=1) > _HUB_DEGREE
+        small, hubs = degrees[~is_hub & (degrees.sum(axis=1) >= leaves)].T, degrees[is_hub].tolist()
     for kinds in combinations_with_replacement(range(3), leaves):
         chosen = Counter(kinds).items()
         ways = [(np.asarray, choose2, choose3)[k - 1](small[kind]) for kind, k in chosen]
-        by_kinds[kinds] = exact_sum(np.prod(ways, axis=0))
+        by_kinds[kinds] = total(np.prod(ways, axis=0), starts)
         by_kinds[kinds] += sum(prod(comb(hub[kind], k) for kind, k in chosen) for hub in hubs)
-    return copies_of(leaves + 1, tuple((0, leaf + 1) for leaf in range(leaves)), by_kinds)
+    return copies_of(leaves + 1, tuple((0, leaf + 1) for leaf in range(leaves)), by_kinds.values())
 
 
-def vertex_totals(degrees: np.ndarray) -> Counter[str]:
+def vertex_totals(degrees: np.ndarray, starts: Starts = None) -> Counter[str]:
     """What some vertices add to the totals behind the triads."""
-    one_way, _, twice_mutual = map(int, degrees.sum(axis=0))
-    counted = Counter(vertices=len(degrees), one_way=one_way, twice_mutual=twice_mutual)
-    return counted + star_copies(degrees, 2)
+    counted = {
+        "vertices": len(degrees) if starts is None else np.diff(starts),
+        "one_way": total(degrees[:, 0], starts),
+        "twice_mutual": total(degrees[:, 2], starts),
+    }
+    return added(counted, star_copies(degrees, 2, starts))
 
 
-def induced_counts(size: int, copies: Mapping[str, int]) -> dict[str, int]:
+def induced_counts(size: int, copies: Totals) -> dict[str, Total]:
     basis = directed_basis(size)
-    rows, columns = np.nonzero(basis.contains)
-    terms = np.array([copies.get(name, 0) for name in basis.names], object)[columns]
-    counts = np.zeros(len(basis.names), object)
-    np.add.at(counts, rows, terms * basis.to_induced[rows, columns].astype(object))
-    return dict(zip(basis.names, counts))
+    return solve_counts({name: copies.get(name, 0) for name in basis.names}, basis, induced=True)
 
 
-def triad_census(totals: Mapping[str, int]) -> dict[str, int]:
+def triad_census(totals: Totals) -> dict[str, Total]:
     """``totals`` has the ``vertex_totals`` and the triangles' copies."""
     n, one_way, mutual = totals["vertices"], totals["one_way"], totals["twice_mutual"] // 2
-    loose = {"003": comb(n, 3), "012": one_way * (n - 2), "102": mutual * (n - 2)}
+    loose = {"003": choose(n, 3), "012": one_way * (n - 2), "102": mutual * (n - 2)}
     return induced_counts(3, {**totals, **loose})
 
 

@@ -2,7 +2,8 @@
 
 import pyarrow as pa
 
-from motif_lib.catalog.directed import triad_orbit_basis
+from motif_lib.arrow import WIDE
+from motif_lib.catalog.directed import DirectedMotif, directed_motifs, triad_orbit_basis
 from motif_lib.engines.runner import Runner, Workload
 from motif_lib.graph.memory import Ranked
 from motif_lib.methods.exact.directed.equations import DEGREES
@@ -24,6 +25,21 @@ class DirectedFamily(Family):
     def vertex_fields(self) -> list[pa.Field]:
         """None of them can pass the edges plus the square of a degree."""
         return [pa.field(name, pa.int64()) for name in self.connected_columns()]
+
+    def _motifs(self) -> list[DirectedMotif]:
+        return [motif for size in range(3, self.size + 1) for motif in directed_motifs(size)]
+
+    def motif_fields(self) -> list[pa.Field]:
+        """Only a star can outgrow the square of the edges, or a motif with a vertex left over."""
+
+        def is_wide(motif: DirectedMotif) -> bool:
+            is_star = motif.size > 3 and bool(set.intersection(*map(set, motif.arcs)))
+            return is_star or not motif.connected
+
+        return [pa.field(m.name, WIDE if is_wide(m) else pa.int64()) for m in self._motifs()]
+
+    def connected_motifs(self) -> list[str]:
+        return [motif.name for motif in self._motifs() if motif.connected]
 
     def columns_by_motif(self) -> dict[str, list[str]]:
         names = triad_orbit_basis().names

@@ -110,7 +110,9 @@ def _count_triangles(inbox: Inbox, layout: Layout, per_vertex: bool) -> Iterator
         cuts = [len(stop), len(stop) + len(tile.column)]
         for some, rows in zip(np.split(ranks, cuts), np.split(credits, cuts)):
             yield from _credit(layout, some, rows, WALKS)
-    yield totals_message(tile.number % len(layout.shards), equations.copies_of(3, TRIANGLE, totals))
+    yield totals_message(
+        tile.number % len(layout.shards), equations.copies_of(3, TRIANGLE, totals.tolist())
+    )
 
 
 def _send_degrees(inbox: Inbox, layout: Layout) -> Iterator[Message]:

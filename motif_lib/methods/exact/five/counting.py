@@ -1,6 +1,6 @@
 """Count the 5-vertex motifs and orbits of a graph in memory."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -19,38 +19,45 @@ from motif_lib.catalog.orbits import FIVE_ORBITS
 from motif_lib.engines.runner import Runner
 from motif_lib.engines.threads import Threads
 from motif_lib.errors import MotifError
+from motif_lib.graph.memory import Ranked
 from motif_lib.kernels.csr import Csr
 from motif_lib.methods.exact import equations
-from motif_lib.methods.exact.family import Counted, Request
+from motif_lib.methods.exact.family import Counted, Request, Totals
 from motif_lib.methods.exact.five.measures import FOR_TOTALS, measures
 from motif_lib.methods.exact.five.passes import Kind, count_smaller, run_passes
 from motif_lib.methods.exact.five.solving import BITS, Solver, side_by_side
 from motif_lib.methods.exact.four import FOUR
+from motif_lib.methods.exact.pivots import Starts, Total, total
 from motif_lib.spelling import command
 
 # Beyond these, a histogram could pass 32 bits, or floats could misjudge how often a count wrapped.
 _MOST_EDGES, _LARGEST_DEGREE = 2**30, 2**26
 _SMALLER = [m.name for m in FOUR.motifs if m.connected]
 
+Vertices = np.ndarray | slice
+
 
 class Measured:
     """A graph's measures as integers that may wrap, and as floats too if they do."""
 
-    def __init__(self, csr: Csr, per_vertex: bool, runner: Runner) -> None:
+    def __init__(self, csr: Csr, per_vertex: bool, runner: Runner, starts: Starts = None) -> None:
         d = csr.degrees.astype(float)
         if csr.m > _MOST_EDGES or d.max(initial=0) > _LARGEST_DEGREE:
             raise MotifError(
                 f"exact 5-vertex counts are for up to {_MOST_EDGES:,} edges and a degree of "
                 f"{_LARGEST_DEGREE:,}: use {command('sample')}"
             )
-        smaller = count_smaller(csr, runner)
+        smaller = count_smaller(csr, runner, starts)
+        self._starts = starts
         self.raw = raw = smaller.raw
         found = run_passes(csr, smaller, per_vertex, np.int64, runner)
+        measure = measures(csr, raw, found, np.int64)
+        # The totals and the vertices' rows share some measures.
         self._kinds: dict[Kind, Callable[[str], np.ndarray]] = {
-            np.int64: measures(csr, raw, found, np.int64)
+            np.int64: cache(measure) if per_vertex else measure
         }
         # No motif has more copies than the star.
-        if (d**4).sum() >= 2.0**BITS:
+        if starts is None and (d**4).sum() >= 2.0**BITS:
             # All that the passes count is a 4-cycle with a further edge, or a closed walk.
             cycles = float(raw.per_vertex["cycle4"].sum(dtype=float))
             if 64 * (cycles * d.max() + (d @ d) * (2 * csr.m) ** 0.5) >= 2.0**63:
@@ -62,9 +69,12 @@ class Measured:
         return take(np.int64), take(np.float64) if np.float64 in self._kinds else None
 
     def totals(self) -> tuple[np.ndarray, np.ndarray | None]:
-        """One column: the edges, the smaller motifs' non-induced counts, and the measures."""
+        """A column for each graph: its edges, smaller motifs (non-induced) and measures."""
         counts = FOUR.global_equations(self.raw.totals)
         known = [self.raw.totals["degrees"] // 2, *(counts[name] for name in _SMALLER)]
+        if self._starts is not None:
+            sums = (total(self._kinds[np.int64](name), self._starts) for name in FOR_TOTALS)
+            return np.array([*known, *sums]), None
 
         def take(kind: Kind) -> np.ndarray:
             wrapped = np.array([count % 2**64 for count in known], np.uint64).view(np.int64)
@@ -73,18 +83,18 @@ class Measured:
 
         return self._each(take)
 
-    def rows(self) -> Callable[[np.ndarray], tuple[np.ndarray, np.ndarray | None]]:
+    def rows(self, threads: Threads) -> Callable[[Vertices], tuple[np.ndarray, np.ndarray | None]]:
         """Gives, for some vertices, a row for each of the 73 orbits."""
         five = {
-            kind: list(Threads().map("", measure, [], [orbit.name for orbit in FIVE_ORBITS]))
+            kind: list(threads.map("", measure, [], [orbit.name for orbit in FIVE_ORBITS]))
             for kind, measure in self._kinds.items()
         }
+        names = FOUR.connected_columns()
 
-        def take(vertices: np.ndarray, kind: Kind) -> np.ndarray:
+        def take(vertices: Vertices, kind: Kind) -> np.ndarray:
             raw = {name: x[vertices].astype(kind) for name, x in self.raw.per_vertex.items()}
-            smaller = FOUR.vertex_equations(raw, self.raw.totals)
-            first = [smaller[name] for name in FOUR.connected_columns()]
-            return np.array([*first, *(values[vertices] for values in five[kind])], kind)
+            smaller = FOUR.connected_equations(raw)
+            return np.array([*map(smaller.get, names), *(x[vertices] for x in five[kind])], kind)
 
         return lambda vertices: self._each(lambda kind: take(vertices, kind))
 
@@ -94,11 +104,11 @@ def _graphlets() -> list[Motif]:
 
 
 @cache
-def _orbit_solver(induced: bool) -> Solver:
+def _orbit_solver(induced: bool, with_smaller: bool = False) -> Solver:
     csr, vertices = side_by_side(_graphlets())
     examples = np.array([vertices[orbit.motif][orbit.place[0]] for orbit in GRAPHLET_ORBITS])
-    measured, _ = Measured(csr, True, Threads(1)).rows()(examples)
-    known = orbits_within()[-len(FIVE_ORBITS) :]
+    measured, _ = Measured(csr, True, Threads(1)).rows(Threads(1))(examples)
+    known = orbits_within()[0 if with_smaller else -len(FIVE_ORBITS) :]
     return Solver.of(measured, known if induced else orbit_basis(FIVE_ORBITS).contains @ known)
 
 
@@ -115,8 +125,9 @@ def _total_solver(per_vertex: bool) -> Solver:
     return Solver.of(measured, np.array(known))
 
 
-def _disconnected(smaller: Mapping[str, int], n: int, m: int) -> dict[str, int]:
+def _disconnected(totals: Totals) -> dict[str, Total]:
     """Their non-induced counts, from those of the smaller motifs."""
+    smaller, n, m = FOUR.global_equations(totals), totals["vertices"], totals["degrees"] // 2
     counts = {
         # A further edge that touches the wedge or the triangle makes one of these instead.
         "wedge_and_edge": smaller["wedge"] * (m - 2)
@@ -131,21 +142,28 @@ def _disconnected(smaller: Mapping[str, int], n: int, m: int) -> dict[str, int]:
     return counts
 
 
-def count(csr: Csr, request: Request, runner: Runner) -> Counted:
-    measured = Measured(csr, request.per_vertex, runner)
+def count(graph: Ranked, request: Request, runner: Runner) -> Counted:
+    is_union = graph.starts is not None
+    per_vertex = request.per_vertex or is_union
+    measured = Measured(graph.csr, per_vertex, runner, graph.starts)
     raw, smaller = measured.raw, Request(FOUR, request.per_vertex, induced=request.induced)
-    connected = _total_solver(request.per_vertex).integers(*measured.totals())[:, 0]
+    solver, totals = _total_solver(per_vertex), measured.totals()
+    connected = solver.words(*totals)[0] if is_union else solver.integers(*totals)[:, 0]
     copies = dict(zip(connected_motifs(5), connected))
-    copies |= _disconnected(FOUR.global_equations(raw.totals), csr.n, csr.m)
+    copies |= _disconnected(raw.totals)
     counts = equations.global_counts(raw.totals, smaller)
     counts |= equations.solve_counts(copies, basis_of_size(5), request.induced)
     if not request.per_vertex:
         return Counted(counts)
 
-    rows, solver = measured.rows(), _orbit_solver(request.induced)
+    rows, solver = measured.rows(Threads(1 if is_union else None)), _orbit_solver(request.induced)
 
     def vertex_columns(vertices: np.ndarray) -> list[pa.Array]:
-        mine = {name: values[vertices] for name, values in raw.per_vertex.items()}
-        return equations.vertex_columns(mine, raw.totals, smaller) + solver.columns(*rows(vertices))
+        return equations.vertex_columns(*raw.at(vertices), smaller) + solver.columns(
+            *rows(vertices)
+        )
 
-    return Counted(counts, vertex_columns)
+    def write_connected(places: np.ndarray, out: np.ndarray) -> None:
+        _orbit_solver(True, with_smaller=True).write(rows(slice(None))[0], places, out)
+
+    return Counted(counts, vertex_columns, None, write_connected)

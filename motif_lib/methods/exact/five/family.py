@@ -35,7 +35,7 @@ class FiveVertices(Family):
     def count(self, graph: Ranked, request: Request, runner: Runner) -> Counted:
         from motif_lib.methods.exact.five.counting import count
 
-        return count(graph.csr, request, runner)
+        return count(graph, request, runner)
 
 
 FIVE = FiveVertices()

@@ -15,7 +15,7 @@ from motif_lib.kernels.five.triangles import TRIANGLE_COLUMNS, attached_vertices
 from motif_lib.kernels.triangles import scratch_for, triangle_costs
 from motif_lib.methods.exact import tasks
 from motif_lib.methods.exact.four import FOUR
-from motif_lib.methods.exact.pivots import Columns
+from motif_lib.methods.exact.pivots import Columns, Starts
 from motif_lib.spelling import command
 
 log = logging.getLogger(__name__)
@@ -49,8 +49,8 @@ def root_costs(csr: Csr) -> list[np.ndarray]:
     return [pair_costs(csr), cycle_costs(csr), 2.0 * triangle_costs(csr)]
 
 
-def count_smaller(csr: Csr, runner: Runner) -> Smaller:
-    raw = tasks.raw_counts(csr, FOUR.passes(per_vertex=True, per_edge=True), runner)
+def count_smaller(csr: Csr, runner: Runner, starts: Starts) -> Smaller:
+    raw = tasks.raw_counts(csr, FOUR.passes(per_vertex=True, per_edge=True), runner, starts)
     costs, higher = root_costs(csr), np.diff(csr.edge_start)
     # Of a vertex's 4-cliques, about this share has all its other vertices above it.
     rooted = raw.per_vertex["clique4"] * (higher / np.maximum(csr.degrees, 1)) ** 3

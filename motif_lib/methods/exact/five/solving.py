@@ -18,6 +18,7 @@ from motif_lib.arrow import WIDE
 from motif_lib.catalog.motifs import Motif
 from motif_lib.kernels.csr import Csr, ranked_csr
 from motif_lib.kernels.five.sums import sparse_product
+from motif_lib.kernels.pivots import product_by_rows
 
 BITS = 60
 _DENOMINATOR = 16 * 45
@@ -46,10 +47,14 @@ class Solver(NamedTuple):
     def words(self, measured: np.ndarray, rough: np.ndarray | None) -> tuple[np.ndarray, ...]:
         """Each count's lowest ``BITS`` bits and the rest. ``rough`` is ``measured`` in floats."""
         low = sparse_product(self.scaled * _ODD_INVERSE, measured)
-        low = (low.view(np.uint64) >> np.uint64(64 - BITS)).view(np.int64)
+        np.right_shift(low.view(np.uint64), np.uint64(64 - BITS), out=low.view(np.uint64))
         if rough is None:
             return low, np.zeros((len(low), 1), np.int64)
         return low, np.rint((self.scaled / _DENOMINATOR @ rough - low) / 2.0**BITS).astype(np.int64)
+
+    def write(self, measured: np.ndarray, places: np.ndarray, out: np.ndarray) -> None:
+        """Counts below 2^``BITS``, with a row of ``out`` for each column of ``measured``."""
+        product_by_rows(self.scaled * _ODD_INVERSE, measured, 64 - BITS, places, out)
 
     def integers(self, measured: np.ndarray, rough: np.ndarray | None) -> np.ndarray:
         low, high = self.words(measured, rough)

@@ -29,6 +29,7 @@ class Topic(IntEnum):
     TRIANGLES = auto()
     VERTEX_CREDITS = auto()
     ENDS = auto()
+    GROUPS = auto()
     TOTALS = auto()
 
 

@@ -1,0 +1,141 @@
+"""What edges and vertices carry beside their ids: named Arrow columns.
+
+A reader gives only those that a call wants, and those below, which a source may declare.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from motif_lib.errors import MotifError
+from motif_lib.graph.ids import INTEGER, TEXT, decoded, hash_ids, integers, is_text, number_ids
+
+# Of the vertices of a collection. It is a dictionary, which lists the empty graphs too.
+GRAPH = "graph"
+# In brackets, so that they are no user's. A side is true or false, and a direction is one of
+# `edge_states`.
+SIDE, DIRECTION = "(side)", "(direction)"
+
+Chunks = dict[str, list[pa.Array]]
+Columns = Mapping[str, pa.Array]
+_HASH_OF_NULL = 42  # as on Spark
+
+
+def stacked(parts: Sequence[tuple[Chunks, int]]) -> Chunks:
+    """The columns of parts that have so many rows each. A part that lacks one has nulls."""
+    names = dict.fromkeys(name for columns, _ in parts for name in columns)
+    return {
+        name: [chunk for columns, rows in parts for chunk in columns.get(name) or [pa.nulls(rows)]]
+        for name in names
+    }
+
+
+def plain(values: pa.Array, where: str) -> pa.Array:
+    """In a type that Arrow and Spark both have, with NaN and empty text as null."""
+    import pyarrow.compute as pc
+
+    values = decoded(values)
+    kind = values.type
+    if is_text(kind) or pa.types.is_time(kind):
+        text = values.cast(TEXT)
+        return pc.if_else(pc.equal(text, ""), None, text)
+    if pa.types.is_floating(kind):
+        zero = pa.scalar(0, kind)  # adding it makes -0 the same value as 0
+        return pc.if_else(pc.is_nan(values), None, pc.add(values, zero))
+    if pa.types.is_timestamp(kind):
+        wanted = pa.timestamp("us", kind.tz and "UTC")
+    elif pa.types.is_date(kind):
+        wanted = pa.date32()
+    elif pa.types.is_unsigned_integer(kind):
+        wanted = INTEGER
+    elif pa.types.is_integer(kind) or pa.types.is_decimal(kind) or kind in (pa.bool_(), pa.null()):
+        return values
+    else:
+        raise MotifError(wrong_type(where, kind))
+    try:
+        return values.cast(wanted)
+    except pa.ArrowInvalid as error:
+        raise MotifError(f"{where} would lose digits as {wanted}: convert it ({error})") from None
+
+
+def wrong_type(where: str, kind: object) -> str:
+    return f"{where} has type {kind}: convert it to numbers, text, times or booleans"
+
+
+def combined(chunks: Sequence[pa.Array], name: str) -> pa.Array:
+    """Whole numbers may stand beside fractions, and beside text for their digits."""
+    if len(chunks) == 1 and chunks[0].type != pa.null():
+        return chunks[0]
+    kinds = {chunk.type for chunk in chunks if chunk.null_count < len(chunk)}
+    kinds = kinds or {chunk.type for chunk in chunks} - {pa.null()} or {TEXT}
+    if len(kinds) > 1:
+        others = {kind for kind in kinds if not pa.types.is_integer(kind)}
+        kinds = {pa.float64() if pa.types.is_floating(kind) else kind for kind in others}
+    if len(kinds) > 1:
+        raise MotifError(disagreement(name, kinds))
+    kind = next(iter(kinds), INTEGER)
+    typed = [pa.nulls(len(c), kind) if c.null_count == len(c) else c.cast(kind) for c in chunks]
+    return pa.concat_arrays([pa.nulls(0, kind), *typed])
+
+
+def disagreement(name: str, kinds: Iterable[object]) -> str:
+    listed = " and ".join(sorted(map(str, kinds)))
+    return f"the parts of the input disagree on the type of the column {name!r}: {listed}"
+
+
+def whole(columns: Chunks) -> dict[str, pa.Array]:
+    return {name: combined(chunks, name) for name, chunks in columns.items()}
+
+
+def in_chunks(columns: Columns) -> Chunks:
+    return {name: [values] for name, values in columns.items()}
+
+
+def taken(columns: Columns, rows: np.ndarray) -> dict[str, pa.Array]:
+    return {name: values.take(integers(rows)) for name, values in columns.items()}
+
+
+def field_of(name: str) -> str:
+    """What a column is called on Spark, where its own name could be an id's, or be parsed."""
+    return f"c_{name.encode(errors='surrogatepass').hex()}"
+
+
+def name_of(field: str) -> str:
+    """Empty for a field that is no such column."""
+    return bytes.fromhex(field[2:]).decode(errors="surrogatepass") if field[:2] == "c_" else ""
+
+
+def graph_column(graph_of: np.ndarray, names: pa.Array) -> pa.Array:
+    """``graph_of`` has each vertex's place among ``names``."""
+    return pa.DictionaryArray.from_arrays(integers(graph_of), names)
+
+
+def _as_ids(values: pa.Array) -> pa.Array:
+    """Integers or text, which are equal where the values are. Any will do for a null."""
+    kind = values.type
+    if is_text(kind) or pa.types.is_decimal(kind):
+        return values.cast(TEXT)
+    if pa.types.is_floating(kind):
+        return values.cast(pa.float64()).view(INTEGER)
+    return (values.view(pa.int32()) if kind == pa.date32() else values).cast(INTEGER)
+
+
+def hash_values(values: pa.Array) -> np.ndarray:
+    """Spark's ``xxhash64`` of each value, once ``checksum.hashable``; but not of a decimal."""
+    hashes = hash_ids(_as_ids(values))
+    if values.null_count:
+        hashes[np.asarray(values.is_null())] = _HASH_OF_NULL
+    return hashes
+
+
+def number_values(columns: Iterable[pa.Array]) -> tuple[np.ndarray, int]:
+    """Each row's place among the distinct rows, which have no nulls; and how many those are."""
+    places, count = None, 0
+    for values in columns:
+        distinct, (own,) = number_ids([[_as_ids(values)]])
+        if places is not None:
+            distinct, (own,) = number_ids([[integers(places * len(distinct) + own)]])
+        places, count = own.astype(np.int64), len(distinct)
+    assert places is not None
+    return places, count

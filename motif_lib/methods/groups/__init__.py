@@ -1,0 +1,1 @@
+"""Exact counts of many graphs at once."""

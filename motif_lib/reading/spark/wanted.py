@@ -1,0 +1,88 @@
+"""The wanted columns on Spark, by the same rules as ``reading/wanted.py``."""
+
+import pickle
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+
+import pyarrow as pa
+from pyspark.sql import Column, DataFrame
+from pyspark.sql import functions as F
+from pyspark.sql import types as T
+
+from motif_lib.errors import MotifError
+from motif_lib.graph.columns import field_of, name_of, wrong_type
+from motif_lib.graph.conversions import with_columns_mapped
+from motif_lib.graph.frames import EdgeFrame, columns_of
+from motif_lib.reading.options import ReadOptions
+from motif_lib.reading.values.survey import Survey, survey
+from motif_lib.reading.values.types import ColumnType
+from motif_lib.reading.wanted import add_surveys, column_types, complete_rows, needed_columns
+from motif_lib.spark.arrow import Batches, map_partitions, rebatch
+from motif_lib.spark.scope import Scope
+
+TEXT_TYPES = (T.StringType, T.VarcharType, T.CharType)
+_AS_THEY_ARE = (T.NumericType, T.BooleanType, T.DateType, T.TimestampType, T.TimestampNTZType)
+_SURVEYS = pa.schema([("surveys", pa.binary())])
+
+
+def as_text(column: Column) -> Column:
+    """Through bytes, since a column's collation could make different texts equal."""
+    return column.cast("string").cast("binary").cast("string")
+
+
+def as_value(column: Column, kind: T.DataType, said: str | None, where: str) -> Column:
+    """As ``columns.plain`` makes it."""
+    if said == "text" or isinstance(kind, (*TEXT_TYPES, T.NullType)):
+        return F.when(as_text(column) != "", as_text(column))
+    if isinstance(kind, (T.FloatType, T.DoubleType)):
+        return F.when(~F.isnan(column), column + F.lit(0).cast(kind))
+    if not isinstance(kind, _AS_THEY_ARE):
+        raise MotifError(wrong_type(where, kind.simpleString()))
+    return column
+
+
+def survey_rows(
+    rows: DataFrame, guessed: Mapping[str, bool], name: str, options: ReadOptions
+) -> None:
+    """A row of a DataFrame has no number, so an example is known by its ends."""
+
+    def surveys(batches: Batches) -> Iterator[pa.Table]:
+        for table in rebatch(batches):
+            columns, place = columns_of(table), partial(_place, table)
+            found = {key: survey(columns[key], place, is_open) for key, is_open in guessed.items()}
+            yield pa.table([[pickle.dumps(found)]], _SURVEYS.names)
+
+    if guessed:
+        needed = rows.select("src", "dst", *map(field_of, guessed))
+        for (found,) in map_partitions(needed, surveys, _SURVEYS).collect():
+            add_surveys(pickle.loads(found), options, lambda example: f"{name}, {example.where}")
+
+
+def _place(table: pa.Table, row: int) -> tuple[str, str]:
+    return f"the row of {table['src'][row].as_py()!r} and {table['dst'][row].as_py()!r}", ""
+
+
+def note_as_typed(keys: Sequence[str], options: ReadOptions) -> None:
+    for key in keys:
+        options.surveys.setdefault(key, Survey()).counts["typed"] += 1
+
+
+def typed_frame(frame: EdgeFrame, options: ReadOptions, scope: Scope) -> EdgeFrame:
+    """Each wanted column in its type, without rows that lack a needed value."""
+    types, needed = column_types(options), needed_columns(options)
+    has_gaps = any(options.surveys.get(key, Survey()).counts["null"] for key in needed)
+    if not (has_gaps or any(each.spelling for each in types.values())):
+        return frame
+
+    def convert(table: pa.Table) -> pa.Table:
+        columns = {
+            key: types.get(key, ColumnType()).convert(values)
+            for key, values in columns_of(table).items()
+        }
+        table = pa.table(
+            {name: columns.get(name_of(name), table[name]) for name in table.column_names}
+        )
+        kept = complete_rows(columns, needed) if "src" in table.column_names else None
+        return table if kept is None else table.filter(kept)
+
+    return with_columns_mapped(frame, convert, "type the columns", scope)

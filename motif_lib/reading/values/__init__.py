@@ -1,0 +1,1 @@
+"""The values of a column other than its ids: numbers and times, as people save them."""

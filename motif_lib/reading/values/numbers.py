@@ -1,0 +1,81 @@
+"""Numbers with a decimal point or comma, marks between thousands, a currency, or a late sign."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from motif_lib.graph.ids import INTEGER, TEXT
+
+_CURRENCY = (
+    r"[A-Z]{0,2}\p{Sc}|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|BRL|MXN|SEK|NOK|DKK|PLN|CZK|ZAR|BTC|ETH"
+    r"|kr\.?|zł"
+)
+_PARTS = (
+    rf"^(?P<open>\()?(?P<sign>[-+])? ?(?P<before>{_CURRENCY})? ?(?P<inner>-)?"
+    r"(?P<digits>[\d.,' ]*\d[.,]?(?:[eE][-+]?\d+)?|(?i:inf(?:inity)?))"
+    rf" ?(?P<after>{_CURRENCY})?(?P<late>-)?(?P<close>\))?$"
+)
+_PLAIN = r"^-?\d+(\.\d+)?$"
+_LARGEST = str(2**63 - 1)
+
+
+def matches(text: pa.Array, pattern: str) -> np.ndarray:
+    return np.asarray(pc.match_substring_regex(text, pattern).fill_null(False))
+
+
+class Numbers(NamedTuple):
+    """Text that may be numbers, taken apart."""
+
+    digits: pa.Array  # with their marks, after any minus; null where it is no number
+    currency: pa.Array
+
+    @staticmethod
+    def of(text: pa.Array) -> "Numbers":
+        if matches(text, _PLAIN).all():
+            return Numbers(text, pa.nulls(len(text), TEXT))
+        found = pc.extract_regex(text, _PARTS)
+        part = dict(zip((field.name for field in found.type), found.flatten()))
+        has = {name: matches(part[name], "[-()]") for name in ("open", "sign", "inner", "late")}
+        minuses = np.sum(list(has.values()), axis=0)
+        is_sound = (minuses <= 1) & (has["open"] == matches(part["close"], "."))
+        negative = pc.replace_substring_regex(part["digits"], "^", "-", max_replacements=1)
+        digits = pc.if_else(is_sound, pc.if_else(minuses > 0, negative, part["digits"]), None)
+        return Numbers(
+            digits, pc.if_else(matches(part["before"], "."), part["before"], part["after"])
+        )
+
+    def plain(self, mark: str) -> pa.Array:
+        """As Arrow reads them, if ``mark`` is the decimal one; null for those that forbid it."""
+        other = "," if mark == "." else "."
+        grouped = rf"[1-9]\d{{0,2}}([{other}' ]\d{{3}})+|[1-9]\d?([{other}]\d\d)+[{other}]\d{{3}}"
+        fits = matches(self.digits, rf"^-?(({grouped}|\d*)([{mark}]\d*)?([eE].*)?|[iI].*)$")
+        text = pc.if_else(fits, self.digits, None)
+        for gap in f"{other}' ":
+            text = pc.replace_substring(text, gap, "")
+        return pc.replace_substring(text, mark, ".")
+
+
+def are_codes(text: pa.Array) -> np.ndarray:
+    """Digits that a number would not keep: after a leading zero, or beyond 64 bits."""
+    digits = pc.utf8_ltrim(text, "-")
+    is_large = matches(digits, r"^\d{19}$") & np.asarray(pc.greater(digits, _LARGEST))
+    return is_large | matches(digits, r"^(0\d+|\d{20,})$")
+
+
+def as_floats(plain: pa.Array) -> pa.Array:
+    return pc.add(plain.cast(pa.float64()), 0.0)  # which makes -0 the same value as 0
+
+
+def are_whole(plain: pa.Array) -> np.ndarray:
+    values = as_floats(plain).to_numpy(zero_copy_only=False)
+    is_exact = (np.abs(values) < 2**53) | (matches(plain, r"^-?\d+$") & (np.abs(values) <= 2**63))
+    return is_exact & (values == np.floor(values))
+
+
+def as_integers(plain: pa.Array) -> pa.Array:
+    """Of those that ``are_whole``. Long ones must not pass through a float."""
+    is_digits = matches(plain, r"^-?\d+$")
+    others = as_floats(pc.if_else(is_digits, None, plain)).cast(INTEGER)
+    return pc.coalesce(pc.if_else(is_digits, plain, None).cast(INTEGER), others)

@@ -1,0 +1,120 @@
+"""What a column's values could be, gathered a chunk at a time, here or in Spark's tasks.
+
+Only the whole column can settle its type: 01/02/2024 means nothing until a 13 turns up.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from motif_lib.graph.ids import TEXT
+
+SPELLINGS = ("decimal-point", "decimal-comma", "day-first", "month-first", "boolean")
+POINT, COMMA, DAY_FIRST, MONTH_FIRST, BOOLEAN = SPELLINGS
+MARKS = {POINT: ".", COMMA: ","}
+_NO_VALUE = r"(?i)^(|#?n/?a|nan|nat|null|none|-+|\?|\\N)$"
+_MOST_CURRENCIES = 2  # that need be known of
+
+
+class Example(NamedTuple):
+    value: str
+    where: str | Callable[[], str]  # on Spark, a line's number takes a search
+    line: str = ""  # by which it is searched for
+
+
+Place = Callable[[int], tuple[str, str]]  # a row's `where` and `line`
+Where = Callable[[Example], str | Callable[[], str]]
+
+
+@dataclass
+class Survey:
+    """How many values have each trait, and the first of them."""
+
+    counts: Counter[str] = field(default_factory=Counter)
+    examples: dict[str, Example] = field(default_factory=dict)
+
+    def add(self, later: "Survey") -> None:
+        self.counts.update(later.counts)
+        self.examples = self.examples | later.examples | self.examples
+
+    def placed(self, where: Where) -> "Survey":
+        examples = {trait: e._replace(where=where(e)) for trait, e in self.examples.items()}
+        return Survey(self.counts, examples)
+
+
+def survey(values: pa.Array, place: Place, is_saved: bool) -> Survey:
+    """``is_saved`` if it is as a text file has it. Otherwise its type is known."""
+    found = Survey()
+
+    def note(trait: str, has: np.ndarray) -> None:
+        if count := int(np.count_nonzero(has)):
+            row = int(has.argmax())
+            found.counts[trait] = count
+            found.examples[trait] = Example(str(values[row].as_py()), *place(row))
+
+    is_valid = np.asarray(values.is_valid())
+    note("null", ~is_valid)
+    if not is_saved:
+        note("typed", is_valid)
+    elif values.type != TEXT:
+        kind, fitting = (BOOLEAN, [BOOLEAN]) if values.type == pa.bool_() else ("number", [*MARKS])
+        misfits = [f"not {spelling}" for spelling in SPELLINGS if spelling not in fitting]
+        fractions = [f"fraction {each}" for each in MARKS if pa.types.is_floating(values.type)]
+        for trait in ("value", kind, *misfits, *fractions):
+            note(trait, is_valid)
+    elif is_valid.any():
+        distinct, rows = distinct_text(values)
+        for trait, has in _traits(distinct):
+            if has.any():
+                note(trait, has[np.asarray(rows.fill_null(0))] & is_valid)
+    return found
+
+
+def distinct_text(text: pa.Array) -> tuple[pa.Array, pa.Array]:
+    """Each value once, in its plainest letters, and each row's place among them."""
+    import pyarrow.compute as pc
+
+    encoded = text.dictionary_encode()
+    distinct = encoded.dictionary
+    if pc.string_is_ascii(distinct).false_count:
+        distinct = pc.utf8_normalize(distinct, "NFKC")  # such as wide digits and narrow spaces
+        distinct = pc.replace_substring_regex(distinct, "[\u2212\u2012-\u2014]", "-")
+        distinct = pc.replace_substring(distinct, "\u2019", "'")
+    return pc.utf8_trim_whitespace(distinct), encoded.indices
+
+
+def _traits(text: pa.Array) -> Iterator[tuple[str, np.ndarray]]:
+    import pyarrow.compute as pc
+
+    from motif_lib.reading.values.numbers import Numbers, are_codes, are_whole, as_floats, matches
+    from motif_lib.reading.values.times import Times
+
+    def differ(first: pa.Array, second: pa.Array) -> np.ndarray:
+        return np.asarray(pc.not_equal(first, second).fill_null(False))
+
+    is_value = ~matches(text, _NO_VALUE)
+    yield from (("value", is_value), ("no value", ~is_value), ("code", are_codes(text)))
+    is_boolean = matches(text, "(?i)^(true|false)$")
+    yield from ((BOOLEAN, is_boolean), (f"not {BOOLEAN}", is_value & ~is_boolean))
+
+    numbers = Numbers.of(text)
+    read = {spelling: numbers.plain(mark) for spelling, mark in MARKS.items()}
+    yield "number", np.asarray(pc.coalesce(*read.values()).is_valid())
+    for spelling, plain in read.items():
+        yield f"not {spelling}", is_value & np.asarray(plain.is_null())
+        yield f"fraction {spelling}", np.asarray(plain.is_valid()) & ~are_whole(plain)
+    yield f"{POINT} or {COMMA}", differ(*map(as_floats, read.values()))
+    for currency in [*filter(None, numbers.currency.unique().to_pylist())][:_MOST_CURRENCIES]:
+        yield f"in {currency}", np.asarray(pc.equal(numbers.currency, currency).fill_null(False))
+
+    times = Times.of(text)
+    yield f"not {DAY_FIRST}", is_value & np.asarray(times.day_first.is_null())
+    yield f"not {MONTH_FIRST}", is_value & np.asarray(times.month_first.is_null())
+    yield f"{DAY_FIRST} or {MONTH_FIRST}", differ(times.day_first, times.month_first)
+    is_time = np.asarray(pc.coalesce(times.day_first, times.month_first).is_valid())
+    yield from (("time", is_time), ("clock", is_time & times.has_clock))
+    yield from (("zone", is_time & times.has_zone), ("no zone", is_time & ~times.has_zone))

@@ -1,0 +1,126 @@
+"""Settle a column's type from its survey, and convert its chunks to that type."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from motif_lib.errors import MotifError
+from motif_lib.graph.ids import INTEGER, TEXT
+from motif_lib.reading.values.survey import (
+    BOOLEAN,
+    COMMA,
+    DAY_FIRST,
+    MARKS,
+    MONTH_FIRST,
+    POINT,
+    Survey,
+    distinct_text,
+)
+from motif_lib.spelling import option, uses_flags
+
+_KINDS = {"number": (POINT, COMMA), "time": (DAY_FIRST, MONTH_FIRST), BOOLEAN: (BOOLEAN,)}
+# What a user may say of a column, with the spellings that it leaves open.
+TYPES = {"text": (), **_KINDS, **{each: (each,) for kind in _KINDS.values() for each in kind}}
+# Below this share of numbers or times, the other values are no slips: the column is text.
+_LEAST_SHARE = 0.9
+
+
+class ColumnType(NamedTuple):
+    kind: pa.DataType | None = None  # `None` leaves a column as it is
+    spelling: str | None = None
+
+    def convert(self, values: pa.Array) -> pa.Array:
+        """What does not fit becomes null."""
+        if self.kind is None or values.type == self.kind:
+            return values
+        if self.spelling is None or (values.type != TEXT and self.spelling in MARKS):
+            return values.cast(self.kind, safe=False)
+        distinct, rows = distinct_text(values.cast(TEXT))
+        return self._parsed(distinct).take(rows)
+
+    def _parsed(self, text: pa.Array) -> pa.Array:
+        import pyarrow.compute as pc
+
+        from motif_lib.reading.values.numbers import Numbers, as_floats, as_integers
+        from motif_lib.reading.values.times import Times
+
+        if self.spelling in MARKS:
+            plain = Numbers.of(text).plain(MARKS[self.spelling])
+            return as_integers(plain) if self.kind == INTEGER else as_floats(plain)
+        if self.spelling == BOOLEAN:
+            return pc.index_in(pc.utf8_lower(text), pa.array(["false", "true"])).cast(self.kind)
+        times = Times.of(text)
+        instants = times.day_first if self.spelling == DAY_FIRST else times.month_first
+        return instants.cast(pa.timestamp("us", getattr(self.kind, "tz", None))).cast(self.kind)
+
+
+class _Column(NamedTuple):
+    name: str
+    survey: Survey
+
+    def error(self, trait: str, fault: str, advice: str) -> MotifError:
+        value, where, _ = self.survey.examples[trait]
+        what = f"the column {self.name!r}"
+        what = what if trait == "null" else f"{value[:80]!r} in {what}"
+        place = where if isinstance(where, str) else where()
+        return MotifError(f"{place}: {what} {fault}. {advice}")
+
+    def saying(self, kind: str) -> str:
+        return option("types", f"{self.name}={kind}" if uses_flags() else {self.name: kind})
+
+    def misfits(self, spelling: str) -> int:
+        return self.survey.counts[f"not {spelling}"]
+
+
+def settle(name: str, found: Survey, said: str | None, is_needed: bool, skip: bool) -> ColumnType:
+    """``said`` is one of ``TYPES``. If it ``is_needed``, every row must have a value."""
+    column, counts = _Column(name, found), found.counts
+    spellings = _likeliest(column) if said is None else TYPES[said]
+    is_typed = counts["typed"] and not counts["value"] and said != "text"
+    settled = ColumnType(None if is_typed else TEXT)
+    if spellings and not is_typed:
+        settled = _spelled(column, spellings, said is None, skip)
+    for trait in ("null", *["no value"] * bool(settled.spelling)) if is_needed and not skip else ():
+        if counts[trait]:
+            advice = f"Mend it, or pass {option('skip_bad_rows', True)} to go on without such rows"
+            fault = "is missing a value" if trait == "null" else "stands for a missing value"
+            raise column.error(trait, fault, advice)
+    return settled
+
+
+def _likeliest(column: _Column) -> Sequence[str]:
+    counts = column.survey.counts
+    if counts["typed"] or counts["code"] or not counts["value"]:
+        return ()
+    kind = max(_KINDS, key=counts.__getitem__)
+    return _KINDS[kind] if counts[kind] >= _LEAST_SHARE * counts["value"] else ()
+
+
+def _spelled(column: _Column, spellings: Sequence[str], is_guess: bool, skip: bool) -> ColumnType:
+    counts = column.survey.counts
+    best, *rivals = sorted(spellings, key=column.misfits)
+    as_text = f", or {column.saying('text')} to read the column as text" * is_guess
+    for rival in rivals:
+        if column.misfits(rival) == column.misfits(best) and counts[f"{best} or {rival}"]:
+            advice = f"Pass {column.saying(best)} or {column.saying(rival)}{as_text}"
+            raise column.error(f"{best} or {rival}", "can be read in two ways", advice)
+    if column.misfits(best) and not skip:
+        kind = next(kind for kind in _KINDS if best in _KINDS[kind])
+        advice = f"Mend it, or pass {option('skip_bad_rows', True)} to go on without it{as_text}"
+        raise column.error(
+            f"not {best}", f"is not a {kind}, or not spelled like the others", advice
+        )
+    currencies = [trait for trait in column.survey.examples if trait.startswith("in ")]
+    if best in MARKS and len(currencies) > 1:
+        fault = f"is {currencies[1]}, and others are {currencies[0]}"
+        raise column.error(currencies[1], fault, f"Convert them to one currency{as_text}")
+    if best in MARKS:
+        return ColumnType(pa.float64() if counts[f"fraction {best}"] else INTEGER, best)
+    if best == BOOLEAN:
+        return ColumnType(pa.bool_(), best)
+    if counts["zone"] and counts["no zone"]:
+        fault = "has no time zone, and others have"
+        raise column.error("no zone", fault, f"Give all of them one, or none{as_text}")
+    zone = "UTC" if counts["zone"] else None
+    return ColumnType(pa.timestamp("us", zone) if counts["clock"] else pa.date32(), best)
