@@ -18,6 +18,7 @@ SUITES = [
     "scale",
     "messages",
     "growth",
+    "groups",
     "sampling",
     "estimators",
     "analysis",

@@ -5,6 +5,7 @@ import gzip
 import json
 import os
 import random
+import shutil
 import subprocess
 import sys
 from collections import Counter, defaultdict
@@ -186,6 +187,15 @@ def write_examples_files(folder):
     parts = {"other": edges[:150], "more": edges[150:], "gone": edges[:9]}
     for name, rows in {"edges": edges, "build/les-miserables": edges, **parts}.items():
         rows.to_csv(folder / f"{name}.csv", index=False)
+    if SHARED.is_dir():
+        shutil.copytree(SHARED / "attributed/MUTAG", folder / "MUTAG")
+        return
+    # In its place, twenty molecules of one bond each.
+    (folder / "MUTAG").mkdir()
+    write_edges(folder / "MUTAG/MUTAG_A.txt", [(k, k + 1) for k in range(1, 41, 2)], ",")
+    (folder / "MUTAG/MUTAG_graph_labels.txt").write_text("1\n-1\n" * 10)
+    numbers = "".join(f"{k}\n{k}\n" for k in range(1, 21))
+    (folder / "MUTAG/MUTAG_graph_indicator.txt").write_text(numbers)
 
 
 def run(*command, env=None, **settings):

@@ -5,10 +5,12 @@ import shlex
 
 import pytest
 
+import motif_lib as ml
 from docs.write_reference import PAGE, reference
 from motif_lib.cli import main
 from motif_lib.cli.commands import COMMANDS
-from tests.support import ROOT, write_examples_files
+from tests.integration.run_page import blocks
+from tests.support import ROOT, needs_shared, write_examples_files
 
 PAGES = sorted(ROOT.glob("docs/*.md"))
 each_page = pytest.mark.parametrize(
@@ -43,3 +45,13 @@ def test_the_example_of_each_command(name, folder, capsys):
     assert COMMANDS[name].example in capsys.readouterr().out
     main([*shlex.split(COMMANDS[name].example)[1:], "--engine", "local"])
     assert capsys.readouterr().out
+
+
+@needs_shared
+def test_the_molecules_are_classified_far_better_than_by_their_commonest_label(folder):
+    (code,) = (text for _, text in blocks(ROOT / "docs/groups.md") if "MUTAG" in text)
+    exec(code, names := {})
+    assert names["accuracy"] > 0.8 > (names["labels"] == 1).mean()
+    assert (
+        names["model"][0].transform(names["molecules"]) == ml.features("MUTAG", size=5, of="graphs")
+    ).all()

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from motif_lib.graph.columns import GRAPH, SIDE, number_values
-from motif_lib.graph.ids import TEXT, decoded
+from motif_lib.graph.columns import SIDE
+from motif_lib.graph.ids import TEXT
 from motif_lib.graph.memory import EdgeList, Graph
 from motif_lib.kernels.csr import Csr
 from motif_lib.reading.bipartite import SIDES
@@ -30,10 +30,8 @@ def structure_of(graph: Graph, options: ReadOptions) -> Structure:
         ranked[graph.rank] = values
         return ranked
 
-    graphs, columns = None, graph.vertex_columns
-    if GRAPH in columns and not columns[GRAPH].null_count:
-        places, count = number_values([decoded(columns[GRAPH])])
-        graphs = by_rank(places) if count > 1 else None
+    graph_of, columns = graph.graph_of, graph.vertex_columns
+    graphs = by_rank(graph_of) if graph_of is not None and len(np.unique(graph_of)) > 1 else None
     options.used.add("bipartite")
     if options.bipartite is False:
         return Structure(None, graphs)

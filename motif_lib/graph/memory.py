@@ -18,7 +18,7 @@ from motif_lib.graph.columns import (
     stacked,
     whole,
 )
-from motif_lib.graph.ids import integers, lower_case, number_ids
+from motif_lib.graph.ids import decoded, integers, lower_case, number_ids
 from motif_lib.kernels.csr import Csr, arcs_of, count_arcs, distinct_edges, edge_states, ranked_csr
 from motif_lib.machine import machine_memory
 from motif_lib.spelling import option
@@ -124,6 +124,12 @@ class Graph:
                 names, places = np.unique(graphs, return_inverse=True)
                 state["vertex_columns"] = {GRAPH: graph_column(places, integers(names))}
         vars(self).update(state)
+
+    @property
+    def graph_of(self) -> np.ndarray | None:
+        """In a collection, the graph of each of ``ids``."""
+        column = self.vertex_columns.get(GRAPH)
+        return None if column is None or column.null_count else np.asarray(decoded(column))
 
     @property
     def states(self) -> np.ndarray | None:

@@ -8,7 +8,7 @@ views, the name is itself a view, which is pointed at a new Parquet table once t
 import json
 import re
 import uuid
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import partial, reduce
 from typing import Any
@@ -23,17 +23,9 @@ from motif_lib.spelling import option
 from motif_lib.table import Table
 
 # All that any command writes.
-_PARTS = (
-    "summary",
-    "counts",
-    "vertices",
-    "edges",
-    "sketch",
-    "graphs",
-    "distances",
-    "models",
-    "groups",
-)
+_PARTS = ("summary", "counts", "vertices", "edges", "sketch", "graphs", "distances", "models")
+# A user may have had a table of such a name before we did, and it is in the way only if needed.
+_LATER_PARTS = ("groups",)
 _OWNER = "motif_lib.result"
 _NOT_INSTALLED = "ClassNotFoundException|DATA_SOURCE_NOT_FOUND"
 
@@ -79,15 +71,19 @@ class CatalogTable:
                 raise
             raise MotifError(f"cannot write to {self._name}: {root_cause(error)}") from error
 
-    def _existing_kind(self) -> str | None:
+    def _is_foreign(self, name: str) -> bool:
+        if not self._spark.catalog.tableExists(name):
+            return False
+        return _OWNER not in dict(self._spark.sql(f"show tblproperties {name}").collect())
+
+    def _existing_kind(self, parts: Collection[str] = ()) -> str | None:
         """Of the result that is there. Refuses if anything that must stay is in the way."""
         catalog, name = self._spark.catalog, self._sql_name()
-        for each in filter(catalog.tableExists, [name, *map(self._sql_name, _PARTS)]):
-            if _OWNER not in dict(self._spark.sql(f"show tblproperties {each}").collect()):
-                raise MotifError(
-                    f"{each} is not part of a motif result, and will not be replaced. "
-                    f"Choose another {option('output_table')}"
-                )
+        for each in filter(self._is_foreign, [name, *map(self._sql_name, {*_PARTS, *parts})]):
+            raise MotifError(
+                f"{each} is not part of a motif result, and will not be replaced. "
+                f"Choose another {option('output_table')}"
+            )
         if not catalog.tableExists(name):
             return None
         if not self._overwrite:
@@ -147,15 +143,15 @@ class CatalogTable:
         rows = rows.select("position", *frames, "part")
         name, data = self._sql_name(), self._new_data_name()
         with self._explained():
-            self._existing_kind()
+            self._existing_kind(tables)
             _store(rows, self._format, data if self._format == "parquet" else name)
             if self._format == "parquet":
                 self._point(name, f"select * from {data}")
-            for part in () if self._why_no_views else _PARTS:
+            for part in () if self._why_no_views else (*_PARTS, *_LATER_PARTS):
                 if part in frames:
                     query = f"select r.{part}.* from {name} r where part = '{part}'"
                     self._point(self._sql_name(part), query)
-                else:
+                elif part in _PARTS or not self._is_foreign(self._sql_name(part)):
                     self._spark.sql(f"drop view if exists {self._sql_name(part)}")
             self._drop_data(but=data)
 

@@ -42,6 +42,8 @@ def test_the_type_that_it_returns_is_exported(function):
 def test_each_attribute_is_explained_and_its_type_is_exported(kind):
     assert kind.__doc__
     for name, member in inspect.getmembers(kind, lambda member: isinstance(member, property)):
+        if member.fget.__module__.startswith("sklearn"):
+            continue
         returned = typing.get_type_hints(member.fget)["return"]
         assert member.__doc__, name
         ours = re.findall(r"motif_lib[\w.]*\.(\w+)", repr(returned))

@@ -141,7 +141,7 @@ def test_any_graph_in_any_dialect(
 def test_blocks_may_end_anywhere(tmp_path, size):
     (tmp_path / "edges").write_bytes('é,2,"x\r\n\r\ny"\r\n\r\n3,4,z\r\n5,\r\n'.encode())
     parsed = list(parse_blocks(text.line_blocks(tmp_path / "edges", "edges", size), Layout(",")))
-    assert [str(v) for block in parsed for v in block.columns[0].to_pylist()] == ["é", "3"]
+    assert [str(v) for block in parsed for v in block.rows.src[0].to_pylist()] == ["é", "3"]
     assert [block.first_bad.line for block in parsed if block.others["bad"]] == [6]
 
 

@@ -86,6 +86,20 @@ def test_tables_without_ids_keep_their_order(spark, schema):
         assert found.tables[name].to_arrow().to_pylist() == table.to_arrow().to_pylist()
 
 
+@pytest.mark.integration
+def test_groups(spark, schema):
+    result = ml.profile({"old": OLD, "new": NEW}, per_vertex=True, engine="local")
+    result.save(output_table=f"{schema}.result")
+    assert_same_tables(ml.load_result(f"{schema}.result"), result)
+    assert spark.table(f"{schema}.result_groups").count() == 2
+
+    spark.range(3).write.saveAsTable(f"{schema}.mine_groups")
+    with pytest.raises(ml.MotifError, match="not part of a motif result"):
+        result.save(output_table=f"{schema}.mine")
+    ml.profile(OLD, output_table=f"{schema}.mine", engine="local")
+    assert spark.table(f"{schema}.mine_groups").count() == 3
+
+
 def test_a_table_never_replaces_its_input(spark, schema):
     name = f"{schema}.result"
     ml.profile(OLD, per_edge=True, output_table=name, engine="local")
