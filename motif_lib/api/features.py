@@ -16,8 +16,7 @@ from motif_lib.methods.groups.arrays import THINGS, feature_array
 from motif_lib.reading.many import listed_graphs
 from motif_lib.reading.positions import positions_of, positions_of_all
 
-# A skipped row would shift those after it.
-_NOT_TAKEN = ("vertices", "vertex_columns", "types", "skip_bad_rows", "read_options")
+_NOT_TAKEN = ("vertices", "vertex_columns", "types", "read_options")
 _OFFERED_AS = {"vertices": "per_vertex", "edges": "per_edge"}
 
 
@@ -65,8 +64,15 @@ def features(
     graphs = listed_graphs(graph)
     if graphs is not None and batch is not None:
         raise MotifError("`batch` is for one array of all the graphs' edges, and this is a list")
-    if of == "edges" and any(isinstance(each, Graph) for each in graphs or [graph]):
-        raise MotifError("a loaded graph has lost the order of its edges: pass its source")
+    is_in_order = of == "graphs" or (
+        of == "vertices" and hasattr(vertices, "__len__") and graphs is None
+    )
+    if not is_in_order and any(isinstance(each, Graph) for each in graphs or [graph]):
+        raise MotifError(f"a loaded graph has lost the order of its {of}: pass its source")
+    if of == "edges" and options.get("skip_bad_rows"):
+        raise MotifError("`skip_bad_rows` would shift the rows of the edges: mend the bad ones")
+    if of == "graphs" and isinstance(graph, list) and not graph and vertices is None:
+        return np.zeros((0, len(family.connected_motifs())), np.int64)
     ignored = dict.fromkeys([*_NOT_TAKEN, *WRITING], "features does not take it")
     with start(
         "features", {**options, "engine": "local"}, directed=directed, ignored=ignored

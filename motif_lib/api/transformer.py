@@ -35,9 +35,7 @@ class MotifFeatures(TransformerMixin, BaseEstimator):
         if getattr(X, "ndim", 1) == 2 and X.shape[1] == 1:  # one column of a table
             X = np.asarray(X)[:, 0]
         graphs = list(X) if hasattr(X, "__len__") and not isinstance(X, (str, dict)) else X
-        if isinstance(graphs, list) and not graphs:
-            return np.zeros((0, len(self.get_feature_names_out())), np.int64)
-        if listed_graphs(graphs) is None:
+        if not isinstance(graphs, list) or (graphs and listed_graphs(graphs) is None):
             raise MotifError("MotifFeatures takes a list of graphs, with one for each row")
         return features(graphs, size=self.size, of="graphs", directed=self.directed)
 

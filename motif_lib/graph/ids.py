@@ -83,7 +83,7 @@ def _id_text(value: object) -> str | None:
     if value is None or repr(value) in ("nan", "<NA>"):
         return None
     if isinstance(value, bool) or not isinstance(value, (str, Integral)):
-        raise MotifError(f"ids must be integers or text, not {value!r}")
+        raise MotifError(f"ids must be integers or text, not {repr(value)[:80]}")
     return str(value)
 
 

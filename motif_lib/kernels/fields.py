@@ -12,6 +12,7 @@ from motif_lib.kernels.jit import kernel, unsigned
 
 TAB, LF, SPACE, QUOTE, MINUS, ZERO, HASH = b'\t\n "-0#'
 MISSING_FIELD, OPEN_QUOTE, TEXT_AFTER_QUOTE, BROKEN_ID, FAILED_FORMULA, SHORT_ROW = range(1, 7)
+LONG_ROW, FAILED_VALUE = 7, 8  # only where further columns are read
 # What a spreadsheet saves for a failed formula. It must pass neither for a comment nor for an id.
 FORMULA_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!")
 _FORMULA_ERRORS = np.array([list(text.ljust(8).encode()) for text in FORMULA_ERRORS], np.uint8)
@@ -25,6 +26,7 @@ class Rules(NamedTuple):
     skip_text: np.ndarray  # whole lines to pass over, such as a header, end to end
     skip_offsets: np.ndarray
     least_fields: int
+    most_fields: int  # or 0
     needed: int  # of the `columns`. A row may lack the others, which are then empty
 
 
@@ -127,16 +129,16 @@ def split_rows(text: np.ndarray, rules: Rules, final: bool, out: Rows) -> tuple[
                 ):
                     stop -= 1
             filled += stop > start
+            if 0 < rules.most_fields <= field and stop > start:
+                fault = LONG_ROW
             for c in range(len(columns)):
                 if columns[c] == field and stop > start:
                     spans[c, unsigned(good), 0], spans[c, unsigned(good), 1] = start, stop
                     found += c < rules.needed
-                    if c >= rules.needed:
-                        continue
-                    if breaks:
+                    if breaks and c < rules.needed:
                         fault = BROKEN_ID
                     elif text[unsigned(start)] == HASH and _is_formula_error(text, start):
-                        fault = FAILED_FORMULA
+                        fault = FAILED_FORMULA if c < rules.needed else FAILED_VALUE
             field += 1
             i += text[unsigned(i)] == delimiter
             while text[unsigned(i)] == SPACE or text[unsigned(i)] == tab:

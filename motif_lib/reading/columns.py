@@ -24,6 +24,7 @@ _NOUNS = (
     "node|vertex|id|user|protein|gene|author|person|name|actor|interactor|character|page|item"
     "|root|pt|body|neuron|symbol|species|taxon|account|address"
 )
+_OWNERS = "employee|customer|client|member|student|patient|company|station|number|key"
 # Kinds of vertex that seldom share their ids with another kind; and parts that one kind may play.
 _THINGS = re.compile(
     "(item|product|movie|film|book|song|track|artist|paper|article|doc|document|term|word|tag"
@@ -81,6 +82,12 @@ def id_column(names: Sequence[str]) -> int | None:
     return next((plain.index(name) for name in _ID_NAMES if name in plain), None)
 
 
+def names_a_vertex(name: str) -> bool:
+    """Such as ``account`` or ``customer_id``, at the top of a list of vertices."""
+    is_noun = re.fullmatch(f"(?:{_NOUNS}|{_OWNERS})+s?", _plain(name))
+    return bool(is_noun or re.search(r"(?i:[\W_]id)$|[a-z]I[dD]$", name))
+
+
 def is_attribute(name: str) -> bool:
     return bool(name) and _ATTRIBUTE.fullmatch(_plain(name)) is not None
 
@@ -106,7 +113,9 @@ def _place_of(wanted: str | int, names: Sequence[str], keyword: str, where: str)
     return int(text) if text.isascii() and text.isdigit() and int(text) < len(names) else None
 
 
-def find_column(wanted: str | int, names: Sequence[str], keyword: str, where: str) -> int:
+def find_column(
+    wanted: str | int, names: Sequence[str], keyword: str, where: str, more: str = ""
+) -> int:
     if (place := _place_of(wanted, names, keyword, where)) is not None:
         return place
     has = ", ".join(map(repr, names[:20])) or "none"
@@ -114,7 +123,7 @@ def find_column(wanted: str | int, names: Sequence[str], keyword: str, where: st
         has = f"{len(names)} without names, which {option('columns')} gives them"
     raise MotifError(
         f"{where} has no column {wanted!r} for {option(keyword)}.{suggestion(str(wanted), names)} "
-        f"Its columns, from 0: {has}"
+        f"Its columns, from 0: {has}{more}"
     )
 
 
@@ -124,7 +133,10 @@ def wanted_columns(names: Sequence[str], options: ReadOptions, where: str) -> di
     for wanted, keyword in options.wanted.items():
         key = str(wanted)
         if not (options.vertex_list or key in options.on_vertices):
-            found[key] = find_column(wanted, names, keyword, where)
+            nor = f". To name those of {option('vertices')}, pass {option('vertex_columns')}"
+            found[key] = find_column(
+                wanted, names, keyword, where, nor * (options.vertices is not None)
+            )
         elif not key.isdigit() and (place := _place_of(key, names, keyword, where)) is not None:
             found[key] = place
     for key, place in found.items():
@@ -165,6 +177,12 @@ def _pick_ends(
 ) -> tuple[int, int]:
     if options.vertex_list:
         column = id_column(names) or 0
+        rivals = [name for name in names if _plain(name).endswith("id") and names_a_vertex(name)]
+        if _plain(names[column]) == "name" and rivals:
+            options.doubt(
+                f"{where}: the vertices' ids are taken from {names[column]!r}, and not from "
+                f"{rivals[0]!r}. To choose, call the column of ids 'id'"
+            )
         return column, column
     src, dst = _ends(names, options, where, words)
     if usual_pair([names[src], names[dst]], surely_names=True) is None:

@@ -14,6 +14,7 @@ import pyarrow as pa
 from motif_lib.errors import MotifError
 from motif_lib.graph.ids import as_ids, id_array
 from motif_lib.graph.memory import EdgeList, Graph
+from motif_lib.reading.columns import id_column, names_a_vertex
 from motif_lib.reading.direction import with_direction
 from motif_lib.reading.ends import doubt_ends
 from motif_lib.reading.libraries import igraph_edges, networkx_edges, view_edges
@@ -114,6 +115,9 @@ def _views_edges(view: object) -> bool:
 
 def _frame_edges(frame: Any, options: ReadOptions) -> Iterator[EdgeList]:
     name = "the DataFrame"
+    if options.vertex_list and names_a_vertex(index := str(frame.index.name)):
+        is_taken = index in frame.columns or id_column(list(map(str, frame.columns))) is not None
+        frame = frame if is_taken else frame.reset_index()
     if not options.names_columns and (matrix := _frame_matrix(frame)):
         yield matrix_edges(matrix[0], name, options, *matrix[1:])
         return

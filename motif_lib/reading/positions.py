@@ -13,7 +13,7 @@ from motif_lib.graph.columns import GRAPH, combined
 from motif_lib.graph.ids import INTEGER, common_type, number_ids, view
 from motif_lib.graph.memory import MAX_VERTICES, EdgeList, check_fits
 from motif_lib.reading.options import ReadOptions
-from motif_lib.reading.reader import needs_spark, read_edges, stream_edges
+from motif_lib.reading.reader import doubt_first_vertex, needs_spark, read_edges, stream_edges
 
 # Whole numbers are taken for positions, unless they are further apart than this on average.
 _WIDEST_GAP, _ALWAYS_POSITIONS = 100, 10**6
@@ -118,7 +118,9 @@ def _read(source: Any, vertices: Any, options: ReadOptions) -> Positions:
     is_listed = vertices is not None and not isinstance(vertices, Integral)
     order = rows.vertices
     if is_listed:
-        order = EdgeList.of(stream_edges(vertices, options.for_vertices())).as_vertices().vertices
+        given = EdgeList.of(stream_edges(vertices, options.for_vertices())).as_vertices()
+        doubt_first_vertex(vertices, given, rows, options)
+        order = given.vertices
     elif not any(map(len, order)) and common_type(rows.src + rows.dst) == INTEGER:
         pairs = np.column_stack(
             [view(combined(end, "id").cast(INTEGER)) for end in (rows.src, rows.dst)]

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 from importlib.util import find_spec
-from itertools import chain
 from typing import Any
 
 from motif_lib.errors import MotifError
+from motif_lib.graph.ids import TEXT
 from motif_lib.graph.memory import EdgeList, Graph, simple_graph
 from motif_lib.paths import is_remote
 from motif_lib.reading.files import FORMATS, local_files, not_found, parts_edges
@@ -18,8 +18,11 @@ from motif_lib.reading.folders import with_companions
 from motif_lib.reading.objects import loaded_graph, object_edges
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.parts import plan_parts
+from motif_lib.reading.tables import unlisted
 from motif_lib.reading.wanted import typed, with_wanted
 from motif_lib.spelling import option
+
+_LISTED_ON_TOP = 10
 
 
 def is_path(source: object) -> bool:
@@ -83,11 +86,26 @@ def _rows(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
 
 def read_edges(source: Any, options: ReadOptions) -> EdgeList:
     """With any listed vertices, which come first, and with each wanted column in its type."""
-    listed = []
-    if options.vertices is not None:
-        rows = EdgeList.of(stream_edges(options.vertices, vertex_options(options)))
-        listed = [rows.as_vertices()]
-    return typed(EdgeList.of(chain(listed, stream_edges(source, options))), options)
+    if options.vertices is None:
+        return typed(EdgeList.of(stream_edges(source, options)), options)
+    listed = EdgeList.of(stream_edges(options.vertices, vertex_options(options))).as_vertices()
+    edges = EdgeList.of(stream_edges(source, options))
+    doubt_first_vertex(options.vertices, listed, edges, options)
+    return typed(EdgeList.of([listed, edges]), options)
+
+
+def doubt_first_vertex(
+    source: Any, listed: EdgeList, edges: EdgeList, options: ReadOptions
+) -> None:
+    """Above ids that are words, only the edges can show that a word is a header."""
+    if not is_path(source) or not listed.vertices or listed.vertices[0].type != TEXT:
+        return
+    top = listed.vertices[0][:_LISTED_ON_TOP]
+    if len(top) > 2 and unlisted(EdgeList([top]), edges.src + edges.dst) == top[:1].to_pylist():
+        options.doubt(
+            f"{source}: {top[0].as_py()!r} is read as a vertex, but unlike those below it has no "
+            "edge. If it is a header, change it to 'id'"
+        )
 
 
 def read_graph(source: Any, options: ReadOptions) -> Graph:

@@ -15,7 +15,7 @@ from motif_lib.graph.memory import EdgeList
 from motif_lib.reading.columns import wanted_columns
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.values.survey import Place, Survey, Where, survey
-from motif_lib.reading.values.types import ColumnType, settle
+from motif_lib.reading.values.types import ColumnType, doubts, settle
 from motif_lib.spelling import option
 
 # No row can do without a column that one of these keywords wants.
@@ -110,10 +110,13 @@ def column_types(options: ReadOptions) -> dict[str, ColumnType]:
     needed, skip = needed_columns(options), options.skip_bad_rows
     if any(map(options.type_of, options.surveys)):
         options.used.add("types")
-    return {
-        key: settle(options.names[key], found, options.type_of(key), key in needed, skip)
-        for key, found in options.surveys.items()
-    }
+    types = {}
+    for key, found in options.surveys.items():
+        name, said = options.names[key], options.type_of(key)
+        types[key] = settle(name, found, said, key in needed, skip)
+        for doubt in doubts(name, found, types[key]) if said is None and key in needed else ():
+            options.doubt(doubt)
+    return types
 
 
 def complete_rows(columns: Columns, needed: Sequence[str]) -> pa.Array | None:

@@ -143,6 +143,7 @@ def test_a_count_beyond_64_bits_is_still_exact():
         ([("a", "b")], {"vertices": ["a"]}, "a vertex 'b', which `vertices` lacks"),
         ([("a", "b")], {"vertices": ["a", "b", "a"]}, "lists 'a' twice"),
         (np.array([[0], [1]]), {"batch": [0, 1]}, "edge 0 joins two graphs"),
+        ([(0, 1)], {"of": "edges", "skip_bad_rows": True}, "would shift"),
         ([(0, 1)], {"size": 5, "of": "edges"}, "not offered"),
         ([(0, 1)], {"of": "nodes"}, "must be one of vertices"),
     ],
@@ -150,6 +151,13 @@ def test_a_count_beyond_64_bits_is_still_exact():
 def test_what_would_shift_a_row_is_refused(graph, options, message):
     with pytest.raises(ml.MotifError, match=message):
         ml.features(graph, **options)
+
+
+def test_a_loaded_graph_has_no_order_unless_one_is_given():
+    graph = ml.load_graph([("b", "a"), ("b", "c")])
+    with pytest.raises(ml.MotifError, match="lost the order of its vertices"):
+        ml.features(graph)
+    assert ml.features(graph, vertices=["b", "c", "a"])[:, 0].tolist() == [2, 1, 1]
 
 
 def test_a_profile_warns_of_an_array_with_gaps():

@@ -3,6 +3,7 @@
 import csv
 import datetime as dt
 import json
+import re
 
 import igraph
 import networkx as nx
@@ -87,10 +88,12 @@ REFUSED = [
     (["987", "1,234"], "line 3: '1,234' .* two ways. Pass types={'x': 'decimal-point'} or"),
     (["13/01/2024", "14/01/2024", "01/13/2024"], "line 4: '01/13/2024' .* is not a time"),
     ([*GOOD, "12 apples"], "line 14: '12 apples' .* is not a number"),
-    ([*GOOD, "#DIV/0!"], "line 14: '#DIV/0!' .* is not a number"),
+    ([*GOOD, "#DIV/0!"], "line 14: a field is a spreadsheet's error"),
     (["2024-01-02"] * 12 + ["2023-02-29"], "line 14: '2023-02-29' .* is not a time"),
     (["$5", "€5"], "line 3: '€5' .* is in €, and others are in \\$"),
     (["2024-01-02 03:00Z", "2024-01-02 03:00"], "line 3: .* has no time zone"),
+    (["1", "2", "3", "4", "about 5"], "line 6: 'about 5' .* is not a number"),
+    (["a", "#N/A"], "line 3: a field is a spreadsheet's error"),
     (["5", "n/a"], "line 3: 'n/a' .* stands for a missing value"),
     (["a", ""], "line 3: the column 'x' is missing a value"),
 ]
@@ -110,6 +113,36 @@ def test_the_remedies(engine, tmp_path):
     result = ml.profile(path, group_by="x", types={"x": "month-first"}, **options)
     assert result.groups[["x", "edges"]].to_arrow().to_pylist() == [{"x": DAY, "edges": 21}]
     assert result.graph.bad_rows_skipped == 2
+
+
+def test_a_stray_delimiter_moves_no_row_to_another_group(tmp_path):
+    (path := tmp_path / "e.csv").write_text("src,dst,amount,x\n5,2,900,a,\n2,3,1,250,a\n")
+    with pytest.raises(ml.MotifError, match="line 3: there are more fields than columns"):
+        values_of(path)
+    assert ml.info(path, engine="local").graph.edges == 2
+
+
+@pytest.mark.parametrize(
+    ("saved", "message"),
+    [(["1.1", "1.10"], "'1.10' .* same number"), (["24/01/13", "24/01/14"], "its year last")],
+)
+def test_a_guess_that_may_be_wrong_draws_a_warning(saved, message, tmp_path):
+    (warning,) = ml.profile(write(tmp_path / "e.csv", saved), group_by="x", engine="local").warnings
+    assert re.search(message, warning)
+
+
+def test_a_header_above_vertices_that_are_words(tmp_path):
+    def listed(text):
+        (tmp_path / "v.csv").write_text(text)
+        return ml.info([("a", "b"), ("b", "c")], vertices=tmp_path / "v.csv", engine="local")
+
+    for header in ("employee,dept", "account", "PersonID,x"):
+        result = listed(header + "".join(f"\n{v}{',X' * header.count(',')}" for v in "abcz"))
+        assert (result.graph.vertices, result.warnings) == (4, [])
+    assert "If it is a header" in listed("who\na\nb\nc\n").warnings[0]
+    assert "not from 'account_id'" in listed("account_id,name\na,Ann\n").warnings[0]
+    by_index = pd.DataFrame({"id": ["a", "z"], "age": [30, 40]}).set_index("id")
+    assert ml.info([("a", "b")], vertices=by_index, engine="local").graph.vertices == 3
 
 
 def test_text_on_request(tmp_path):

@@ -31,6 +31,8 @@ _FAULTS = {
     fields.BROKEN_ID: "an id contains a line break",
     fields.SHORT_ROW: "an endpoint may be missing (if not, pass {})",
     fields.FAILED_FORMULA: "an endpoint is a spreadsheet's error",
+    fields.FAILED_VALUE: "a field is a spreadsheet's error",
+    fields.LONG_ROW: "there are more fields than columns (quote those that hold the delimiter)",
 }
 
 
@@ -66,6 +68,7 @@ def _rules(layout: Layout) -> fields.Rules:
         np.frombuffer(b"".join(skip), np.uint8),
         np.cumsum([0, *map(len, skip)], dtype=np.int64),
         layout.least_fields,
+        layout.most_fields,
         len(layout.columns),
     )
 

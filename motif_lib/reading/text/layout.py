@@ -1,14 +1,11 @@
 """Decide, from its first lines, how an edge list is laid out. Both readers follow the decision."""
 
 import re
-from collections import Counter
 from dataclasses import replace
 from itertools import takewhile
 
 from motif_lib.errors import MotifError
 from motif_lib.reading.columns import (
-    id_column,
-    is_attribute,
     named,
     pick_columns,
     usual_pair,
@@ -20,12 +17,11 @@ from motif_lib.reading.matrices import counts_up
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.text.doubts import (
     check_unambiguous,
-    doubt_first_row,
     doubt_marks,
     doubt_numbers_on_top,
-    header_or_edge,
     least_fields,
 )
+from motif_lib.reading.text.header import commented_header, find_header, names_the_ends
 from motif_lib.reading.text.lines import is_whole
 from motif_lib.reading.text.rows import (
     DELIMITERS,
@@ -71,7 +67,7 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
     rows = [row for row in rows if any(row.fields)]
     if not rows:
         return first or Layout(delimiter, comments=comments)
-    above, names = _find_header(rows, name, options, guess=not (first or options.columns))
+    above, names = find_header(rows, name, options, guess=not (first or options.columns))
     body = rows[above:]
     width = max(len(row.fields) for row in body or rows)
     if first and names is None:
@@ -83,7 +79,7 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
     if names is not None and body and all(len(row.fields) == len(names) + 1 for row in body):
         # R writes row numbers under no name.
         names = ["", *names] if counts_up([row.fields[0] for row in body]) else names
-    known = names or _commented_header(remarks, delimiter, width, options)
+    known = names or commented_header(remarks, delimiter, width, options)
     if options.columns is not None:
         known = list(named([""] * width, options, name))
     words = [
@@ -106,6 +102,7 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
         gephi_type(known or [], options),
         skip=tuple(row.line for row in rows[:above]),
         least_fields=least_fields(body, names, options) if delimiter == " " else 0,
+        most_fields=len(heads) if wanted and (known or delimiter != " ") else 0,
         has_rows=True,
         has_long_quotes=delimiter != " " and any(map(_leaves_a_quote_open, data)),
         tagged_width=width if options.comments is None else 0,
@@ -153,7 +150,7 @@ def _find_delimiter(data: list[str], name: str, options: ReadOptions, first: Lay
     present = [d for d in DELIMITERS if d == " " or d in unquoted]
     tables = {d: [split_line(line, d, "#%" if d == " " else "") for line in data] for d in present}
     for delimiter, table in tables.items():
-        has_names = any(_names_the_ends(fields, options) for fields in table[: MAX_TITLE_LINES + 1])
+        has_names = any(names_the_ends(fields, options) for fields in table[: MAX_TITLE_LINES + 1])
         if has_names and (
             delimiter != "\t" or all(len(row) > 1 for row in table[MAX_TITLE_LINES:])
         ):
@@ -198,117 +195,3 @@ def _find_delimiter(data: list[str], name: str, options: ReadOptions, first: Lay
             f"choose with {option('delimiter')}"
         )
     return best[0]
-
-
-def _names_the_ends(fields: list[str], options: ReadOptions) -> bool:
-    if options.vertex_list:
-        return id_column(fields) is not None and not any(map(NUMBER.fullmatch, fields))
-    given = [options.src] if isinstance(options.src, str) else []
-    for name in (name for name in given or map(str, options.wanted) if not name.isdigit()):
-        if len(fields) > 1 and name.strip().lower() in [field.lower() for field in fields]:
-            return True
-    is_by_name = bool(given) and not given[0].isdigit()
-    return not is_by_name and usual_pair(fields, surely_names=False) is not None
-
-
-def _find_header(
-    rows: list[Row], name: str, options: ReadOptions, *, guess: bool
-) -> tuple[int, list[str] | None]:
-    """How many rows stand above the edges, and the column names if the last of them has any."""
-    if options.header is False:
-        return 0, None
-    top = rows[: MAX_TITLE_LINES + 1]
-    seen = Counter(field for row in rows for field in set(row.fields))
-    for index, row in enumerate(top):
-        if _names_the_ends(row.fields, options):
-            recurs = any(seen[field] > rows.count(row) for field in row.fields[:2] if field)
-            if options.header or not recurs or (index == 0 and options.src is not None):
-                return index + 1, row.fields
-            if index == 0:
-                raise header_or_edge(row, name)
-        if _looks_like_data(row, rows[index + 1 :]):
-            break
-
-    titles = 0
-    while titles < len(top) - 1 and _is_title(rows[titles], options):
-        titles += 1
-    first, body = rows[titles], rows[titles + 1 :]
-    if options.header:
-        has_no_names = all(map(NUMBER.fullmatch, first.fields[:2]))
-        return titles + 1, None if has_no_names and options.src is None else first.fields
-    if first.fields[:3] == ["", "0", "1"]:  # pandas, with its index and default names
-        return titles + 1, ["", "src", "dst", *first.fields[3:]]
-
-    # Words above numbers: a header, and perhaps a title in the same shape as a row.
-    ends = 1 if options.vertex_list else 2
-    words = titles
-    while words < len(top) and _all_words(top[words].fields[:ends], seen):
-        words += 1
-    below = rows[words:]
-    numbers = sum(all(map(NUMBER.fullmatch, row.fields[:ends])) for row in below)
-    if words > titles and below and numbers >= 0.9 * len(below):
-        last = rows[words - 1].fields
-        fits = len(last) <= max(len(row.fields) for row in below) and len(last) >= ends
-        if sum(len(row.fields) == len(below[0].fields) for row in rows[titles:words]) > 1:
-            options.doubt(
-                f"{name}: the {words} rows down to {rows[words - 1].line[:80]!r} are read as a "
-                f"header. If they are edges, pass {option('header', False)}"
-            )
-        return words, last if fits else None
-
-    if not body or options.vertex_list or any(map(NUMBER.fullmatch, first.fields)):
-        return titles, None
-    over_numbers = any(
-        field and all(len(row.fields) > i and NUMBER.fullmatch(row.fields[i]) for row in body)
-        for i, field in enumerate(first.fields)
-        if seen[field] == 1 and i > 1
-    )
-    if over_numbers or any(is_attribute(f) and seen[f] == 1 for f in first.fields[2:]):
-        return titles + 1, first.fields
-    if _all_words(first.fields[:2], seen):
-        if _names_unlike_ids(first, body):
-            return titles + 1, first.fields
-        if guess:
-            doubt_first_row(first, body, seen, name, options)
-    return titles, None
-
-
-def _looks_like_data(row: Row, below: list[Row]) -> bool:
-    same_shape = bool(below) and len(row.fields) == len(below[-1].fields)
-    return same_shape and len(row.fields) > 1 and all(map(NUMBER.fullmatch, row.fields[:2]))
-
-
-def _all_words(fields: list[str], seen: Counter[str]) -> bool:
-    return any(fields) and all(not f or (seen[f] == 1 and not NUMBER.fullmatch(f)) for f in fields)
-
-
-def _is_title(row: Row, options: ReadOptions) -> bool:
-    filled = [field for field in row.fields if field]
-    sentence = len(filled) == 1 and (" " in filled[0] or filled[0].lower().startswith("sep="))
-    return sentence and not options.vertex_list
-
-
-def _names_unlike_ids(first: Row, body: list[Row]) -> bool:
-    """``node1,node2`` is a header unless the ids below it are written the same way."""
-    pair = usual_pair(first.fields, surely_names=True)
-    if pair is None:
-        return False
-
-    def form(field: str) -> str:
-        return "." if len(field) == 1 else re.sub(r"\d+|(?<=[\W_]).$", "", field)
-
-    forms = {form(field) for row in body for field in row.fields[:2]}
-    return form(first.fields[pair[0]]) not in forms
-
-
-def _commented_header(
-    comments: list[str], delimiter: str, width: int, options: ReadOptions
-) -> list[str] | None:
-    for line in reversed(comments[-3:]):
-        names = split_line(line.lstrip("#% \t"), delimiter)
-        if len(names) == width and _names_the_ends(names, options):
-            return names
-    # Names over a wide table, but not the usual ones: the first two may not be the ends.
-    last = split_line(comments[-1].lstrip("#% \t"), delimiter) if comments else []
-    is_wide = delimiter != " " and len(last) == width > 2
-    return last if is_wide and not any(map(NUMBER.fullmatch, last)) else None

@@ -22,6 +22,7 @@ class Layout:
     direction_column: tuple[int, ...] = ()  # such as Gephi's Type, if direction is wanted
     skip: tuple[str, ...] = ()  # a title and a header, known by their text in any part file
     least_fields: int = 0
+    most_fields: int = 0  # if set. A stray delimiter would move the wanted columns
     has_rows: bool = False
     has_long_quotes: bool = False  # that span lines, so a file cannot be split at any line
     # If a row has this many fields, so has a comment that may be a row. `remarks` are not.

@@ -68,6 +68,14 @@ def as_floats(plain: pa.Array) -> pa.Array:
     return pc.add(plain.cast(pa.float64()), 0.0)  # which makes -0 the same value as 0
 
 
+def are_repeats(plain: pa.Array) -> np.ndarray:
+    """Whether an earlier one has the same value. Floats cannot tell that of the longest."""
+    values = as_floats(plain).to_numpy(zero_copy_only=False)
+    is_repeat = np.abs(values) < 2**53
+    is_repeat[np.unique(values, return_index=True)[1]] = False
+    return is_repeat
+
+
 def are_whole(plain: pa.Array) -> np.ndarray:
     values = as_floats(plain).to_numpy(zero_copy_only=False)
     is_exact = (np.abs(values) < 2**53) | (matches(plain, r"^-?\d+$") & (np.abs(values) <= 2**63))

@@ -90,7 +90,14 @@ def distinct_text(text: pa.Array) -> tuple[pa.Array, pa.Array]:
 def _traits(text: pa.Array) -> Iterator[tuple[str, np.ndarray]]:
     import pyarrow.compute as pc
 
-    from motif_lib.reading.values.numbers import Numbers, are_codes, are_whole, as_floats, matches
+    from motif_lib.reading.values.numbers import (
+        Numbers,
+        are_codes,
+        are_repeats,
+        are_whole,
+        as_floats,
+        matches,
+    )
     from motif_lib.reading.values.times import Times
 
     def differ(first: pa.Array, second: pa.Array) -> np.ndarray:
@@ -107,6 +114,7 @@ def _traits(text: pa.Array) -> Iterator[tuple[str, np.ndarray]]:
     for spelling, plain in read.items():
         yield f"not {spelling}", is_value & np.asarray(plain.is_null())
         yield f"fraction {spelling}", np.asarray(plain.is_valid()) & ~are_whole(plain)
+        yield f"respelled {spelling}", are_repeats(plain)
     yield f"{POINT} or {COMMA}", differ(*map(as_floats, read.values()))
     for currency in [*filter(None, numbers.currency.unique().to_pylist())][:_MOST_CURRENCIES]:
         yield f"in {currency}", np.asarray(pc.equal(numbers.currency, currency).fill_null(False))
@@ -117,4 +125,5 @@ def _traits(text: pa.Array) -> Iterator[tuple[str, np.ndarray]]:
     yield f"{DAY_FIRST} or {MONTH_FIRST}", differ(times.day_first, times.month_first)
     is_time = np.asarray(pc.coalesce(times.day_first, times.month_first).is_valid())
     yield from (("time", is_time), ("clock", is_time & times.has_clock))
+    yield "year may lead", matches(text, r"^\d\d/(0\d|1[0-2])/([0-2]\d|3[01])\b")
     yield from (("zone", is_time & times.has_zone), ("no zone", is_time & ~times.has_zone))

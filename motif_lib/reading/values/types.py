@@ -1,6 +1,6 @@
 """Settle a column's type from its survey, and convert its chunks to that type."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -22,8 +22,8 @@ from motif_lib.spelling import option, uses_flags
 _KINDS = {"number": (POINT, COMMA), "time": (DAY_FIRST, MONTH_FIRST), BOOLEAN: (BOOLEAN,)}
 # What a user may say of a column, with the spellings that it leaves open.
 TYPES = {"text": (), **_KINDS, **{each: (each,) for kind in _KINDS.values() for each in kind}}
-# Below this share of numbers or times, the other values are no slips: the column is text.
-_LEAST_SHARE = 0.9
+# With more other values than this among numbers or times, they are no slips: the column is text.
+_VALUES_PER_SLIP, _LEAST_VALUES = 9, 4
 
 
 class ColumnType(NamedTuple):
@@ -89,12 +89,25 @@ def settle(name: str, found: Survey, said: str | None, is_needed: bool, skip: bo
     return settled
 
 
+def doubts(name: str, found: Survey, settled: ColumnType) -> Iterator[str]:
+    """About a type that was guessed, for a column that tells groups apart."""
+    column, counts = _Column(name, found), found.counts
+    as_text = f"To keep the column as it is written, pass {column.saying('text')}"
+    if settled.spelling in MARKS and counts[trait := f"respelled {settled.spelling}"]:
+        value = found.examples[trait].value
+        yield f"{value!r} in the column {name!r} is the same number as another spelling. {as_text}"
+    if settled.spelling in _KINDS["time"] and counts["year may lead"] == counts["value"]:
+        value = found.examples["year may lead"].value
+        yield f"{value!r} in the column {name!r} is read with its year last. {as_text}"
+
+
 def _likeliest(column: _Column) -> Sequence[str]:
     counts = column.survey.counts
     if counts["typed"] or counts["code"] or not counts["value"]:
         return ()
     kind = max(_KINDS, key=counts.__getitem__)
-    return _KINDS[kind] if counts[kind] >= _LEAST_SHARE * counts["value"] else ()
+    slips = max(counts[kind] // _VALUES_PER_SLIP, counts[kind] >= _LEAST_VALUES)
+    return _KINDS[kind] if counts["value"] - counts[kind] <= slips else ()
 
 
 def _spelled(column: _Column, spellings: Sequence[str], is_guess: bool, skip: bool) -> ColumnType:
