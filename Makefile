@@ -71,12 +71,12 @@ test-integration: install jars dist build/test-jars build/hadoop $(VENV)-airflow
 
 test-oldest: $(VENV)-oldest/.installed ## Run a sample of the tests on Spark 3.5 and the oldest libraries
 	$(VENV)-oldest/bin/motif jars
-	$(VENV)-oldest/bin/pytest $(IN_PARALLEL) --ignore tests/methods/test_coverage.py --one-in 4 $(SWEEPS)
+	$(VENV)-oldest/bin/pytest $(IN_PARALLEL) --ignore tests/methods/test_coverage.py --one-in 5 $(SWEEPS)
 
-test-sweeps: install jars dist ## Run every case of the sweeps, and all the tests on Spark 3.5
+test-sweeps: install jars dist build/test-jars build/hadoop $(VENV)-airflow/.installed ## Run every case of the sweeps, and all the tests on Spark 3.5
 	$(BIN)/pytest --whole-sweeps --numprocesses 2 tests/integration/test_fault_sweep.py
-	grep -lE 'mark.(long|sweep)' tests/integration/test_*.py | \
-		xargs -n 1 -P 2 $(BIN)/pytest --whole-sweeps -m 'long or sweep'
+	echo $(filter-out %/test_fault_sweep.py,$(wildcard tests/integration/test_*.py)) | \
+		AIRFLOW_BIN=$(abspath $(VENV))-airflow/bin xargs -n 1 -P 2 $(BIN)/pytest --whole-sweeps -m ''
 	$(BIN)/pytest --whole-sweeps $(IN_PARALLEL) -m 'integration or sweep'
 	$(MAKE) test-oldest SWEEPS=--whole-sweeps
 

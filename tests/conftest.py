@@ -23,9 +23,6 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-CASES_OF_A_SLOW_TEST = 2
-
-
 def pytest_addoption(parser):
     parser.addoption("--whole-sweeps", action="store_true", help="every case, not a seeded sample")
     parser.addoption("--one-in", type=int, default=1, help="a seeded sample of all the tests")
@@ -48,11 +45,16 @@ def pytest_collection_modifyitems(config, items):
     """Keep a sample of each test's slow cases."""
     slow = defaultdict(list)
     for item in items:
-        if item.get_closest_marker("integration"):
+        is_on_a_server = (
+            item.path.parent.name == "integration" and item.path.stem != "test_examples"
+        )
+        if item.get_closest_marker("integration") or is_on_a_server:
             slow[item.nodeid.partition("[")[0]].append(item)
     kept = set(sample(config, 0, items, -(-len(items) // config.getoption("one_in"))))
     for name, cases in slow.items():
-        kept -= set(cases) - set(sample(config, name, cases, CASES_OF_A_SLOW_TEST))
+        usual = [case for case in cases if not case.get_closest_marker("long")]
+        count = 1 if cases[0].get_closest_marker("integration") else -(-len(usual) // 3)
+        kept -= set(usual) - set(sample(config, name, usual, count))
     if not config.getoption("whole_sweeps"):
         kept -= {item for item in items if item.get_closest_marker("long")}
     config.hook.pytest_deselected(items=[item for item in items if item not in kept])

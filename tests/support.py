@@ -37,6 +37,11 @@ slow_on_spark = pytest.mark.parametrize(
 REFERENCE = json.loads((SHARED / "reference/counts.json").read_text()) if SHARED.is_dir() else {}
 
 
+def slow(*cases):
+    """Cases that `make test` leaves to `make test-integration`."""
+    return [pytest.param(case, marks=pytest.mark.integration) for case in cases]
+
+
 def reference_rows(name):
     if not SHARED.is_dir():
         return []

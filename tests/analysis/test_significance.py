@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import motif_lib as ml
-from tests.support import SHARED, SPECIAL, needs_shared, random_edges
+from tests.support import SHARED, SPECIAL, needs_shared, random_edges, slow
 
 LOCAL = {"seed": 1, "engine": "local"}
 
@@ -62,7 +62,7 @@ def sizes_with_a_find(result):
     return {row["size"] for row in result.summary["counts"] if row["q_value"] < 0.05}
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [*list(KINDS)[:1], *slow(*list(KINDS)[1:])])
 def test_graphs_from_the_null_model_and_one_with_a_planted_motif(kind, tmp_path):
     make, options, planted = KINDS[kind]
     options = options | {"rewirings": 199, "engine": "local"}

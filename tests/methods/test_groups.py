@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from chispa import assert_df_equality
 from hypothesis import given, settings
@@ -26,6 +27,7 @@ from tests.support import (
     grouped,
     needs_shared,
     random_edges,
+    slow_on_spark,
 )
 
 TABLES = {"per_vertex": True, "per_edge": True}
@@ -114,9 +116,8 @@ KEYS = {
 }
 
 
+@slow_on_spark
 def test_the_columns_keep_their_names_and_types(engine, tmp_path):
-    import pyarrow.parquet as pq
-
     columns = {name: values.take([0, 0, 1]) for name, values in KEYS.items()}
     pq.write_table(
         pa.table({"src": [0, 1, 0], "dst": [1, 2, 1], **columns}), tmp_path / "e.parquet"
@@ -131,9 +132,7 @@ def described(result):
     return result.groups[["day", "vertices", "edges"]].to_numpy().tolist()
 
 
-@pytest.mark.parametrize(
-    "engine", ["local", pytest.param("broadcast", marks=integration)], indirect=True
-)
+@slow_on_spark
 def test_listed_vertices(engine, tmp_path):
     (edges := tmp_path / "edges.csv").write_text("src,dst,day\na,b,1\nb,c,1\na,b,2\n")
     (own := tmp_path / "own.csv").write_text("id,day\nz,1\nz,3\n")
@@ -146,9 +145,7 @@ def test_listed_vertices(engine, tmp_path):
     ]
 
 
-@pytest.mark.parametrize(
-    "engine", ["local", pytest.param("broadcast", marks=integration)], indirect=True
-)
+@slow_on_spark
 def test_a_column_that_only_the_vertices_have(engine, tmp_path):
     (edges := tmp_path / "edges.txt").write_text("1 2\n2 3\n3 4\n4 5\n")
     labels = pd.DataFrame({"id": [1, 2, 3, 4, 5, 6], "day": [7, 7, 7, 8, 8, 9]})
@@ -165,6 +162,7 @@ def test_a_column_that_only_the_vertices_have(engine, tmp_path):
         profile(pd.concat([labels, labels[1:2].assign(day=8)]))
 
 
+@slow_on_spark
 def test_a_mapping_of_graphs(engine):
     graphs = {"ring": nx.cycle_graph("abcd"), "none": nx.Graph(), "alone": nx.empty_graph(2)}
     result = ml.profile(graphs, per_vertex=True, engine=engine)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import motif_lib as ml
 from motif_lib.cli import main
 from motif_lib.kernels.sketch import PRIME, polynomial_hashes
-from tests.support import edge_lists, random_edges, write_edges
+from tests.support import edge_lists, random_edges, slow, write_edges
 
 DENSE = random_edges(12, 0.8, 1)
 LOCAL = {"pattern": "paw", "estimators": 70, "seed": 5, "engine": "local"}
@@ -20,7 +20,7 @@ def state(result):
     return result.tables["sketch"].to_arrow(), result.counts, result.summary["sketched_edges"]
 
 
-@pytest.mark.parametrize("pattern", ["01 12", "01 12 20", "01 12 23 30", "01 12 23 34"])
+@pytest.mark.parametrize("pattern", ["01 12", "01 12 20", *slow("01 12 23 30", "01 12 23 34")])
 def test_estimates_are_unbiased(pattern):
     shape = nx.Graph((int(a), int(b)) for a, b in pattern.split())
 

@@ -105,6 +105,7 @@ def test_an_ambiguous_or_bad_value_names_its_line(saved, message, tmp_path):
         values_of(write(tmp_path / "e.csv", saved))
 
 
+@slow_on_spark
 def test_the_remedies(engine, tmp_path):
     path = write(tmp_path / "e.csv", ["01/02/2024", "", "soon"] + ["1/2/2024"] * 20)
     with pytest.raises(ml.MotifError, match="csv, line 4: 'soon'"):
