@@ -136,7 +136,8 @@ def assert_groups_are_separate(rows, keys, source=None, **options):
     """``rows`` is a pandas table of the source."""
     result = ml.profile(rows if source is None else source, group_by=keys, **options)
     expected, counts, stats = defaultdict(list), Counter(), Counter()
-    for values, part in rows.groupby(keys):
+    for values, part in rows.groupby(keys if len(keys) > 1 else keys[0]):
+        values = values if len(keys) > 1 else [values]
         alone = ml.profile(part[["src", "dst"]], **options | {"engine": "local"})
         key, graph = dict(zip(keys, values)), alone.graph
         expected["groups"] += [

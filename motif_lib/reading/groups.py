@@ -46,7 +46,7 @@ def groups_of(rows: EdgeList, options: ReadOptions) -> Groups:
     of_vertices = {key: decoded(given[key]) for key in keys if key in given}
     if of_vertices:
         known = np.logical_and.reduce([np.asarray(c.is_valid()) for c in of_vertices.values()])
-        ids, of_vertices = ids.filter(known), taken(of_vertices, np.flatnonzero(known))
+        ids, of_vertices = ids.filter(pa.array(known)), taken(of_vertices, np.flatnonzero(known))
     lacking = {key: values for key, values in of_vertices.items() if key not in of_edges}
     bad_rows = rows.bad_rows
     if lacking:

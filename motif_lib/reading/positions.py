@@ -91,9 +91,8 @@ def positions_of(
     if len(batch) != found.vertices:
         raise MotifError(f"`batch` has {len(batch):,} entries for {found.vertices:,} vertices")
     batch = batch.astype(np.int64)
-    if len(
-        crossing := np.flatnonzero(batch[found.src.astype(int)] != batch[found.dst.astype(int)])
-    ):
+    first, second = (batch[end.astype(np.intp)] for end in (found.src, found.dst))
+    if len(crossing := np.flatnonzero(first != second)):
         raise MotifError(f"edge {crossing[0]} joins two graphs of the `batch`")
     graphs = max(int(batch.max(initial=-1)) + 1, graphs or 0)
     check_fits(0, graphs)

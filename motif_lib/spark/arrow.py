@@ -36,8 +36,13 @@ def map_partitions(
     frame: DataFrame, function: Callable[[Batches], Iterable[pa.Table]], schema: pa.Schema
 ) -> DataFrame:
     as_flags = uses_flags()  # for the errors that a worker raises
+    names = frame.columns
+    is_renamed = any("." in name or "`" in name for name in names)  # which PySpark would parse
+    frame = frame.toDF(*(f"c{i}" for i in range(len(names)))) if is_renamed else frame
 
     def run(batches: Batches) -> Iterator[pa.RecordBatch]:
+        if is_renamed:
+            batches = (pa.record_batch(batch.columns, names) for batch in batches)
         with flags(as_flags):
             for table in function(batches):
                 yield from plain_strings(table).cast(schema).to_batches(_ROWS_PER_CALL)
@@ -165,7 +170,7 @@ def collect(frame: DataFrame) -> pa.Table:
     if hasattr(type(frame), "toArrow"):
         return plain_strings(frame.toArrow()).cast(schema)
 
-    return pa.concat_tables([schema.empty_table(), *_fetch(frame, methodcaller("collect"))])
+    return pa.concat_tables([*_fetch(frame, methodcaller("collect"))] or [schema.empty_table()])
 
 
 def stream(frame: DataFrame) -> Iterator[pa.Table]:

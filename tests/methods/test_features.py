@@ -121,7 +121,8 @@ def test_directed():
     for graph, rows in zip(graphs, ml.features(graphs, size=3, directed=True), strict=True):
         table = ml.profile(graph, size=3, directed=True, per_vertex=True, engine="local").vertices
         assert_equal(rows, table.to_numpy()[:, 1:])
-    counts = ml.MotifFeatures(directed=True).set_output(transform="pandas").fit_transform(graphs)
+    transformer = ml.MotifFeatures(directed=True).set_output(transform="pandas")
+    counts = transformer.fit_transform(pd.Series(graphs))
     assert counts["030T"].tolist() == [nx.triadic_census(graph)["030T"] for graph in graphs]
 
 

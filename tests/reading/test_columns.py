@@ -235,6 +235,17 @@ def test_a_graphframe(graphframes, spark):
     assert result.to_arrow() == expected.to_arrow() and sum(result["edges"]) == 1
 
 
+@slow_on_spark
+@pytest.mark.parametrize(
+    ("typed", "saved", "expected"), [(DAY, "2 Jan 2024", DAY), (0.5, "7", 7.0)]
+)
+def test_typed_edges_beside_vertices_in_text(typed, saved, expected, engine, tmp_path):
+    pd.DataFrame({"src": [0], "dst": [1], "x": [typed]}).to_parquet(path := tmp_path / "e.parquet")
+    (listed := tmp_path / "v.csv").write_text(f"id,x\n9,{saved}\n")
+    groups = ml.profile(path, vertices=listed, group_by="x", engine=engine).groups
+    assert set(groups.to_arrow()["x"].to_pylist()) == {typed, expected}
+
+
 def test_tables(tmp_path):
     TABLE.to_excel(tmp_path / "e.xlsx", index=False)
     TABLE.to_json(tmp_path / "e.jsonl", orient="records", lines=True)

@@ -111,7 +111,7 @@ def profile_in_memory(request: Request, names: Mapping[str, str], groups: Groups
         totals.update(each.totals)
     keys = [pa.field(key, values.type) for key, values in groups.keys.items()]
     for name, schema in schemas(keys, groups.src.type, request).items():
-        rows = pa.concat_tables([schema.empty_table(), *(each.tables[name] for each in counted)])
+        rows = pa.concat_tables([each.tables[name] for each in counted] or [schema.empty_table()])
         rows = rows.rename_columns([*names.values(), *schema.names[len(keys) :]])
         tables[name] = Table(in_id_order(rows))
     return GroupProfile.of(totals, tables, request, groups.loops, groups.bad_rows)

@@ -60,11 +60,8 @@ def profile(
     for key, alone in large:
         graph = engine.place_apart(alone, request.workload)
         (counts, own_tables), stats = exact_profile(graph, request), graph.stats
-        here.append(
-            summed(
-                key, stats, {"vertices": stats.vertices, "edges": stats.edges, **counts}, request
-            )
-        )
+        sizes = {"vertices": stats.vertices, "edges": stats.edges}
+        here.append(summed(key, stats, sizes | counts, request))
         for name, table in own_tables.items():
             keyed = partial(_keyed, key, shape, tables[name])
             parts[name].append(map_batches(table.to_spark(rounds.spark), keyed, tables[name]))

@@ -95,7 +95,8 @@ def frame_edges(
         )
     are_text = {key: dict(rows.dtypes)[field_of(key)] == "string" for key in wanted}
     guessed = {key: key in saved or is_to_parse(key, are_text[key], options) for key in wanted}
-    note_as_typed([key for key in wanted if not guessed[key]], options)
+    for key in (key for key in wanted if not guessed[key]):
+        note_as_typed(key, are_text[key], options)
     # A further pass is worth its cost only for text to be typed, or to find a row with a gap.
     in_doubt = {key: guessed[key] for key, has_gap in zip(wanted, gaps) if has_gap or guessed[key]}
     survey_rows(edges.edges, in_doubt, name, options)

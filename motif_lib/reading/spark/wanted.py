@@ -1,7 +1,7 @@
 """The wanted columns on Spark, by the same rules as ``reading/wanted.py``."""
 
 import pickle
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from functools import partial
 
 import pyarrow as pa
@@ -62,9 +62,8 @@ def _place(table: pa.Table, row: int) -> tuple[str, str]:
     return f"the row of {table['src'][row].as_py()!r} and {table['dst'][row].as_py()!r}", ""
 
 
-def note_as_typed(keys: Sequence[str], options: ReadOptions) -> None:
-    for key in keys:
-        options.surveys.setdefault(key, Survey()).counts["typed"] += 1
+def note_as_typed(key: str, is_text: bool, options: ReadOptions) -> None:
+    options.surveys.setdefault(key, Survey()).counts.update({"typed": 1, "typed text": is_text})
 
 
 def typed_frame(frame: EdgeFrame, options: ReadOptions, scope: Scope) -> EdgeFrame:

@@ -60,6 +60,7 @@ def survey(values: pa.Array, place: Place, is_saved: bool) -> Survey:
     note("null", ~is_valid)
     if not is_saved:
         note("typed", is_valid)
+        note("typed text", is_valid & (values.type == TEXT))
     elif values.type != TEXT:
         kind, fitting = (BOOLEAN, [BOOLEAN]) if values.type == pa.bool_() else ("number", [*MARKS])
         misfits = [f"not {spelling}" for spelling in SPELLINGS if spelling not in fitting]

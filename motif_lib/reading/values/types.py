@@ -34,8 +34,10 @@ class ColumnType(NamedTuple):
         """What does not fit becomes null."""
         if self.kind is None or values.type == self.kind:
             return values
-        if self.spelling is None or (values.type != TEXT and self.spelling in MARKS):
+        if self.spelling is None or (values.type == INTEGER and self.spelling in MARKS):
             return values.cast(self.kind, safe=False)
+        if values.type not in (TEXT, INTEGER):  # a part of the input that has types of its own
+            return values
         distinct, rows = distinct_text(values.cast(TEXT))
         return self._parsed(distinct).take(rows)
 
@@ -103,7 +105,7 @@ def doubts(name: str, found: Survey, settled: ColumnType) -> Iterator[str]:
 
 def _likeliest(column: _Column) -> Sequence[str]:
     counts = column.survey.counts
-    if counts["typed"] or counts["code"] or not counts["value"]:
+    if counts["typed text"] or counts["code"] or not counts["value"]:
         return ()
     kind = max(_KINDS, key=counts.__getitem__)
     slips = max(counts[kind] // _VALUES_PER_SLIP, counts[kind] >= _LEAST_VALUES)
