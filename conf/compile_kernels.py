@@ -39,7 +39,7 @@ def on_one_machine(path: Path) -> None:
         ml.sample(graph, size=size, samples=100, engine="local")
         ml.compare([graph, nx.path_graph(9)], size=size, engine="local")
         ml.profile([graph, nx.path_graph(9)], size=size, per_vertex=True, engine="local")
-        ml.features([graph, nx.path_graph(9)], size=size)
+        ml.features([path, nx.path_graph(9)], size=size)
     ml.profile([path, path], directed=True, engine="local")
     ml.features([(0, 1)], of="edges")
 
