@@ -13,13 +13,14 @@ from motif_lib.arrow import plain_values
 from motif_lib.catalog.directed import directed_motifs
 from motif_lib.catalog.motifs import connected_motifs
 from motif_lib.engines.threads import Threads
-from motif_lib.graph.groups import Groups
+from motif_lib.graph.groups import Groups, graphs_of
 from motif_lib.kernels.csr import Csr, distinct_edges, ranked_csr
 from motif_lib.methods.exact.families import DIRECTED_FAMILIES, family_of_size
 from motif_lib.methods.exact.family import Family, Request
 from motif_lib.methods.exact.five.family import FIVE
 from motif_lib.methods.exact.four import FOUR, connected_orbits
-from motif_lib.methods.exact.tasks import graphs_of, raw_counts
+from motif_lib.methods.exact.pivots import total
+from motif_lib.methods.exact.tasks import raw_counts
 from motif_lib.methods.groups.counting import batches_for, count_batch
 from motif_lib.methods.sampling import tasks
 from motif_lib.methods.sampling.budget import STEPS_PER_SAMPLE
@@ -163,7 +164,7 @@ def _exact(
     bounds = np.searchsorted(group, np.arange(count + 1))
 
     def totals(values: np.ndarray) -> np.ndarray:
-        return np.diff(np.r_[0, np.cumsum(values)][bounds]).astype(object)
+        return total(values, bounds).astype(object)
 
     columns = [
         ((totals(orbits[name] >> 32) << 32) + totals(orbits[name] & 0xFFFFFFFF)) // times

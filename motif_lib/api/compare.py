@@ -28,13 +28,7 @@ from motif_lib.spelling import option
 from motif_lib.table import Table
 
 
-@documented(
-    [
-        *RUNNING,
-        *(name for name in READING if name != "vertices"),
-        *WRITING,
-    ]
-)
+@documented([*RUNNING, *(name for name in READING if name != "vertices"), *WRITING])
 def compare(
     graphs: Any,
     *,

@@ -15,7 +15,8 @@ def printed(result: Result, as_json: bool, is_saved: bool) -> str:
         # The comment says how to draw it again.
         comment = f"{result.model} {result.parameters}, seed {result.seed}"
         return edge_list_text(comment, result.edges)
-    tables = [result.tables[n] for n in ("groups", "vertices", "edges") if n in result.tables]
+    found = getattr(result, "groups", None), result.vertices, result.edges
+    tables = [table for table in found if table is not None]
     if is_saved or not tables or "similar" in result.summary:
         return f"{result}\n"
     return "\n\n".join(map(str, [result, *tables, "To keep every row, pass --output.\n"]))

@@ -70,7 +70,7 @@ class Engine(ExitStack):
 
     def rows(self, source: Any) -> EdgeList | EdgeFrame:
         """The source's rows and vertices where they were read, with the wanted columns."""
-        return read_edges(source, self.reading)
+        return self.rows_here(source)
 
     def rows_here(self, source: Any) -> EdgeList:
         """The same, in this process."""

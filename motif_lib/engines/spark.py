@@ -232,7 +232,7 @@ class CollectingEngine(SparkEngine):
     """The local engine, for input that only Spark can read: Spark reads, and threads count."""
 
     place, load_whole, compute = Engine.place, Engine.load_whole, Engine.compute
-    rows, rows_of_all, by_group = SparkEngine.rows_here, Engine.rows_of_all, Engine.by_group
+    rows, rows_of_all, by_group = Engine.rows, Engine.rows_of_all, Engine.by_group
 
     @cached_property
     def runner(self) -> Runner:

@@ -23,9 +23,14 @@ _DROPPED_BITS = 36
 _ROWS_PER_TURN = 2**16
 
 
+def hash_rows(columns: Iterable[np.ndarray]) -> np.ndarray:
+    """From each column's hashes."""
+    return reduce(lambda left, right: hash_integers(left ^ (right << 1)), columns)
+
+
 def checksum_of_hashes(*columns: np.ndarray) -> int:
     """From each column's ``hash_ids``."""
-    rows = reduce(lambda left, right: hash_integers(left ^ (right << 1)), columns)
+    rows = hash_rows(columns)
     return int((rows.view(np.uint64) >> np.uint64(_DROPPED_BITS)).sum()) + len(rows)
 
 

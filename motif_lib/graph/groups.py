@@ -73,8 +73,12 @@ class Groups(NamedTuple):
         """Its vertices have the keys as their columns."""
         ids, starts, src, dst = self.numbered()
         graph = numbered_graph(ids, src, dst, directed, starts if self.graphs > 1 else None)
-        graph_of = np.repeat(np.arange(self.graphs), np.diff(starts))
-        return replace(graph, vertex_columns=taken(self.keys, graph_of))
+        return replace(graph, vertex_columns=taken(self.keys, graphs_of(starts)))
+
+
+def graphs_of(starts: np.ndarray) -> np.ndarray:
+    """Each vertex's graph in a union."""
+    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
 
 
 def batch_bounds(rows: np.ndarray, is_alone: np.ndarray) -> list[tuple[int, int]]:

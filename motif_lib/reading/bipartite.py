@@ -1,7 +1,7 @@
 """Two ends that are numbered separately, such as users and items."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -22,7 +22,7 @@ def on_side(side: int, ids: pa.Array) -> pa.Array:
     return pc.binary_join_element_wise(prefix, ids.cast(TEXT), nothing)
 
 
-def with_sides(rows: EdgeList, marks: Collection[object]) -> EdgeList:
+def with_sides(rows: EdgeList, marks: Sequence[object]) -> EdgeList:
     """``marks`` has an attribute's value for each of its vertices. Two values are two sides."""
     if len(kinds := set(map(str, marks))) != 2 or "None" in kinds:
         return rows

@@ -164,8 +164,8 @@ def pick_columns(
     """The positions of the two ends. ``words`` are the columns known to hold no numbers."""
     wanted = wanted_columns(names, options, where).values()
     others = [i for i in range(len(names)) if i not in wanted]
-    are_known = options.src is not None or usual_pair(names, surely_names=False)
-    if not wanted or are_known or (options.vertex_list and not others):
+    are_settled = not wanted or options.src is not None or (options.vertex_list and not others)
+    if are_settled or usual_pair(names, surely_names=False):
         return _pick_ends(names, options, where, words)
     words = [k for k, i in enumerate(others) if i in words]
     src, dst = _pick_ends([names[i] for i in others], options, where, words)

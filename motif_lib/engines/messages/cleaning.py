@@ -4,7 +4,7 @@ Edges are hashed into buckets by both their ends, so a hub is spread over all of
 then tells the bucket of each of its vertices how many edges it saw there.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 from functools import partial
@@ -78,17 +78,26 @@ class CleanGraph:
         )
 
 
+def rows_per_task(frame: EdgeFrame, rounds: Rounds) -> int:
+    return max(int(rounds.arcs_per_task * 4 / (8 + frame.id_bytes)), 1)
+
+
+def mail_of(frame: EdgeFrame, write: Callable[[Batches], Iterable[Message | Share]]) -> list[Mail]:
+    """From its edges and its declared vertices. ``write`` yields their checksums as its shares."""
+    mail = [Mail(frame.edges if frame.lists is None else frame.lists, write, frame.checksum)]
+    if frame.declared is not None:
+        mail.append(Mail(frame.declared, write, frame.declared_checksum))
+    return mail
+
+
 def clean(frame: EdgeFrame, rounds: Rounds) -> CleanGraph:
     rounds.expect(ROUNDS)
-    most = max(int(rounds.arcs_per_task * 4 / (8 + frame.id_bytes)), 1)
+    most = rows_per_task(frame, rounds)
     total = frame.rows + frame.declared_rows
     buckets = max(-(-total // most), min(rounds.cores, total // LEAST_ARCS), 1)
 
     spread = partial(_spread_rows, buckets=buckets, most_bytes=4 * rounds.arcs_per_task)
-    mail = [Mail(frame.edges if frame.lists is None else frame.lists, spread, frame.checksum)]
-    if frame.declared is not None:
-        mail.append(Mail(frame.declared, spread, frame.declared_checksum))
-    rows = rounds.gather("bring repeated edges together", buckets, *mail)
+    rows = rounds.gather("bring repeated edges together", buckets, *mail_of(frame, spread))
     degrees = rows.send(_report_degrees, buckets, 2 * most, frame.directed)
     ends = rounds.gather("drop repeated edges", buckets, degrees)
     found = rounds.collect("count the degrees", ends.send(_report_histogram))

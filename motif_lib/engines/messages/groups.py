@@ -2,25 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial, reduce
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from motif_lib.engines.messages.cleaning import bucket_of
+from motif_lib.engines.messages.cleaning import bucket_of, mail_of, rows_per_task
 from motif_lib.engines.messages.layout import LEAST_ARCS
 from motif_lib.engines.messages.packing import Inbox, Message, route
 from motif_lib.engines.messages.receipts import Share
-from motif_lib.engines.messages.rounds import Inboxes, Mail, Rounds
+from motif_lib.engines.messages.rounds import Inboxes, Rounds
 from motif_lib.errors import verify
-from motif_lib.graph.checksum import checksum_of, checksum_on_spark, hashable
+from motif_lib.graph.checksum import checksum_of, checksum_on_spark, hash_rows, hashable
 from motif_lib.graph.columns import Columns, combined, hash_values, name_of
 from motif_lib.graph.frames import EdgeFrame, columns_of
 from motif_lib.graph.groups import Groups
 from motif_lib.graph.ids import as_ids
-from motif_lib.kernels.hashing import hash_integers
 from motif_lib.spark.arrow import Batches, arrow_schema, collect, plain_rows
 from motif_lib.spark.session import step
 
@@ -44,7 +43,7 @@ class SpreadGroups:
     def gather(self, may_set_apart: bool) -> tuple[Inboxes, list[tuple[Columns, EdgeFrame]]]:
         """Inboxes for ``read_groups``, and each group that is in none of them, with its key."""
         frame, rounds = self.frame, self.rounds
-        most = max(int(rounds.arcs_per_task * 4 / (8 + frame.id_bytes)), 1)
+        most = rows_per_task(frame, rounds)
         total = frame.rows + frame.declared_rows
         shared = max(-(-2 * total // most), min(rounds.cores, total // LEAST_ARCS), 1)
         sizes = self._large_groups(most) if total > most else None
@@ -55,10 +54,9 @@ class SpreadGroups:
             own = np.array([_hash_keys(columns_of(sizes)), inboxes])
             apart = self._set_apart(sizes.filter(pa.array(is_apart)))
         spread = partial(_spread, shared, own[:, np.argsort(own[0])], 4 * rounds.arcs_per_task)
-        mail = [Mail(frame.edges if frame.lists is None else frame.lists, spread, frame.checksum)]
-        if frame.declared is not None:
-            mail.append(Mail(frame.declared, spread, frame.declared_checksum))
-        return rounds.gather(_STEP, shared + int((own[1] >= 0).sum()), *mail), apart
+        return rounds.gather(
+            _STEP, shared + int((own[1] >= 0).sum()), *mail_of(frame, spread)
+        ), apart
 
     def _large_groups(self, most: int) -> pa.Table:
         """Their fields, Spark's hash of those, and about how many ``rows`` they have."""
@@ -105,9 +103,7 @@ class SpreadGroups:
 
 
 def _hash_keys(keys: Columns) -> np.ndarray:
-    return reduce(
-        lambda left, right: hash_integers(left ^ (right << 1)), map(hash_values, keys.values())
-    )
+    return hash_rows(map(hash_values, keys.values()))
 
 
 def _spread(

@@ -77,14 +77,14 @@ class FourVertices(PivotFamily):
         }
 
     def vertex_equations(self, raw: Columns, totals: Totals) -> dict[str, np.ndarray]:
-        smaller = THREE.vertex_equations(raw, totals)
-        d, triangles = raw["degree"], smaller["triangle"]
-        wedge_end, wedge_center = smaller["wedge_end"], smaller["wedge_center"]
+        connected = self.connected_equations(raw)
+        d, triangles = raw["degree"], connected["triangle"]
+        wedge_end, wedge_center = connected["wedge_end"], connected["wedge_center"]
         n, m = typed_like(d, totals["vertices"], totals["degrees"] // 2)
         all_wedges, all_triangles = typed_like(d, totals["wedges"], totals["triangles"])
         return {
-            **smaller,
-            **self.connected_equations(raw),
+            **connected,
+            **THREE.disconnected_equations(raw, totals),
             "empty4": choose3(n - 1),
             "edge4_isolated": (m - d) * (n - 3),
             "edge4_end": d * choose2(n - 2),

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from motif_lib.engines.runner import Runner, balanced_shares, roots_of
 from motif_lib.engines.threads import Threads
+from motif_lib.graph.groups import graphs_of
 from motif_lib.graph.memory import Ranked
 from motif_lib.kernels.csr import Csr
 from motif_lib.kernels.cycles import cycle_costs, hops_of, slots_to_edges
@@ -121,10 +122,6 @@ def raw_counts(csr: Csr, wanted: Passes, runner: Runner, starts: Starts = None) 
             "paw_rim": found["paws_per_edge"],
         }
     return RawCounts(totals, vertex, edge, graph_of)
-
-
-def graphs_of(starts: np.ndarray) -> np.ndarray:
-    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
 
 
 def _shares(csr: Csr, runner: Runner, estimate: Callable[[Csr], np.ndarray]) -> list[np.ndarray]:

@@ -36,14 +36,17 @@ class ThreeVertices(PivotFamily):
             "triangle": raw["twice_triangles"] // 2,
         }
 
-    def vertex_equations(self, raw: Columns, totals: Totals) -> dict[str, np.ndarray]:
+    def disconnected_equations(self, raw: Columns, totals: Totals) -> dict[str, np.ndarray]:
         d = raw["degree"]
         n, m = typed_like(d, totals["vertices"], totals["degrees"] // 2)
-        return self.connected_equations(raw) | {
+        return {
             "empty3": choose2(n - 1),
             "edge3_isolated": m - d,
             "edge3_end": d * (n - 2),
         }
+
+    def vertex_equations(self, raw: Columns, totals: Totals) -> dict[str, np.ndarray]:
+        return self.connected_equations(raw) | self.disconnected_equations(raw, totals)
 
     def edge_equations(self, raw: Columns) -> dict[str, np.ndarray]:
         return {"wedge": raw["low_degree"] + raw["high_degree"] - 2, "triangle": raw["triangle"]}

@@ -34,9 +34,9 @@ def _edges(nodes: list[Any] | None, links: list[Any], file: File) -> EdgeList:
     if links and not isinstance(links[0], dict) and nodes is None:
         return EdgeList.of(array_edges(links, file.name, file.options))
     records = list(map(_attributes, nodes or []))
-    described = [_flat(each) for each in records if isinstance(each, dict)]
     of_nodes = {}
-    if len(described) == len(records):
+    if file.options.wanted and all(isinstance(each, dict) for each in records):
+        described = list(map(_flat, records))
         of_nodes = record_attributes(described, file.name, file.options.for_vertices(), True)
     # Only a bare list of edges is a table, whose two ends may be of different kinds.
     options = file.options if nodes is None else replace(file.options, bipartite=False, used=set())

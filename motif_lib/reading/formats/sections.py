@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from motif_lib.graph.columns import SIDE
 from motif_lib.graph.memory import EdgeList
-from motif_lib.reading.bipartite import with_sides
 from motif_lib.reading.formats.base import File, Lines, labelled, vertex_numbers
 
 Ends = tuple[np.ndarray, np.ndarray, np.ndarray]  # src, dst and line
@@ -75,7 +75,9 @@ def pajek(file: File) -> EdgeList:
     src, dst, places = map(np.concatenate, zip(*found))
     is_arc = np.repeat(are_arcs, [len(ends[0]) for ends in found])
     edges = file.numbered_edges(src, dst, places, vertices, is_arc=is_arc)
-    return with_sides(edges, np.arange(len(vertices)) >= first_mode) if first_mode else edges
+    if 0 < first_mode < len(vertices):
+        edges.vertex_columns[SIDE] = [pa.array(np.arange(len(vertices)) >= first_mode)]
+    return edges
 
 
 def leda(file: File) -> EdgeList:

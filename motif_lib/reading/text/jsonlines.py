@@ -79,6 +79,8 @@ def _values(line: bytes, keys: Keys) -> list[Any] | None:
     usable = all(type(end) in (int, str, float) and end == end and end != "" for end in ends)
     if not usable or isinstance(record, str):
         return None
+    if not keys.wanted:
+        return ends
     record = dict(enumerate(record)) if isinstance(record, list) else record
     return [*ends, *(record.get(key) for _, key in keys.wanted)]
 

@@ -69,9 +69,10 @@ def survey(values: pa.Array, place: Place, is_saved: bool) -> Survey:
             note(trait, is_valid)
     elif is_valid.any():
         distinct, rows = distinct_text(values)
+        places = np.asarray(rows.fill_null(0))
         for trait, has in _traits(distinct):
             if has.any():
-                note(trait, has[np.asarray(rows.fill_null(0))] & is_valid)
+                note(trait, has[places] & is_valid)
     return found
 
 

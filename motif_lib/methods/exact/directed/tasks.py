@@ -9,6 +9,7 @@ import numpy as np
 
 from motif_lib.catalog.motifs import Edges
 from motif_lib.engines.runner import Runner, roots_of
+from motif_lib.graph.groups import graphs_of
 from motif_lib.graph.memory import Ranked
 from motif_lib.kernels import directed
 from motif_lib.kernels.csr import Csr
@@ -18,7 +19,7 @@ from motif_lib.methods.exact.directed import equations
 from motif_lib.methods.exact.directed.equations import TRIANGLE, WALKS, added, copies_of
 from motif_lib.methods.exact.family import Counted, Request
 from motif_lib.methods.exact.pivots import Columns, Starts, Total
-from motif_lib.methods.exact.tasks import NO_ROOTS, deal, graphs_of
+from motif_lib.methods.exact.tasks import NO_ROOTS, deal
 
 _FIRST_SIZE = 3
 
