@@ -10,6 +10,7 @@ PACKAGE = (Path(__file__).parent / "motif_lib/__init__.py").read_text(encoding="
 # The lower bounds are what Databricks 15.4 LTS ships, so installing there replaces nothing.
 REQUIRES = ["numpy>=1.23.5", "scipy>=1.11.1", "numba>=0.57.1", "pyarrow>=14.0.1"]
 REQUIRES += [
+    "lark>=1.1.5",
     "networkx>=3.0",
     "openpyxl>=3.1",
     "tqdm>=4.64",

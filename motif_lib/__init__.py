@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from motif_lib.api.compare import compare
 from motif_lib.api.features import features
+from motif_lib.api.find import find
 from motif_lib.api.info import info
 from motif_lib.api.load import load_graph, load_result
 from motif_lib.api.models import fit, generate
@@ -22,6 +23,7 @@ from motif_lib.methods.exact.features import Features
 from motif_lib.methods.sparsify.bounds import Bound
 from motif_lib.result import (
     CompareResult,
+    FindResult,
     FitResult,
     GenerateResult,
     InfoResult,
@@ -43,6 +45,7 @@ __all__ = [
     "Bound",
     "CompareResult",
     "Features",
+    "FindResult",
     "FitResult",
     "GenerateResult",
     "Graph",
@@ -59,6 +62,7 @@ __all__ = [
     "Table",
     "compare",
     "features",
+    "find",
     "fit",
     "generate",
     "h_inverse",

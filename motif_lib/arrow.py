@@ -1,12 +1,13 @@
 """The conventions that our Arrow tables follow, on one machine and on Spark."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
 
 # For exact counts that can pass 2^63.
 WIDE = pa.decimal128(38, 0)
+ROWS_PER_CALL = 2**16
 ID_COLUMNS = ("id", "src", "dst")
 _AFTER_A_GROUP = (("vertices", "edges", "empty3"), ("vertices", "edges", "003"))
 
@@ -20,6 +21,23 @@ def plain_strings(table: pa.Table) -> pa.Table:
             chunks = [pa.concat_arrays(piece.chunks).cast(pa.string()) for piece in pieces]
             table = table.set_column(index, field.name, pa.chunked_array(chunks, pa.string()))
     return table
+
+
+def rebatch(batches: Iterable[pa.RecordBatch], size: int = 0) -> Iterator[pa.Table]:
+    """Spark's batches of 10,000 rows are too small to cover the cost of a call.
+
+    The tables have ``size`` bytes, if that is given.
+    """
+    waiting: list[pa.RecordBatch] = []
+    held = 0
+    for batch in batches:
+        waiting.append(batch)
+        held += batch.nbytes if size else len(batch)
+        if held >= (size or ROWS_PER_CALL):
+            yield pa.Table.from_batches(waiting).combine_chunks()
+            waiting, held = [], 0
+    if sum(map(len, waiting)):
+        yield pa.Table.from_batches(waiting).combine_chunks()
 
 
 def plain_values(column: pa.ChunkedArray) -> np.ndarray:

@@ -41,7 +41,10 @@ def suggestion(given: object, choices: Iterable[object]) -> str:
     from difflib import get_close_matches
 
     by_lower_case = {str(choice).lower(): choice for choice in choices}
-    near = get_close_matches(str(given).lower(), by_lower_case, 1, 0.7)
+    word = str(given).lower()
+    # In a short word, two letters in the wrong order leave little to match.
+    swapped = [each for each in by_lower_case if each.isalpha() and sorted(each) == sorted(word)]
+    near = get_close_matches(word, by_lower_case, 1, 0.7) or swapped
     return f" Did you mean {by_lower_case[near[0]]}?" if near and isinstance(given, str) else ""
 
 

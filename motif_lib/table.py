@@ -1,8 +1,10 @@
 """A result table, wherever it lives."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
+from functools import cached_property
+from itertools import chain
 from typing import Any, TypeVar, overload
 
 import numpy as np
@@ -32,6 +34,7 @@ class Table:
     """
 
     _expected_rows: int | None = None  # of a table on Spark
+    _keys: Sequence[str] | None = None  # if its columns' names do not show them
 
     def __init__(self, data: "pa.Table | DataFrame") -> None:
         self._data = plain_strings(data) if isinstance(data, pa.Table) else data
@@ -61,7 +64,10 @@ class Table:
                 raise explained from error
             raise
         verify_length(self, "collect the table", len(rows))
-        return in_id_order(rows, key_columns(self.columns))
+        return in_id_order(rows, self._key_columns())
+
+    def _key_columns(self) -> Sequence[str]:
+        return key_columns(self.columns) if self._keys is None else self._keys
 
     def to_pandas(self) -> PandasFrame:
         """Columns of type ``decimal(38,0)`` hold ``Decimal`` objects, which are exact."""
@@ -100,7 +106,7 @@ class Table:
         # The ids come along to sort by, so that all columns have their rows in one order.
         rows = self._data
         if not isinstance(rows, pa.Table):
-            needed = dict.fromkeys([*key_columns(self.columns), *names])
+            needed = dict.fromkeys([*self._key_columns(), *names])
             rows = self._collected(rows.select(list(map(quoted, needed))))
         return Table(rows.select(names))
 
@@ -114,20 +120,21 @@ class Table:
 
     def _preview(self) -> tuple[text.Rows, str]:
         """The first rows, and a caption. Counting the rows on Spark would cost a whole job."""
-        if isinstance(self._data, pa.Table):
-            rows = self._data.slice(0, _ROWS_SHOWN).to_pylist()
-            caption = f"{len(rows)} of {len(self._data):,} rows"
-        else:
-            rows = [row.asDict() for row in self._data.head(_ROWS_SHOWN)]
-            caption = f"{len(rows)} rows of a table on Spark"
+        rows = head(self, _ROWS_SHOWN)
+        is_here = isinstance(self, Streamed) or is_in_memory(self)
+        caption = (
+            f"{len(rows)} of {len(self):,} rows"
+            if is_here
+            else f"{len(rows)} rows of a table on Spark"
+        )
         if not rows:
             caption = f"no rows, with the columns {', '.join(self.columns)}"
-        keys = key_columns(self.columns)
+        keys = self._key_columns()
         return [{n: _shown(value, n in keys) for n, value in r.items()} for r in rows], caption
 
     def __repr__(self) -> str:
         rows, caption = self._preview()
-        keys = key_columns(self.columns) or self.columns[:1]
+        keys = (key_columns(self.columns) if self._keys is None else []) or self.columns[:1]
         return "\n\n".join([*text.narrow_tables(rows, keys), f"({caption})"])
 
     def _repr_html_(self) -> str:
@@ -135,8 +142,34 @@ class Table:
         return page.fragment([page.table(rows), page.paragraph(caption)])
 
 
+class Streamed(Table):
+    """Rows that are made whenever they are read, so that they can be written without being held."""
+
+    def __init__(
+        self, parts: Callable[[], Iterator[pa.Table]], schema: pa.Schema, rows: int
+    ) -> None:
+        self._parts, self._empty, self._expected_rows = parts, schema.empty_table(), rows
+
+    @cached_property
+    def _data(self) -> pa.Table:  # type: ignore[override]
+        return of_length(pa.concat_tables([self._empty, *self._parts()]), len(self)).to_arrow()
+
+    @property
+    def columns(self) -> list[str]:
+        return self._empty.column_names
+
+    def __len__(self) -> int:
+        return self._expected_rows or 0
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return keyed, (Table(self._data), self._keys)
+
+    def _stream(self) -> Iterator[pa.Table]:
+        return map(plain_strings, chain([self._empty], self._parts()))
+
+
 def _shown(value: Any, is_key: bool) -> Any:
-    if is_key:
+    if is_key and value is not None:
         return str(value)  # without separators between its thousands
     if isinstance(value, list):
         return f"[{len(value)} values]"
@@ -154,6 +187,27 @@ def apply(
 ) -> Output:
     """Run one of the two on the rows, without moving them."""
     return in_memory(table._data) if is_in_memory(table) else on_spark(table._data)
+
+
+def stream_of(table: Table) -> Iterator[pa.Table] | None:
+    """Its rows in parts, if they are not yet held anywhere."""
+    return table._stream() if isinstance(table, Streamed) and "_data" not in vars(table) else None
+
+
+def head(table: Table, count: int) -> list[dict[str, Any]]:
+    if (parts := stream_of(table)) is not None:
+        return next(filter(len, parts))[:count].to_pylist()
+    if is_in_memory(table):
+        return table._data[:count].to_pylist()
+    from motif_lib.spark.arrow import collect
+
+    return collect(table._data.limit(count)).to_pylist()
+
+
+def keyed(table: Table, keys: Sequence[str] | None) -> Table:
+    """When it is collected from Spark, it is sorted by these columns."""
+    table._keys = keys
+    return table
 
 
 def of_length(data: "pa.Table | DataFrame", rows: int) -> Table:

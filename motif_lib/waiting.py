@@ -5,9 +5,10 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, wait
+from concurrent.futures import CancelledError, Future, wait
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import Any, TextIO, TypeVar
+from weakref import WeakSet
 
 from motif_lib.spelling import uses_flags
 
@@ -17,6 +18,8 @@ Output = TypeVar("Output")
 _QUIET_SECONDS, _SECONDS_BETWEEN_LOOKS, _SECONDS_BETWEEN_LINES = 1, 0.2, 10
 _LOOK = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
 _is_showing = threading.Lock()  # a step within a step shows nothing
+_own = threading.local()
+_abandoned: WeakSet[Any] = WeakSet()
 
 
 def watched_stream() -> TextIO | None:
@@ -91,6 +94,7 @@ def in_background(
     def run() -> None:
         with turn or nullcontext():
             if future.set_running_or_notify_cancel():
+                _own.future = future
                 try:
                     future.set_result(work())
                 except BaseException as error:
@@ -98,6 +102,17 @@ def in_background(
 
     threading.Thread(target=run, daemon=True).start()
     return future
+
+
+def abandon(future: Future[Any]) -> None:
+    """If its work has begun, that ends when it next calls ``stop_if_abandoned``."""
+    if not future.cancel():
+        _abandoned.add(future)
+
+
+def stop_if_abandoned() -> None:
+    if getattr(_own, "future", None) in _abandoned:
+        raise CancelledError
 
 
 def result_of(future: Future[Output]) -> Output:

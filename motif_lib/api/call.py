@@ -42,7 +42,7 @@ _APPLIES_TO = {
 class Call:
     engine: Engine
     warnings: Warnings
-    _delivery: Delivery
+    delivery: Delivery
     _given: Collection[str]
 
     def result(
@@ -62,7 +62,7 @@ class Call:
             facts = {**facts, "other_rows": dict(+other_rows)}
         if reading.directed:
             facts = {**facts, "directed": True}
-            if graphs and 0 < graphs[0]["arcs"] == 2 * graphs[0]["edges"]:
+            if graphs and 0 < graphs[0].get("arcs", 0) == 2 * graphs[0]["edges"]:
                 self.warnings.add("every edge is mutual, so the input seems to have no direction")
         elif "direction" in reading.declared:
             note = (
@@ -75,7 +75,7 @@ class Call:
         return base.build(kind, facts, tables or {})
 
     def deliver(self, result: Kind) -> Kind:
-        base.deliver(result, self._delivery)
+        base.deliver(result, self.delivery)
         return result
 
     def warn_of_unused_options(self) -> None:
@@ -98,6 +98,7 @@ def start(
     has_orbits: bool = False,
     wanted: Mapping[str | int, str] | None = None,
     directed: bool = False,
+    carries: bool = False,
     ignored: Mapping[str, str] | None = None,
 ) -> Iterator[Call]:
     """Check the options before any work. ``ignored`` has those that cannot apply, with why."""
@@ -116,7 +117,11 @@ def start(
         return {keyword: given[keyword] for keyword in keywords if keyword in given}
 
     reading = ReadOptions(
-        **group(READING), directed=bool(directed), wanted=wanted or {}, warnings=warnings
+        **group(READING),
+        directed=bool(directed),
+        wanted=wanted or {},
+        carries=carries,
+        warnings=warnings,
     )
     for doubt in (doubt for each in sources if isinstance(each, Graph) for doubt in each.doubts):
         if not (reading.ignore_case and doubt.endswith(option("ignore_case", True))):  # followed

@@ -17,7 +17,8 @@ from motif_lib.writing.saved import read_saved
 def load_graph(edges: Any, *, directed: bool = False, **options: Unpack[Options]) -> Graph:
     """Read and clean a graph once, into this process's memory, for any number of calls.
 
-    Spark reads the source if ``engine`` asks for Spark, or if nothing else can read it.
+    Spark reads the source if ``engine`` asks for Spark, or if nothing else can read it. The
+    graph refers to its source, which ``find`` reads again when it first needs a column.
 
     Args:
         {edges}
@@ -43,7 +44,8 @@ def load_graph(edges: Any, *, directed: bool = False, **options: Unpack[Options]
     ) as call:
         graph = call.engine.collect(call.engine.read(edges))
         call.warn_of_unused_options()
-        return replace(graph, doubts=tuple(call.engine.reading.doubts))
+        kept = graph.kept if isinstance(edges, Graph) else {"source": (edges, options)}
+        return replace(graph, doubts=tuple(call.engine.reading.doubts), kept=kept)
 
 
 def load_result(folder: str | os.PathLike[str]) -> Result:

@@ -123,6 +123,10 @@ def motif_named(name: str) -> Motif | DirectedMotif | None:
     return MOTIFS.get(name) or _by_name().get(name)
 
 
+def all_names() -> list[str]:
+    return [*MOTIFS, *_by_name(), *_KNOWN]
+
+
 def usual_name(alias: str) -> str | None:
     """That of a well-known directed motif, however its words are joined."""
 

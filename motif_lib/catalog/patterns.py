@@ -16,7 +16,7 @@ def parse_pattern(pattern: str | Sequence[tuple[Any, Any]]) -> Motif:
     if isinstance(pattern, str) and pattern in MOTIFS:
         motif = MOTIFS[pattern]
     else:
-        pairs = _split_pairs(pattern) if isinstance(pattern, str) else list(map(tuple, pattern))
+        pairs = split_pairs(pattern) if isinstance(pattern, str) else list(map(tuple, pattern))
         if not pairs or any(len(pair) != 2 or pair[0] == pair[1] or "" in pair for pair in pairs):
             raise MotifError(
                 f"{option('pattern')} takes a motif's name, such as triangle or cycle4, or edges "
@@ -37,7 +37,7 @@ def parse_pattern(pattern: str | Sequence[tuple[Any, Any]]) -> Motif:
     return motif
 
 
-def _split_pairs(text: str) -> list[tuple[str, ...]]:
+def split_pairs(text: str) -> list[tuple[str, ...]]:
     words = re.findall(r"[^\s,;]+", re.sub(r"\s*-\s*", "-", text))
     if all(re.fullmatch(r"\d\d", word) for word in words):
         return [tuple(word) for word in words]

@@ -29,7 +29,8 @@ def run(argv: Sequence[str]) -> None:
     is_saved = "output" in options or "output_table" in options
     if as_json and not is_saved:
         for keyword in filter(
-            options.get, ("per_vertex", "per_edge", *["group_by"] * (command == "profile"))
+            options.get,
+            ("per_vertex", "per_edge", "instances", *["group_by"] * (command == "profile")),
         ):
             Warnings().no_effect(keyword, "the JSON holds no tables, so pass --output to keep them")
     shows_all = options.pop("all_motifs", False)

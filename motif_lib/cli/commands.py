@@ -17,6 +17,10 @@ COMMANDS = {
         "Count every motif of up to 3, 4 or 5 vertices exactly.",
         "motif profile edges.csv --per-vertex --output result",
     ),
+    "find": Command(
+        "Count and list the copies of one pattern, with direction, labels and conditions.",
+        "motif find edges.csv clique6 --containing Valjean --limit 5",
+    ),
     "sample": Command(
         "Estimate the connected motifs of 4 or 5 vertices by sampling paths.",
         "motif sample edges.csv --size 5 --error 0.2",

@@ -52,7 +52,8 @@ def read_config(path: str, parser: argparse.ArgumentParser) -> dict[str, Any]:
             hint = suggestion(name, actions) or f" See {parser.prog} --help"
             raise MotifError(f"{path}: {parser.prog} has no setting {key!r}.{hint}")
         try:
-            options |= vars(parser.parse_args(_words(actions[name], value)))
+            # One that goes by its place is parsed as the first such.
+            (options[name],) = vars(parser.parse_args(_words(actions[name], value))).values()
         except MotifError as error:
             raise MotifError(f"{path}, {key}: {error}") from None
     return options

@@ -4,7 +4,10 @@ import sys
 
 from motif_lib.result.analysis import GenerateResult
 from motif_lib.result.base import Result
+from motif_lib.result.finding import FindResult, with_more_examples
 from motif_lib.writing.exports import edge_list_text
+
+_MOST_INSTANCES = 1000
 
 
 def printed(result: Result, as_json: bool, is_saved: bool) -> str:
@@ -15,6 +18,10 @@ def printed(result: Result, as_json: bool, is_saved: bool) -> str:
         # The comment says how to draw it again.
         comment = f"{result.model} {result.parameters}, seed {result.seed}"
         return edge_list_text(comment, result.edges)
+    if isinstance(result, FindResult) and not is_saved:
+        result = with_more_examples(result, _MOST_INSTANCES)
+        if result.instances is not None and result.count > _MOST_INSTANCES and not result.vertices:
+            return f"{result}\n\nTo keep every row, pass --output.\n"
     found = getattr(result, "groups", None), result.vertices, result.edges
     tables = [table for table in found if table is not None]
     if is_saved or not tables or "similar" in result.summary:

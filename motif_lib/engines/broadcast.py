@@ -13,6 +13,7 @@ import numpy as np
 import pyarrow as pa
 from pyspark.sql import DataFrame, SparkSession
 
+from motif_lib.arrow import plain_strings
 from motif_lib.engines.runner import Arrays, Output, Runner, add_up
 from motif_lib.engines.shipping import CannotShip, SharedValue, ship
 from motif_lib.engines.threads import Threads
@@ -22,12 +23,13 @@ from motif_lib.spark.cluster import most_cores, total_cores
 from motif_lib.spark.memory import most_result_bytes
 from motif_lib.spark.session import step
 from motif_lib.spark.workers import WORKERS_TOO_SMALL, worker_room
+from motif_lib.table import Table, of_length
 
 log = logging.getLogger(__name__)
 
 Numbered = Iterable[tuple[int, Any]]
 _OUTPUT = pa.schema([("key", pa.int64()), ("value", pa.binary())])
-_VALUES_PER_PIECE = 2**18
+_VALUES_PER_PIECE, _ROWS_PER_TASK = 2**18, 2**24
 # Added up with each piece, to show that every task gave every piece once.
 _RECEIPT = "tasks and pieces"
 # Outputs up to this size in all go straight to the driver; larger ones are added up by Spark.
@@ -87,6 +89,28 @@ class SparkTasks(Runner):
             pieces[name].append(values)
         return {name: np.concatenate(values) for name, values in pieces.items()}
 
+    def table(
+        self,
+        step: str,
+        task: Callable[..., Iterable[pa.Table]],
+        shared: Sequence[Any],
+        items: Sequence[Any],
+        schema: pa.Schema,
+        rows: int,
+    ) -> Table:
+        if not self._workers_take(shared):
+            return Threads().table(step, task, shared, items, schema, rows)
+
+        def parts(outputs: Numbered) -> Iterator[pa.Table]:
+            return (part for _, output in outputs for part in output)
+
+        count = min(len(items), max(4 * self.most_workers, rows // _ROWS_PER_TASK))
+        frame = self._tasks(
+            task, shared, items, parts, count, plain_strings(schema.empty_table()).schema
+        )
+        self._shipped = []  # Spark removes them, once nothing refers to the table
+        return of_length(frame, rows)
+
     def _workers_take(self, shared: Sequence[Any]) -> bool:
         if self.is_distributed:
             try:
@@ -123,6 +147,7 @@ class SparkTasks(Runner):
         items: Sequence[Any],
         rows: Callable[[Numbered], Iterator[pa.Table]],
         count: int,
+        schema: pa.Schema = _OUTPUT,
     ) -> DataFrame:
         handles = self._share(shared)
 
@@ -133,7 +158,7 @@ class SparkTasks(Runner):
                     mine = range(first, len(items), count)
                     yield from rows(zip(mine, map(partial(task, *values), items[first::count])))
 
-        return map_partitions(self.spark.range(0, count, 1, max(count, 1)), run, _OUTPUT)
+        return map_partitions(self.spark.range(0, count, 1, max(count, 1)), run, schema)
 
     def _collect(self, description: str, frame: DataFrame) -> list[tuple[int, bytes]]:
         log.info("%s: running on Spark", description)

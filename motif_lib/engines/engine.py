@@ -18,7 +18,7 @@ from motif_lib.engines.runner import Runner, Workload
 from motif_lib.errors import Warnings
 from motif_lib.graph.columns import GRAPH
 from motif_lib.graph.groups import Groups
-from motif_lib.graph.memory import EdgeList, Graph, GraphStats
+from motif_lib.graph.memory import EdgeList, Graph, GraphStats, simple_graph
 from motif_lib.hints import SparkSession
 from motif_lib.reading.files import local_files
 from motif_lib.reading.groups import collection_of, groups_of
@@ -114,6 +114,12 @@ class Engine(ExitStack):
     def place_apart(self, rows: Unplaced, workload: Workload) -> PlacedGraph:
         """One of several graphs. It stays off the driver, unless its method needs it whole."""
         return self.place(rows, workload)
+
+    def hold(self, rows: Any, workload: Workload, keeps_rows: bool) -> Unplaced:
+        """``rows`` with their columns: here if each task can hold them, and otherwise on Spark."""
+        if isinstance(rows, Graph):
+            return rows
+        return simple_graph(rows, self.reading.directed, keeps_rows)
 
     def load(self, source: Any, workload: Workload) -> PlacedGraph:
         return self.place(self.read(source), workload)

@@ -19,6 +19,18 @@ from motif_lib.spelling import option
 log = logging.getLogger(__name__)
 
 
+def accepts(check: MemoryCheck, requested: str, workload: Workload) -> bool:
+    """Whether the graph is to be broadcast. That is the faster engine wherever the graph fits."""
+    if requested == "broadcast" and not check.fits:
+        other = workload.instead or option("engine", "graphframes")
+        raise MotifError(
+            f"the graph is too large to broadcast: {check.reason}. Raise that, or use {other}"
+        )
+    if requested == "auto":
+        log.info("engine %s: %s", "broadcast" if check.fits else "graphframes", check.reason)
+    return check.fits
+
+
 def place(
     opened: Graph | EdgeFrame,
     requested: str,
@@ -26,30 +38,16 @@ def place(
     spark: SparkSession,
     get_rounds: Callable[[], Rounds],
 ) -> Graph | ShardedGraph:
-    """``broadcast`` is the faster engine wherever the graph fits it."""
-
-    def accepts(check: MemoryCheck) -> bool:
-        if requested == "broadcast" and not check.fits:
-            other = workload.instead or option("engine", "graphframes")
-            raise MotifError(
-                f"the graph is too large to broadcast: {check.reason}. Raise that, or use {other}"
-            )
-        if requested == "auto":
-            engine = "broadcast" if check.fits else "graphframes"
-            log.info("engine %s: %s", engine, check.reason)
-        return check.fits
-
     if isinstance(opened, Graph):
-        stats = opened.stats
         if requested != "graphframes" and accepts(
-            check_memory(spark, stats.edges, stats.vertices, 0, workload)
+            check(opened, workload, spark), requested, workload
         ):
             return opened
         opened, requested = distribute_graph(spark, opened), "graphframes"
     if requested != "graphframes":
         # Rows that fit as they stand are cleaned on the driver, which is quicker than a shuffle.
-        check = _check_rows(opened, workload)
-        if check.fits and accepts(check):
+        room = check(opened, workload, spark)
+        if room.fits and accepts(room, requested, workload):
             return collect_graph(opened)
 
     rounds = get_rounds()
@@ -57,19 +55,23 @@ def place(
     clean = cleaning.clean(opened, rounds)
     if requested != "graphframes":
         frame = clean.frame()
-        if accepts(check_memory(spark, frame.rows, frame.declared_rows, frame.bytes, workload)):
+        room = check_memory(spark, frame.rows, frame.declared_rows, frame.bytes, workload)
+        if accepts(room, requested, workload):
             return collect_graph(frame)
     return ShardedGraph(clean, rounds)
 
 
-def _check_rows(frame: EdgeFrame, workload: Workload) -> MemoryCheck:
-    def with_vertices(vertices: int) -> MemoryCheck:
-        return check_memory(frame.spark, frame.rows, vertices, frame.bytes, workload)
+def check(rows: Graph | EdgeFrame, workload: Workload, spark: SparkSession) -> MemoryCheck:
+    """Of rows as they stand."""
+    if isinstance(rows, Graph):
+        edges = rows.stats.edges if rows.rows is None else len(rows.rows.src)
+        return check_memory(spark, edges, rows.stats.vertices, 0, workload)
 
-    check = with_vertices(2 * frame.rows + frame.declared_rows)
-    if check.fits or not with_vertices(0).fits:
-        return check
-    with step(frame.spark, "estimate the number of vertices"):
-        return with_vertices(
-            frame.all_ids().selectExpr("approx_count_distinct(id)").collect()[0][0]
-        )
+    def with_vertices(vertices: int) -> MemoryCheck:
+        return check_memory(spark, rows.rows, vertices, rows.bytes, workload)
+
+    room = with_vertices(2 * rows.rows + rows.declared_rows)
+    if room.fits or not with_vertices(0).fits:
+        return room
+    with step(spark, "estimate the number of vertices"):
+        return with_vertices(rows.all_ids().selectExpr("approx_count_distinct(id)").collect()[0][0])

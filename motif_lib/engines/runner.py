@@ -6,6 +6,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+import pyarrow as pa
+
+from motif_lib.table import Table
 
 Output = TypeVar("Output")
 Arrays = Mapping[str, np.ndarray]
@@ -44,6 +47,18 @@ class Runner(ABC):
     ) -> dict[str, np.ndarray]:
         """The sum of outputs that are integer arrays by name."""
         return add_up(self.map(step, task, shared, items))
+
+    @abstractmethod
+    def table(
+        self,
+        step: str,
+        task: Callable[..., Iterable[pa.Table]],
+        shared: Sequence[Any],
+        items: Sequence[Any],
+        schema: pa.Schema,
+        rows: int,
+    ) -> Table:
+        """The ``rows`` that the tasks give. They run whenever it is read, also after this call."""
 
 
 def add_up(outputs: Iterable[Arrays]) -> dict[str, np.ndarray]:

@@ -178,6 +178,24 @@ class SparkEngine(Engine):
             )
         return InShards(graph)
 
+    def can_hold(self, rows: Unplaced, workload: Workload) -> bool:
+        return (
+            self._requested != "graphframes"
+            and placement.check(rows, workload, self.scope.spark).fits
+        )
+
+    def hold(self, rows: Any, workload: Workload, keeps_rows: bool) -> Unplaced:
+        if isinstance(rows, EdgeList) and self._requested != "graphframes":
+            rows = super().hold(rows, workload, keeps_rows)
+        if self._requested != "graphframes":
+            check = placement.check(rows, workload, self.scope.spark)
+            if placement.accepts(check, self._requested, workload):
+                rows = rows if isinstance(rows, Graph) else collect_edges(rows)
+                return super().hold(rows, workload, keeps_rows)
+        self.name = "graphframes"
+        rows = rows.row_list() if isinstance(rows, Graph) else rows
+        return as_frame(rows, self.scope.spark, self.reading)
+
     def load_whole(self, source: Any, workload: Workload) -> Graph:
         graph = self._move(self.read(source), "broadcast", workload)
         assert isinstance(graph, Graph)
@@ -232,6 +250,7 @@ class CollectingEngine(SparkEngine):
     """The local engine, for input that only Spark can read: Spark reads, and threads count."""
 
     place, load_whole, compute = Engine.place, Engine.load_whole, Engine.compute
+    hold = Engine.hold
     rows, rows_of_all, by_group = Engine.rows, Engine.rows_of_all, Engine.by_group
 
     @cached_property

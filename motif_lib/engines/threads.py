@@ -2,14 +2,18 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from functools import partial
+from itertools import islice
 from typing import Any
+
+import pyarrow as pa
 
 from motif_lib.engines.runner import Output, Runner
 from motif_lib.machine import machine_cores
-from motif_lib.waiting import in_background, result_of, tracked
+from motif_lib.table import Streamed, Table
+from motif_lib.waiting import abandon, in_background, result_of, tracked
 
 _EDGES_WORTH_THREADS = 10**5
 
@@ -23,6 +27,42 @@ class Threads(Runner):
     ) -> Iterator[Output]:
         outputs = self._outputs(partial(task, *shared), items, may_be_long=bool(step))
         return tracked(step, outputs, len(items)) if step else outputs
+
+    def table(
+        self,
+        step: str,
+        task: Callable[..., Iterable[pa.Table]],
+        shared: Sequence[Any],
+        items: Sequence[Any],
+        schema: pa.Schema,
+        rows: int,
+    ) -> Table:
+        return Streamed(partial(self._stream, step, partial(task, *shared), items), schema, rows)
+
+    def _stream(
+        self, step: str, task: Callable[[Any], Iterable[Output]], items: Sequence[Any]
+    ) -> Iterator[Output]:
+        """Several tasks advance at once, each by one part, and they take turns in a fixed order."""
+        waiting, running = iter(tracked(step, items, len(items))), deque[Any]()
+
+        def advance(parts: Iterator[Output]) -> None:
+            running.append((parts, in_background(partial(next, parts, None))))
+
+        try:
+            for item in islice(waiting, self.workers):
+                advance(iter(task(item)))
+            while running:
+                parts, future = running[0]
+                part = result_of(future)
+                running.popleft()
+                if part is not None:
+                    advance(parts)
+                    yield part
+                for item in islice(waiting, part is None):
+                    advance(iter(task(item)))
+        finally:
+            for _, future in running:
+                abandon(future)
 
     def _outputs(
         self, task: Callable[[Any], Output], items: Sequence[Any], may_be_long: bool
@@ -44,7 +84,7 @@ class Threads(Runner):
                 yield result_of(running.popleft())
         finally:
             for future in running:
-                future.cancel()
+                abandon(future)
 
 
 def threads_for(edges: int) -> Threads:

@@ -26,7 +26,7 @@ from motif_lib.spark.arrow import collect, distribute, from_lists
 from motif_lib.spark.session import step
 
 # One task's result is copied several times in the driver's heap.
-_BYTES_PER_RESULT = 32 << 20
+_BYTES_PER_RESULT, _BYTES_PER_VALUE = 32 << 20, 16
 _WIDER = {"tinyint": "bigint", "smallint": "bigint", "int": "bigint", "float": "double"}
 
 
@@ -56,7 +56,8 @@ class EdgeFrame:
 
     @property
     def bytes(self) -> int:
-        return int(self.id_bytes * (2 * self.rows + self.declared_rows))
+        ids = self.id_bytes * (2 * self.rows + self.declared_rows)
+        return int(ids) + _BYTES_PER_VALUE * self.rows * len(self.fields)
 
     @property
     def fields(self) -> list[str]:

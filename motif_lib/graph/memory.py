@@ -11,11 +11,13 @@ from motif_lib.errors import MotifError
 from motif_lib.graph.columns import (
     DIRECTION,
     GRAPH,
+    SIDE,
     Chunks,
     Columns,
     graph_column,
     in_chunks,
     stacked,
+    taken,
     whole,
 )
 from motif_lib.graph.ids import decoded, integers, lower_case, number_ids
@@ -54,6 +56,14 @@ class Ranked(NamedTuple):
     states: np.ndarray | None = None  # if it is directed, its ``edge_states``
     # In a union of small graphs, each one's first vertex, and then the number of all vertices.
     starts: np.ndarray | None = None
+
+
+class Rows(NamedTuple):
+    """A source's rows without its self-loops. Their ends are vertices of the ``Csr``."""
+
+    src: np.ndarray
+    dst: np.ndarray
+    columns: Columns
 
 
 @dataclass
@@ -115,6 +125,12 @@ class Graph:
     vertex_columns: Columns = field(default_factory=dict)  # one for each of `ids`
     doubts: tuple[str, ...] = ()  # about how it was read, for every result that it leads to
     starts: np.ndarray | None = None  # as in `Ranked`. The ids are then sorted within each graph
+    rows: Rows | None = None  # if they were asked for
+    # What calls leave for later ones: how to read its source again, and what they made of it.
+    kept: dict[str, Any] = field(default_factory=dict)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"kept": {}}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "vertex_columns" not in state:  # an earlier release had a field for each column
@@ -123,7 +139,7 @@ class Graph:
             if graphs is not None:
                 names, places = np.unique(graphs, return_inverse=True)
                 state["vertex_columns"] = {GRAPH: graph_column(places, integers(names))}
-        vars(self).update(state)
+        vars(self).update({"kept": {}} | state)
 
     @property
     def graph_of(self) -> np.ndarray | None:
@@ -137,6 +153,12 @@ class Graph:
         if (column := self.edge_columns.get(DIRECTION)) is None:
             return None
         return np.frombuffer(column.buffers()[1], np.uint8, len(column))
+
+    def states_of(self, passes: np.ndarray) -> np.ndarray:
+        """The ``states`` that some of its ``rows`` give. An edge that has none of them gets 0."""
+        assert self.rows is not None
+        same = np.arange(self.csr.n, dtype=np.uint32)
+        return edge_states(self.csr, same, self.rows.src[passes], self.rows.dst[passes])
 
     def __repr__(self) -> str:
         arcs = "" if self.states is None else f", {self.stats.arcs:,} arcs"
@@ -177,24 +199,42 @@ class Graph:
         ends = [self.ids.take(src)], [self.ids.take(dst)]
         return EdgeList(*ends, [self.ids], vertex_columns=in_chunks(self.vertex_columns))
 
+    def row_list(self) -> EdgeList:
+        """Its ``rows`` if it has kept them, and otherwise its ``edge_list``."""
+        if self.rows is None:
+            return self.edge_list()
+        ids = self.ids.take(self.positions())
+        ends = [ids.take(self.rows.src)], [ids.take(self.rows.dst)]
+        columns = in_chunks(self.rows.columns), in_chunks(self.vertex_columns)
+        return EdgeList(*ends, [self.ids], 0, *columns)
 
-def simple_graph(edges: EdgeList, directed: bool = False) -> Graph:
+
+def simple_graph(edges: EdgeList, directed: bool = False, keeps_rows: bool = False) -> Graph:
     """Drop repeats and self-loops, and unless it is wanted direction. Every id stays a vertex."""
     if len(edges) < _ROWS_WORTH_WAITING_FOR:
-        return _simple_graph(edges, directed)
+        return _simple_graph(edges, directed, keeps_rows)
     with progress("build the graph", lambda: 0):
-        return result_of(in_background(lambda: _simple_graph(edges, directed)))
+        return result_of(in_background(lambda: _simple_graph(edges, directed, keeps_rows)))
 
 
-def _simple_graph(edges: EdgeList, directed: bool) -> Graph:
+def _simple_graph(edges: EdgeList, directed: bool, keeps_rows: bool) -> Graph:
     check_fits(len(edges), sum(map(len, edges.vertices)))
     ids, (src, dst, declared) = number_ids([edges.src, edges.dst, edges.vertices])
-    graph = numbered_graph(ids, src, dst, directed)
+    graph, rows = numbered_graph(ids, src, dst, directed), None
+    if keeps_rows:
+        rows = Rows(graph.rank[src], graph.rank[dst], whole(edges.columns))
+        if graph.stats.self_loops_dropped:
+            rows = rows_at(rows, np.flatnonzero(src != dst))
     return replace(
         graph,
         stats=replace(graph.stats, bad_rows_skipped=edges.bad_rows),
-        vertex_columns=_by_vertex(whole(edges.vertex_columns), declared, len(ids)),
+        vertex_columns=_by_vertex(whole(edges.vertex_columns), declared, ids),
+        rows=rows,
     )
+
+
+def rows_at(rows: Rows, places: np.ndarray) -> Rows:
+    return Rows(rows.src[places], rows.dst[places], taken(rows.columns, places))
 
 
 def numbered_graph(
@@ -216,16 +256,27 @@ def _direction(states: np.ndarray | None) -> Columns:
     return {DIRECTION: pa.Array.from_buffers(pa.uint8(), len(states), [None, pa.py_buffer(states)])}
 
 
-def _by_vertex(columns: Columns, declared: np.ndarray, vertices: int) -> Columns:
-    """Each vertex's first value that is not null, from those of the ``declared`` ones."""
+def _by_vertex(columns: Columns, declared: np.ndarray, ids: pa.Array) -> Columns:
+    """Each vertex's value, from those of the ``declared`` ones that are not null."""
 
-    def first(values: pa.Array) -> pa.Array:
+    def own(name: str, values: pa.Array) -> pa.Array:
         known = np.flatnonzero(np.asarray(values.is_valid()))[::-1]
-        row = np.full(vertices, -1)
+        row = np.full(len(ids), -1)
         row[declared[known]] = known
+        if name not in (GRAPH, SIDE) and len(again := known[row[declared[known]] != known]):
+            codes = np.asarray(values.dictionary_encode().indices.fill_null(0))
+            for other in again[codes[again] != codes[row[declared[again]]]][:1]:
+                raise MotifError(listed_twice(ids[declared[other]].as_py(), name))
         return values.take(pa.array(row, mask=row < 0))
 
-    return {name: first(values) for name, values in columns.items()}
+    return {name: own(name, values) for name, values in columns.items()}
+
+
+def listed_twice(vertex: object, column: str) -> str:
+    return (
+        f"the vertex {vertex!r} is listed with two values of {column!r}. "
+        "Keep one row for each vertex"
+    )
 
 
 def check_fits(rows: int, vertices: int = 0) -> None:

@@ -85,3 +85,25 @@ def _prefetch(_context: Any, array: Any, index: Any) -> Any:
 
 # prefetch(array, index) starts to load an element. An index out of bounds does no harm.
 prefetch: Any = _prefetch
+
+
+@intrinsic
+def _borrowed(_context: Any, arrays: Any) -> Any:
+    def without_owner(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+        if isinstance(kind, numba.types.Array):
+            array = context.make_array(kind)(context, builder, value)
+            array.meminfo = cgutils.get_null_value(array.meminfo.type)
+            return array._getvalue()
+        for i, inner in enumerate(kind if isinstance(kind, numba.types.BaseTuple) else ()):
+            part = without_owner(context, builder, inner, builder.extract_value(value, i))
+            value = builder.insert_value(value, part, i)
+        return value
+
+    return arrays(arrays), lambda context, builder, _, args: without_owner(
+        context, builder, arrays, args[0]
+    )
+
+
+# A kernel's arguments, in a tuple, without the counts of references that Numba keeps for arrays.
+# In a loop with many branches it fails to remove those, and they take most of the time.
+borrowed: Any = _borrowed

@@ -103,9 +103,10 @@ def sketch_frame(parameters: SketchParameters, frame: EdgeFrame) -> np.ndarray:
     """As a Spark aggregation: a sketch of each partition, then their sum."""
     from pyspark.sql import functions as F
 
+    from motif_lib.arrow import rebatch
     from motif_lib.graph.checksum import Tally
     from motif_lib.graph.frames import edge_list_of
-    from motif_lib.spark.arrow import Batches, collect, map_partitions, rebatch
+    from motif_lib.spark.arrow import Batches, collect, map_partitions
     from motif_lib.spark.session import step
 
     def partial_sums(batches: Batches) -> Iterator[pa.Table]:

@@ -44,6 +44,12 @@ _ATTRIBUTE = re.compile(
 )
 
 
+class MissingColumn(MotifError):
+    def __init__(self, message: str, column: str = "") -> None:
+        super().__init__(message)
+        self.column = column
+
+
 def _plain(name: str) -> str:
     """Also without what Neo4j puts around START_ID and END_ID."""
     return re.sub(r".*:(?=(start|end)_id)|(?<=_id)\(.*|[\W_]", "", name.lower())
@@ -121,15 +127,30 @@ def find_column(
     has = ", ".join(map(repr, names[:20])) or "none"
     if names and not any(names):
         has = f"{len(names)} without names, which {option('columns')} gives them"
-    raise MotifError(
+    raise MissingColumn(
         f"{where} has no column {wanted!r} for {option(keyword)}.{suggestion(str(wanted), names)} "
-        f"Its columns, from 0: {has}{more}"
+        f"Its columns, from 0: {has}{more}",
+        str(wanted),
     )
 
 
-def wanted_columns(names: Sequence[str], options: ReadOptions, where: str) -> dict[str, int]:
-    """Their positions. Vertices are read first, and the edges must have those that they lack."""
+def wanted_columns(
+    names: Sequence[str], options: ReadOptions, where: str, ends: Sequence[int] = ()
+) -> dict[str, int]:
+    """Their positions, and those of any that are carried along beside the ``ends``."""
+    found = _named_columns(names, options, where)
+    for place, name in enumerate(names if options.carries else ()):
+        key = name.strip().lower()
+        is_beside = key and place not in ends and key not in ("src", "dst")
+        if is_beside and options.beside_ends.setdefault(key, True) and key not in found:
+            found[key], options.names[key] = place, name.strip()
+    return found
+
+
+def _named_columns(names: Sequence[str], options: ReadOptions, where: str) -> dict[str, int]:
+    """Vertices are read first, and the edges must have those that they lack."""
     found = {}
+    options.offered[options.vertex_list] = names
     for wanted, keyword in options.wanted.items():
         key = str(wanted)
         if not (options.vertex_list or key in options.on_vertices):
@@ -162,7 +183,7 @@ def pick_columns(
     names: Sequence[str], options: ReadOptions, where: str, words: Sequence[int] = ()
 ) -> tuple[int, int]:
     """The positions of the two ends. ``words`` are the columns known to hold no numbers."""
-    wanted = wanted_columns(names, options, where).values()
+    wanted = _named_columns(names, options, where).values()
     others = [i for i in range(len(names)) if i not in wanted]
     are_settled = not wanted or options.src is not None or (options.vertex_list and not others)
     if are_settled or usual_pair(names, surely_names=False):

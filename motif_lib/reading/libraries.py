@@ -35,10 +35,10 @@ def igraph_edges(graph: Any, options: ReadOptions) -> EdgeList:
     ends = np.fromiter(chain.from_iterable(graph.get_edgelist()), np.int64)
     rows = EdgeList([ids.take(integers(ends[::2]))], [ids.take(integers(ends[1::2]))], [ids])
     vs, es, name = graph.vs, graph.es, "the graph"
-    if options.wanted:
+    if options.reads_columns:
         of_vertices = options.for_vertices()
         rows.vertex_columns = attributes(vs.attributes(), vs.__getitem__, name, of_vertices)
-    if options.wanted and len(rows):
+    if options.reads_columns and len(rows):
         rows.columns = attributes(es.attributes(), es.__getitem__, name, options)
     rows = with_sides(rows, vs["type"]) if _has_igraph_sides(graph) else rows
     return with_direction(rows, graph.is_directed(), options)
@@ -55,7 +55,7 @@ def networkx_edges(
     graph: Any, options: ReadOptions, name: str = "the graph", is_saved: bool = False
 ) -> EdgeList:
     rows = _labelled_edges(list(graph), graph.edges())
-    if options.wanted:
+    if options.reads_columns:
         nodes, edges = list(graph.nodes.values()), [each[2] for each in graph.edges(data=True)]
         rows.vertex_columns = record_attributes(nodes, name, options.for_vertices(), is_saved)
         rows.columns = record_attributes(edges, name, options, is_saved)

@@ -33,6 +33,7 @@ class ReadOptions:
     directed: bool = False
     # The columns to read beside the ids, by name or position, each with the keyword that wants it.
     wanted: Mapping[str | int, str] = field(default_factory=dict)
+    carries: bool = False  # whether the edges' other named columns are read too, where they can be
     # A vertex list is read as an edge list whose two ends are its id column.
     vertex_list: bool = False
     # The readers note here which of the options above applied to what they read.
@@ -42,6 +43,9 @@ class ReadOptions:
     names: dict[str, str] = field(default_factory=dict, compare=False)
     surveys: dict[str, Survey] = field(default_factory=dict, compare=False)
     on_vertices: set[str] = field(default_factory=set, compare=False)
+    # The names that the vertices have, under True, and those that the edges have.
+    offered: dict[bool, Sequence[str]] = field(default_factory=dict, compare=False)
+    beside_ends: dict[str, bool] = field(default_factory=dict, compare=False)  # and if it was read
     # By file and kind, the rows that are no edges. A file that is read twice counts once.
     other_rows: dict[tuple[str, str], int] = field(default_factory=dict, compare=False)
     warnings: Warnings = field(default_factory=Warnings, compare=False)
@@ -71,6 +75,20 @@ class ReadOptions:
         vars(self).update(vars(ReadOptions()) | state)  # an earlier release's pickle lacks some
 
     @property
+    def reads_columns(self) -> bool:
+        return bool(self.wanted) or self.carries
+
+    def carried(self) -> list[str]:
+        return [key for key, is_read in self.beside_ends.items() if is_read]
+
+    def leave_out(self, key: str, error: MotifError) -> None:
+        """A column that cannot be read stops the call only if the call named it."""
+        if key in map(str, self.wanted):
+            raise error
+        self.beside_ends[key] = False
+        self.warnings.add(f"a column is left out, because {error}")
+
+    @property
     def names_columns(self) -> bool:
         """Whether the source is known to be a table, so that its kind need not be guessed."""
         return self.is_one_table or any(str(each) not in self.on_vertices for each in self.wanted)
@@ -94,7 +112,7 @@ class ReadOptions:
             self.warnings.add(message)
 
     def for_vertices(self) -> "ReadOptions":
-        same = ("comments", "ignore_case", "types", "wanted", "warnings", "doubts")
+        same = ("comments", "ignore_case", "types", "wanted", "warnings", "doubts", "offered")
         shared = {name: getattr(self, name) for name in (*same, "names", "surveys", "on_vertices")}
         return ReadOptions(vertex_list=True, columns=self.vertex_columns, **shared)
 

@@ -31,7 +31,8 @@ def picked_edges(
 ) -> Iterator[EdgeList]:
     """From any table with columns of the ``given`` names. Null and '' are missing."""
     names = named(given, options, name)
-    ends, wanted = pick_columns(names, options, name), wanted_columns(names, options, name)
+    ends = pick_columns(names, options, name)
+    wanted = wanted_columns(names, options, name, ends)
     kind, first_row = gephi_type(names, options), 1
     for batch in batches_of([*ends, *wanted.values(), *kind]):
         ids = [as_ids(column, f"an id column of {name}") for column in batch[:2]]

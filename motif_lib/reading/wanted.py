@@ -12,7 +12,7 @@ from motif_lib.errors import MotifError
 from motif_lib.graph.columns import Chunks, Columns, combined, in_chunks, plain
 from motif_lib.graph.ids import TEXT, decoded
 from motif_lib.graph.memory import EdgeList
-from motif_lib.reading.columns import wanted_columns
+from motif_lib.reading.columns import MissingColumn, wanted_columns
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.values.survey import Place, Survey, Where, survey
 from motif_lib.reading.values.types import ColumnType, doubts, settle
@@ -52,7 +52,11 @@ def handed_over(columns: Columns, place: Place, options: ReadOptions, is_saved: 
     chunks = {}
     for key, given in columns.items():
         as_said = decoded(given).cast(TEXT) if options.type_of(key) == "text" else given
-        values = plain(as_said, f"the column {options.names[key]!r}")
+        try:
+            values = plain(as_said, f"the column {options.names[key]!r}")
+        except MotifError as error:
+            options.leave_out(key, error)
+            continue
         to_parse = is_saved or is_to_parse(key, values.type == TEXT, options)
         options.surveys.setdefault(key, Survey()).add(survey(values, place, to_parse))
         chunks[key] = [values]
@@ -76,7 +80,7 @@ def attributes(
 def record_attributes(
     records: Sequence[Mapping[Any, Any]], where: str, options: ReadOptions, is_saved: bool = False
 ) -> Chunks:
-    if not (records and options.wanted):
+    if not (records and options.reads_columns):
         return {}
     return attributes(
         list(dict.fromkeys(name for record in records for name in record)),
@@ -94,9 +98,10 @@ def with_wanted(rows: EdgeList, where: str, options: ReadOptions) -> EdgeList:
             options.on_vertices.add(key)
         is_lacking = key not in rows.columns and key not in options.on_vertices
         if is_lacking and len(rows) and not options.vertex_list:
-            raise MotifError(
+            raise MissingColumn(
                 f"{option(keyword)} needs a table with columns, a graph with attributes or a "
-                f"list of {option('vertices')} that has {wanted!r}, and {where} has no such column"
+                f"list of {option('vertices')} that has {wanted!r}, and {where} has no such column",
+                key,
             )
     return rows
 
@@ -113,7 +118,13 @@ def column_types(options: ReadOptions) -> dict[str, ColumnType]:
     types = {}
     for key, found in options.surveys.items():
         name, said = options.names[key], options.type_of(key)
-        types[key] = settle(name, found, said, key in needed, skip)
+        is_named = said is not None or key in map(str, options.wanted)
+        try:
+            types[key] = settle(name, found, said, key in needed, skip and is_named)
+        except MotifError:
+            if is_named:
+                raise
+            types[key] = ColumnType(TEXT)  # one that is only carried along stays as it is written
         for doubt in doubts(name, found, types[key]) if said is None and key in needed else ():
             options.doubt(doubt)
     return types
@@ -127,7 +138,7 @@ def complete_rows(columns: Columns, needed: Sequence[str]) -> pa.Array | None:
 
 def typed(edges: EdgeList, options: ReadOptions) -> EdgeList:
     """Each wanted column in one piece and in its type, without rows that lack a needed value."""
-    if not options.wanted:
+    if not options.reads_columns:
         return edges
     types, needed = column_types(options), needed_columns(options)
 
@@ -135,12 +146,13 @@ def typed(edges: EdgeList, options: ReadOptions) -> EdgeList:
         return {
             key: combined(list(map(types.get(key, ColumnType()).convert, parts)), key)
             for key, parts in chunks.items()
+            if options.beside_ends.get(key, True)
         }
 
     # A source without rows may not have said which columns it has.
     lacking: Chunks = {
         str(key): [] for key in options.wanted if str(key) not in edges.vertex_columns
-    }
+    } | {key: [] for key in options.carried()}
     columns, vertex_columns = converted(lacking | edges.columns), converted(edges.vertex_columns)
     if (kept := complete_rows(columns, needed)) is not None:
         columns = {key: values.filter(kept) for key, values in columns.items()}

@@ -3,11 +3,13 @@
 from motif_lib.result.analysis import CompareResult, FitResult, GenerateResult
 from motif_lib.result.base import Result
 from motif_lib.result.counting import InfoResult, ProfileResult, SketchResult
+from motif_lib.result.finding import FindResult
 from motif_lib.result.sampling import PlanResult, SampleResult
 from motif_lib.result.significance import SignificanceResult
 
 __all__ = [
     "CompareResult",
+    "FindResult",
     "FitResult",
     "GenerateResult",
     "InfoResult",

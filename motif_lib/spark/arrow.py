@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema
 
-from motif_lib.arrow import plain_strings
+from motif_lib.arrow import ROWS_PER_CALL, plain_strings, rebatch
 from motif_lib.spark.session import context_of
 from motif_lib.spelling import flags, uses_flags
 
@@ -25,7 +25,7 @@ _BYTES_PER_BROADCAST, _TASKS_PER_BROADCAST = 16 << 20, 4
 # Spark Connect uploads local data of over 64 MB beside the query, whose own size is limited.
 _BYTES_PER_UPLOAD = 66 << 20
 _BYTES_PER_LIST = 1024
-_ROWS_PER_CALL, _BYTES_PER_CALL = 2**16, 8 << 20
+_BYTES_PER_CALL = 8 << 20
 
 
 def arrow_schema(frame: DataFrame) -> pa.Schema:
@@ -45,7 +45,7 @@ def map_partitions(
             batches = (pa.record_batch(batch.columns, names) for batch in batches)
         with flags(as_flags):
             for table in function(batches):
-                yield from plain_strings(table).cast(schema).to_batches(_ROWS_PER_CALL)
+                yield from plain_strings(table).cast(schema).to_batches(ROWS_PER_CALL)
         _forget_zip_folders()
 
     return frame.mapInArrow(run, from_arrow_schema(schema, prefer_timestamp_ntz=True))
@@ -72,23 +72,6 @@ def as_lists(columns: Mapping[str, pa.Array]) -> dict[str, pa.Array]:
 
 def from_lists(table: pa.Table) -> pa.Table:
     return pa.table([pc.list_flatten(column) for column in table.columns], table.column_names)
-
-
-def rebatch(batches: Batches, size: int = 0) -> Iterator[pa.Table]:
-    """Spark's batches of 10,000 rows are too small to cover the cost of a call.
-
-    The tables have ``size`` bytes, if that is given.
-    """
-    waiting: list[pa.RecordBatch] = []
-    held = 0
-    for batch in batches:
-        waiting.append(batch)
-        held += batch.nbytes if size else len(batch)
-        if held >= (size or _ROWS_PER_CALL):
-            yield pa.Table.from_batches(waiting).combine_chunks()
-            waiting, held = [], 0
-    if sum(map(len, waiting)):
-        yield pa.Table.from_batches(waiting).combine_chunks()
 
 
 def plain_rows(batches: Batches, size: int = 0) -> Iterator[pa.Table]:

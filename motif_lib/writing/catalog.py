@@ -25,7 +25,7 @@ from motif_lib.table import Table
 # All that any command writes.
 _PARTS = ("summary", "counts", "vertices", "edges", "sketch", "graphs", "distances", "models")
 # A user may have had a table of such a name before we did, and it is in the way only if needed.
-_LATER_PARTS = ("groups",)
+_LATER_PARTS = ("groups", "instances", "classes")
 _OWNER = "motif_lib.result"
 _NOT_INSTALLED = "ClassNotFoundException|DATA_SOURCE_NOT_FOUND"
 
@@ -193,7 +193,11 @@ def read_table(spark: SparkSession, name: str) -> tuple[bytes | str, Callable[[s
     def table_of(part: str) -> Table:
         mine = rows.where(F.col("part") == part)
         # These tables are large, and are sorted by id when they are collected.
-        in_order = mine if part in ("vertices", "edges", "groups") else mine.orderBy("position")
+        in_order = (
+            mine
+            if part in ("vertices", "edges", "groups", "instances")
+            else mine.orderBy("position")
+        )
         return Table(in_order.select(f"{quoted('r', part)}.*"))
 
     ((text,),) = rows.where("part = 'summary'").select("r.summary.summary").collect()

@@ -90,6 +90,19 @@ class Delivery:
                 "directly in it"
             )
 
+    @property
+    def gathers(self) -> bool:
+        """Whether each table has to come to this process whole."""
+        return self._format == "csv"
+
+    @property
+    def streams(self) -> bool:
+        """Whether a table that this process makes can be written a part at a time."""
+        return self._folder is not None and self._table is None and not self.gathers
+
+    def free_bytes(self) -> int | None:
+        return self._folder.free_bytes() if self._folder else None
+
     def write(self, contents: Contents) -> dict[str, Any]:
         """Returns the summary as written."""
         summary, tables, orbits, page, input_rows = contents

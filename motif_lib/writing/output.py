@@ -3,8 +3,10 @@
 import json
 import os
 import re
+import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 from motif_lib.errors import MotifError
@@ -44,6 +46,12 @@ class Destination:
             self._storage, self._path = storage_for(self._name)
             self.is_empty = not self._replaceable()
             self._publisher = self._choose_publisher()
+
+    def free_bytes(self) -> int | None:
+        """If it is on a disk of this machine's."""
+        if not isinstance(self._storage, LocalStorage) or on_databricks():
+            return None
+        return shutil.disk_usage(next(filter(Path.exists, Path(self._path).parents))).free
 
     def _choose_publisher(self) -> Swap | Journal:
         if isinstance(self._storage, LocalStorage) and (swap := Swap(self._path)).works():

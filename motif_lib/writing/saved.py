@@ -14,7 +14,7 @@ from motif_lib.spark.names import names_a_table, table_parts
 from motif_lib.spark.session import active_session, get_session, on_cluster
 from motif_lib.storage.choose import storage_for
 from motif_lib.storage.local import LocalStorage
-from motif_lib.table import Table
+from motif_lib.table import Table, keyed
 from motif_lib.writing.journal import SUMMARY, Published
 from motif_lib.writing.output import FORMAT_VERSION
 
@@ -34,7 +34,10 @@ def read_saved(name: str) -> tuple[dict[str, Any], dict[str, Table]]:
                 f"up to {FORMAT_VERSION}: upgrade motif_lib"
             )
         # The summary has the counts too, and unrounded.
-        return summary, {each: table_of(each) for each in summary["tables"] if each != "counts"}
+        tables = {each: table_of(each) for each in summary["tables"] if each != "counts"}
+        if "instances" in tables:
+            keyed(tables["instances"], tables["instances"].columns)
+        return summary, tables
     except MotifError:
         raise
     except (ValueError, KeyError, TypeError, OSError, pa.ArrowException) as error:

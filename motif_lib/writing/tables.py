@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from motif_lib.arrow import WIDE
+from motif_lib.arrow import WIDE, rebatch
 from motif_lib.paths import spark_location, spark_uri
 from motif_lib.spark.session import is_spark_error, master_of, on_databricks, step
 from motif_lib.storage.base import Storage
 from motif_lib.storage.commits import aborted
 from motif_lib.storage.local import LocalStorage
-from motif_lib.table import Table, apply, verify_length
+from motif_lib.table import Table, apply, stream_of, verify_length
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame, SparkSession
@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 
 _ROWS_PER_PART = 2**21
 _BYTES_PER_FETCHED_PART = 128 << 20
+_BYTES_PER_ROW_GROUP = _BYTES_PER_STREAMED_PART = 4 << 20
 
 
 def counts_table(rows: Sequence[Mapping[str, Any]], is_estimate: bool) -> Table:
@@ -62,7 +63,28 @@ def write_table(table: Table, storage: Storage, folder: str) -> None:
             write = _write_on_spark if is_direct else _write_through_driver
             verify_length(table, name, write(frame, storage, folder))
 
-    apply(table, in_memory=in_memory, on_spark=on_spark)
+    if (parts := stream_of(table)) is None:
+        apply(table, in_memory=in_memory, on_spark=on_spark)
+    else:
+        verify_length(table, "write the table", _write_stream(parts, storage, folder))
+
+
+def _write_stream(parts: Iterator[pa.Table], storage: Storage, folder: str) -> int:
+    """Only one row group is ever held, and one file's bytes."""
+    import pyarrow.parquet as pq
+
+    schema, rows = next(parts).schema, 0
+    batches = (batch for part in parts for batch in part.to_batches())
+    groups = rebatch(batches, _BYTES_PER_ROW_GROUP)
+    for number, first in enumerate(groups):
+        with pq.ParquetWriter(sink := pa.BufferOutputStream(), schema) as writer:
+            for group in chain([first], groups):
+                writer.write_table(group)
+                rows += len(group)
+                if sink.tell() > _BYTES_PER_STREAMED_PART:
+                    break
+        storage.write(f"{folder}/part-{number:05}.parquet", sink.getvalue().to_pybytes())
+    return rows
 
 
 def _write_here(parts: Iterable[pa.Table], storage: Storage, folder: str) -> int:
@@ -79,7 +101,7 @@ def _write_here(parts: Iterable[pa.Table], storage: Storage, folder: str) -> int
 
 
 def _write_through_driver(frame: DataFrame, storage: Storage, folder: str) -> int:
-    from motif_lib.spark.arrow import arrow_schema, rebatch, stream
+    from motif_lib.spark.arrow import arrow_schema, stream
 
     log.info("the executors cannot write to the driver's disk, so the driver writes the table")
     batches = (batch for table in stream(frame) for batch in table.to_batches())

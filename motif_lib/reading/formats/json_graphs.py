@@ -35,7 +35,7 @@ def _edges(nodes: list[Any] | None, links: list[Any], file: File) -> EdgeList:
         return EdgeList.of(array_edges(links, file.name, file.options))
     records = list(map(_attributes, nodes or []))
     of_nodes = {}
-    if file.options.wanted and all(isinstance(each, dict) for each in records):
+    if file.options.reads_columns and all(isinstance(each, dict) for each in records):
         described = list(map(_flat, records))
         of_nodes = record_attributes(described, file.name, file.options.for_vertices(), True)
     # Only a bare list of edges is a table, whose two ends may be of different kinds.
@@ -105,7 +105,7 @@ def _table(links: Sequence[Any], file: File) -> tuple[list[str], Callable[[int],
     if not all(isinstance(each, dict) for each in records):
         raise file.error("each edge must be an object or a pair")
     keys = list(records[0]) if records else ["source", "target", *map(str, file.options.wanted)]
-    if records and file.options.wanted:
+    if records and file.options.reads_columns:
         records = list(map(_flat, records))
         keys = list(dict.fromkeys(key for record in records for key in record))
     names = [key if isinstance(key, str) else "" for key in keys]

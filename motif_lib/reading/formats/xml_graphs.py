@@ -54,7 +54,7 @@ class _Document:
         self._parser = parser = expat.ParserCreate("utf-8")
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.EntityDeclHandler = self._refuse_entity
-        if file.options.wanted:
+        if file.options.reads_columns:
             parser.CharacterDataHandler = self._text
         try:
             for block in file.blocks():
@@ -80,7 +80,7 @@ class _Document:
             self.graphs += len(self._tags) == 1
             is_directed = (given.get("edgedefault") or given.get("defaultedgetype")) == "directed"
             holder = {}
-        elif self.file.options.wanted:
+        elif self.file.options.reads_columns:
             holder = self._describe(tag, given)
         self._tags.append(tag)
         self._are_directed.append(is_directed)
@@ -93,7 +93,9 @@ class _Document:
         )
         own = given.get("type" if is_gexf else "directed")
         is_arc = self._are_directed[-1] if own is None else own in ("true", "1", "directed")
-        for name in given.keys() & _IN_THE_TAG if is_gexf and self.file.options.wanted else ():
+        for name in (
+            given.keys() & _IN_THE_TAG if is_gexf and self.file.options.reads_columns else ()
+        ):
             kind = "double" if name == "weight" else ""
             self.attributes.setdefault((tag, f"<{name}>"), _Attribute(name, tag, kind))
             values[f"<{name}>"] = given[name]
@@ -135,7 +137,7 @@ class _Document:
         raise self.file.error("XML entities are not read", self._parser.CurrentLineNumber)
 
     def columns(self, owner: str, elements: list[_Element], options: ReadOptions) -> Chunks:
-        if not (elements and options.wanted):
+        if not (elements and options.reads_columns):
             return {}
         name = self.file.name
         known = [(key, a) for (_, key), a in self.attributes.items() if a.owner in (owner, "all")]

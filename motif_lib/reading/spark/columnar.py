@@ -51,8 +51,9 @@ def columnar_frame(
     # Spark refuses a whole file over one column, such as the nanoseconds that pandas writes.
     schema = _parquet_schema(parts[0], tail)
     own = without(parts[0].constants, options)
-    wanted = wanted_columns(schema.names, own, parts[0].name).values()
-    picked = [schema.field(i) for i in (*pick_columns(schema.names, own, parts[0].name), *wanted)]
+    ends = pick_columns(schema.names, own, parts[0].name)
+    wanted = wanted_columns(schema.names, own, parts[0].name, ends).values()
+    picked = [schema.field(i) for i in (*ends, *wanted)]
     types = {f.name: _SPARK_TYPES.get(getattr(f.type, "value_type", f.type)) for f in picked}
     if None in types.values() or any(pa.types.is_nested(field.type) for field in picked):
         return None

@@ -76,7 +76,7 @@ def open_edges(source: Any, options: ReadOptions, scope: Scope) -> EdgeList | Ed
 def as_frame(rows: EdgeList | EdgeFrame, spark: SparkSession, options: ReadOptions) -> EdgeFrame:
     if isinstance(rows, EdgeFrame):
         return rows
-    frame = distribute_edges(spark, rows, list(map(str, options.wanted)))
+    frame = distribute_edges(spark, rows, [*map(str, options.wanted), *options.carried()])
     return replace(frame, directed=options.directed)
 
 

@@ -63,12 +63,16 @@ def frame_edges(
         raise MotifError(f"{name} is a stream: pass each of its batches, from foreachBatch")
     numbered, (src, dst), lost = id_columns(frame, name, options)
     picked = pick_columns(frame.columns, options, name)
-    wanted, rest = wanted_columns(frame.columns, options, name), [lost.alias("lost")]
-    for key, i in wanted.items():
+    wanted, rest = wanted_columns(frame.columns, options, name, picked), [lost.alias("lost")]
+    for key, i in list(wanted.items()):
         kind, where = frame.schema.fields[i].dataType, f"column {frame.columns[i]!r} of {name}"
-        rest.append(
-            as_value(F.col(f"c{i}"), kind, options.type_of(key), where).alias(field_of(key))
-        )
+        try:
+            rest.append(
+                as_value(F.col(f"c{i}"), kind, options.type_of(key), where).alias(field_of(key))
+            )
+        except MotifError as error:
+            options.leave_out(key, error)
+            del wanted[key]
     rows = numbered.select(src.alias("src"), dst.alias("dst"), *rest)
     for i in gephi_type(frame.columns, options):
         mutual = numbered.where(F.col(f"c{i}").cast("string").rlike(MUTUAL) & (src != dst))

@@ -14,6 +14,7 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
+from motif_lib.arrow import rebatch
 from motif_lib.errors import verify
 from motif_lib.graph.checksum import checksum_of
 from motif_lib.graph.columns import combined, field_of, whole
@@ -28,7 +29,7 @@ from motif_lib.reading.spark.tables import frame_kept_apart
 from motif_lib.reading.text.edgelist import ROW_KINDS, BadRow, Parsed, account
 from motif_lib.reading.text.lines import as_utf8
 from motif_lib.reading.wanted import add_surveys, handed_over
-from motif_lib.spark.arrow import Batches, as_lists, map_partitions, rebatch
+from motif_lib.spark.arrow import Batches, as_lists, map_partitions
 from motif_lib.spark.names import quoted
 from motif_lib.spark.scope import Scope
 

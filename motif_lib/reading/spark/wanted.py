@@ -9,6 +9,7 @@ from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 from pyspark.sql import types as T
 
+from motif_lib.arrow import rebatch
 from motif_lib.errors import MotifError
 from motif_lib.graph.columns import field_of, name_of, wrong_type
 from motif_lib.graph.conversions import with_columns_mapped
@@ -17,7 +18,7 @@ from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.values.survey import Survey, survey
 from motif_lib.reading.values.types import ColumnType
 from motif_lib.reading.wanted import add_surveys, column_types, complete_rows, needed_columns
-from motif_lib.spark.arrow import Batches, map_partitions, rebatch
+from motif_lib.spark.arrow import Batches, map_partitions
 from motif_lib.spark.scope import Scope
 
 TEXT_TYPES = (T.StringType, T.VarcharType, T.CharType)

@@ -60,14 +60,14 @@ def find_keys(head: str, name: str, options: ReadOptions) -> Keys:
         if not options.names_columns:
             doubt_ends([list(map(str, row)) for row in rows], name, options)
     keys = list(first) if isinstance(first, dict) else list(range(len(first)))
-    if isinstance(first, dict) and options.wanted:  # the first record may lack a value
+    if isinstance(first, dict) and options.reads_columns:  # the first record may lack a value
         records = (_load(line) for line in head.split("\n")[:1000])
         keys = list(dict.fromkeys(k for each in records if isinstance(each, dict) for k in each))
     names = named([key if isinstance(key, str) else "" for key in keys], options, name)
-    wanted = {key: keys[i] for key, i in wanted_columns(names, options, name).items()}
+    ends = pick_columns(names, options, name)
+    wanted = {key: keys[i] for key, i in wanted_columns(names, options, name, ends).items()}
     as_text = tuple(key for key in wanted if options.type_of(key) == "text")
-    ends = tuple(keys[i] for i in pick_columns(names, options, name))
-    return Keys(ends, tuple(wanted.items()), as_text)
+    return Keys(tuple(keys[i] for i in ends), tuple(wanted.items()), as_text)
 
 
 def _values(line: bytes, keys: Keys) -> list[Any] | None:

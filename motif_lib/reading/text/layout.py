@@ -88,10 +88,8 @@ def find_layout(head: str, name: str, options: ReadOptions, first: Layout | None
         if not any(NUMBER.fullmatch(f) for row in body for f in row.fields[i : i + 1])
     ]
     heads = known or [""] * max(width, 2)
-    columns, wanted = (
-        pick_columns(heads, options, name, words),
-        wanted_columns(heads, options, name),
-    )
+    columns = pick_columns(heads, options, name, words)
+    wanted = wanted_columns(heads, options, name, columns)
     headings = [line for line in remarks if split_line(line.lstrip("#% \t"), delimiter) == known]
     layout = Layout(
         delimiter,

@@ -37,6 +37,10 @@ class Survey:
     counts: Counter[str] = field(default_factory=Counter)
     examples: dict[str, Example] = field(default_factory=dict)
 
+    @property
+    def has_values(self) -> bool:
+        return bool(self.counts["value"] or self.counts["typed"] or not self.counts["null"])
+
     def add(self, later: "Survey") -> None:
         self.counts.update(later.counts)
         self.examples = self.examples | later.examples | self.examples

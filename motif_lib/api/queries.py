@@ -1,0 +1,110 @@
+"""``find``'s pattern and condition: read before any data, and then checked against its columns."""
+
+from typing import Any
+
+import pyarrow as pa
+
+from motif_lib.errors import MotifError
+from motif_lib.graph.columns import name_of, whole
+from motif_lib.graph.ids import common_type
+from motif_lib.graph.memory import EdgeList, Graph
+from motif_lib.methods.find.answers import Wishes
+from motif_lib.patterns.conditions import ENDS, ID, Column, Node, parse_condition
+from motif_lib.patterns.names import read_pattern
+from motif_lib.patterns.parsing import Text
+from motif_lib.patterns.query import Query
+from motif_lib.reading.columns import MissingColumn
+from motif_lib.reading.options import ReadOptions
+from motif_lib.spelling import option, suggestion
+
+Types = dict[str, pa.DataType]
+
+
+def read_query(
+    given: Any, where: str | None, mappings: bool, induced: bool, non_induced: bool
+) -> Query:
+    if induced and non_induced:
+        raise MotifError(f"give {option('induced')} or {option('non_induced')}, not both")
+    pattern = read_pattern(given)
+    pattern = pattern._replace(induced=(induced or pattern.induced) and not non_induced)
+    if where is None:
+        return Query(pattern, mappings=mappings)
+    if not isinstance(where, str):
+        raise MotifError(f'{option("where")} takes SQL as text, such as "e.amount > 9000"')
+    from motif_lib.patterns.evaluation import check_functions
+
+    conditions = parse_condition(text := Text("where", where), pattern)
+    for node in conditions:
+        check_functions(text, node)
+    return Query(pattern, text, conditions, mappings)
+
+
+def wanted_by(query: Query, wishes: Wishes) -> dict[str | int, str]:
+    wanted: dict[str | int, str] = {name: "where" for _, _, name in query.read_columns()}
+    return wanted | ({wishes.count_by: "count_by"} if wishes.count_by else {})
+
+
+def missing_column(query: Query, error: MissingColumn, reading: ReadOptions) -> MotifError:
+    """At its place, if the condition has it."""
+    for node, is_vertex, name in query.read_columns():
+        if name == error.column:
+            return _lacking(query, node, is_vertex, reading)
+    return error
+
+
+def _lacking(query: Query, node: Node, is_vertex: bool, reading: ReadOptions) -> MotifError:
+    name, names = node.value[1], list(filter(None, reading.offered.get(is_vertex, ())))
+    owners, keyword = ("vertices", "vertex_columns") if is_vertex else ("edges", "columns")
+    fault = f"the {owners} have no column {name}.{suggestion(name, names)}"
+    if names:
+        fault += f" They have {', '.join(names[:20])}."
+    elif is_vertex and is_vertex not in reading.offered:
+        fault += f" Give a table of them as {option('vertices')}."
+    else:
+        fault += f" If their file has no header, name its columns with {option(keyword)}."
+    if name in map(str.lower, reading.offered.get(not is_vertex, ())):
+        fault += f" It is a column of the {'edges' if is_vertex else 'vertices'}."
+    return query.text.mistake(*node.span, fault)
+
+
+def _types(rows: Any) -> tuple[Types, Types, bool]:
+    """Of the vertices' columns and of the edges'; and whether there are any edges."""
+    if isinstance(rows, Graph):
+        kind, has_edges = rows.ids.type, rows.stats.edges > 0
+        columns = rows.vertex_columns, rows.rows.columns if rows.rows else {}
+    elif isinstance(rows, EdgeList):
+        kind, has_edges = common_type(rows.src + rows.dst + rows.vertices), len(rows) > 0
+        columns = whole(rows.vertex_columns), whole(rows.columns)
+    else:
+        from motif_lib.spark.arrow import arrow_schema
+
+        schemas = [
+            [] if each is None else arrow_schema(each) for each in (rows.declared, rows.edges)
+        ]
+        kind, has_edges = schemas[1][0].type, rows.rows > 0
+        columns = tuple({name_of(f.name): f for f in schema} for schema in schemas)
+    of_vertices, of_edges = ({name: c.type for name, c in each.items()} for each in columns)
+    return of_vertices | {ID: kind}, of_edges | dict.fromkeys(ENDS, kind), has_edges
+
+
+def checked(query: Query, rows: Any, reading: ReadOptions) -> Query:
+    """A mistake in the condition is an error whether or not the search would come upon it."""
+    if not query.conditions:
+        return query
+    from motif_lib.patterns.evaluation import holding
+
+    of_vertices, of_edges, has_edges = _types(rows)
+    if not has_edges:  # and so perhaps no columns either
+        return query._replace(conditions=())
+    for node, is_vertex, name in query.read_columns():
+        if name not in (of_vertices if is_vertex else of_edges):
+            raise _lacking(query, node, is_vertex, reading)
+    # A column of a text file that has no value at all has no type either.
+    blank = {key for key, found in reading.surveys.items() if not found.has_values}
+    query = query._replace(conditions=[node.with_nulls(blank) for node in query.conditions])
+
+    def empty(column: Column) -> pa.Array:
+        return pa.nulls(0, (of_vertices if column[0] < query.pattern.size else of_edges)[column[1]])
+
+    holding(query.text, query.conditions, empty, 0)
+    return query.typed(of_vertices, of_edges)

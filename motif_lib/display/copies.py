@@ -1,0 +1,65 @@
+"""Draw a pattern, and a few of its copies with their ids."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from motif_lib.display.canvas import BLUE, PAGE_WIDTH, RED, Panels
+from motif_lib.display.text import Rows, cell
+from motif_lib.hints import Axes, Figure
+from motif_lib.patterns.pattern import Pattern
+
+_COPIES, _MOST_LETTERS, _BEND = 3, 14, 0.25
+_TITLE_INCHES = 0.35
+
+
+def _places(pattern: Pattern) -> np.ndarray:
+    """Around a circle, in the order of a walk, so that a ring is drawn as a ring."""
+    import networkx as nx
+
+    graph = nx.empty_graph(pattern.size)
+    graph.add_edges_from(edge[:2] for edge in pattern.edges)
+    turns = 2 * np.pi * np.argsort(list(nx.dfs_preorder_nodes(graph))) / pattern.size
+    return np.column_stack([np.sin(turns), np.cos(turns)])
+
+
+def draw_pattern(axes: Axes, pattern: Pattern, labels: Sequence[str], edge_labels: bool) -> None:
+    places, drawn = _places(pattern), Counter[frozenset[int]]()
+    every = (*pattern.edges, *pattern.forbidden)
+    between = Counter(frozenset(edge[:2]) for edge in every)
+    for number, edge in enumerate(every):
+        pair, (start, end) = frozenset(edge[:2]), places[list(edge[:2])]
+        bend = _BEND * (2 * drawn[pair] - between[pair] + 1) * (1 if edge.tail < edge.head else -1)
+        drawn[pair] += 1
+        is_forbidden = number >= len(pattern.edges)
+        style = {"arrowstyle": "-|>" if edge.is_arrow else "-", "shrinkA": 5, "shrinkB": 5}
+        style |= {"color": RED if is_forbidden else "#222", "ls": ":" if is_forbidden else "-"}
+        axes.annotate("", end, start, arrowprops=style | {"connectionstyle": f"arc3,rad={bend}"})
+        if label := "no" if is_forbidden else edge.name * edge_labels:
+            x, y = (start + end) / 2 + bend / 2 * (end - start)[::-1] * [1, -1]
+            box = {"color": "white", "pad": 0.5}
+            axes.text(x, y, label, ha="center", va="center", fontsize=7, bbox=box, parse_math=False)
+    axes.plot(*places.T, "o", color=BLUE, markersize=6)
+    for (x, y), label in zip(places * [1.12, 1.25], labels):
+        shown = label if len(label) <= _MOST_LETTERS else f"{label[: _MOST_LETTERS - 1]}…"
+        y += 0.2 * (abs(y) < 0.5)
+        axes.text(x, y, shown, ha="center", va="center", fontsize=7, parse_math=False)
+    axes.set(xlim=(-1.5, 1.5), ylim=(-1.5, 1.5), aspect="equal")
+    axes.axis("off")
+
+
+def plot_copies(pattern: Pattern, count: int, examples: Rows, given: Axes | None) -> Figure:
+    examples = examples[: _COPIES if pattern.size < 9 else 1]
+    side = PAGE_WIDTH / max(len(examples) + 1, 2)
+    panels = Panels(given, side + _TITLE_INCHES)
+    margin = (PAGE_WIDTH - side * (len(examples) + 1)) / 2
+    for number, row in enumerate([None, *examples]):
+        axes = panels.add(margin + number * side, _TITLE_INCHES, side, side)
+        ids = [
+            name if row is None or not name else cell(str(row[name])) for name in pattern.vertices
+        ]
+        draw_pattern(axes, pattern, ids, edge_labels=row is None)
+        axes.set_title(f"Instance {number}" if row else f"The pattern: {count:,} found", fontsize=9)
+    panels.fit_text()
+    return panels.figure

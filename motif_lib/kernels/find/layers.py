@@ -1,0 +1,100 @@
+"""Neighbour lists that hold only what an edge of the pattern can use."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from motif_lib.kernels.jit import inlined, kernel, unsigned
+
+
+class Layers(NamedTuple):
+    """In layer ``k``, the sorted list of ``v`` is ``ends[starts[k, v]:starts[k, v + 1]]``."""
+
+    starts: np.ndarray
+    ends: np.ndarray
+
+
+@inlined
+def first_from(values: np.ndarray, start: int, stop: int, least: int) -> int:
+    """The first place of a sorted range whose value is at least that, or ``stop``."""
+    length = stop - start
+    while length > 1:
+        half = length >> 1
+        start += half * (values[unsigned(start + half - 1)] < least)
+        length -= half
+    return start + (length == 1 and values[unsigned(start)] < least)
+
+
+@kernel
+def select_layer(
+    indptr: np.ndarray,
+    indices: np.ndarray,
+    slots: np.ndarray,
+    owners: np.ndarray,
+    others: np.ndarray,
+    starts: np.ndarray,
+    ends: np.ndarray,
+) -> int:
+    """Keep what passes the three masks, of which an empty one passes all. Returns how many."""
+    kept = 0
+    for v in range(len(indptr) - 1):
+        if len(owners) == 0 or owners[v]:
+            for slot in range(indptr[v], indptr[v + 1]):
+                ends[kept] = other = indices[unsigned(slot)]
+                kept += (len(slots) == 0 or slots[slot]) and (len(others) == 0 or others[other])
+        starts[v + 1] = starts[0] + kept
+    return kept
+
+
+@kernel
+def find_slots(layers: Layers, layer: int, matches: np.ndarray, tail: int, head: int) -> np.ndarray:
+    """For each match, where the list of one point has the other; or -1."""
+    starts, ends = layers
+    slots = np.empty(len(matches), np.int64)
+    for i in range(len(matches)):
+        v, other = matches[i, tail], matches[i, head]
+        slot = first_from(ends, starts[layer, v], starts[layer, v + 1], other)
+        slots[i] = slot if slot < starts[layer, v + 1] and ends[slot] == other else -1
+    return slots
+
+
+@kernel
+def order_by(keys: np.ndarray, order: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    """``order``, sorted stably by its items' keys. ``starts`` gets where each key begins."""
+    starts[:] = 0
+    for item in order:
+        starts[keys[item] + 1] += 1
+    for key in range(len(starts) - 1):
+        starts[key + 1] += starts[key]
+    cursor, ordered = starts.copy(), np.empty_like(order)
+    for item in order:
+        ordered[unsigned(cursor[keys[item]])] = item
+        cursor[keys[item]] += 1
+    return ordered
+
+
+@kernel
+def least_assignments(
+    matches: np.ndarray, size: int, order: np.ndarray, chain: tuple[np.ndarray, ...]
+) -> None:
+    """Replace each by the least of its class under a ``Group``. Vertices compare by ``order``."""
+    points, starts, moves = chain
+    old = np.empty(moves.shape[1], matches.dtype)
+    for i in range(len(matches)):
+        for link in range(len(points)):
+            best, least = 0, 1 << 32
+            for move in range(starts[link], starts[link + 1]):
+                value = matches[i, moves[move, points[link]]]
+                key = order[value] if points[link] < size else value
+                best, least = (move, key) if key < least else (best, least)
+            for point in range(len(old)):
+                old[point] = matches[i, point]
+            for point in range(len(old)):
+                matches[i, point] = old[unsigned(moves[best, point])]
+
+
+@kernel
+def count_places(matches: np.ndarray, place_of: np.ndarray, counts: np.ndarray) -> None:
+    for i in range(len(matches)):
+        for point in range(len(place_of)):
+            counts[matches[i, point], unsigned(place_of[point])] += 1

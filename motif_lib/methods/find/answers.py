@@ -1,0 +1,83 @@
+"""What a search is asked to give, and the columns of its tables, on any engine."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from motif_lib.arrow import in_id_order
+from motif_lib.errors import MotifError
+from motif_lib.patterns.conditions import ENDS, ID, Column
+from motif_lib.patterns.pattern import Pattern
+from motif_lib.patterns.symmetry import Group
+from motif_lib.table import Table, keyed
+
+# A list of up to so many instances comes to this process, sorted. A longer one may be streamed.
+FEW = 2**18
+
+
+class Wishes(NamedTuple):
+    instances: bool = False
+    limit: int | None = None
+    per_vertex: bool = False
+    count_by: str | None = None
+    names: Mapping[str, str] = {}  # of the columns that were read, as the source spells them
+    row_columns: Sequence[str] = ()  # those that an instance shows of each named edge
+    streams: bool = False  # whether the instances go straight to files
+    # Refuses so many instances of that schema, if they cannot fit where they are going.
+    check_room: Callable[[float, pa.Schema], None] = lambda rows, schema: None
+
+    @property
+    def lists(self) -> bool:
+        return self.instances or self.per_vertex or self.count_by is not None
+
+
+class Found(NamedTuple):
+    copies: int
+    tables: Mapping[str, Table] = {}
+    is_whole: bool = True  # or else it stopped at the limit
+
+
+def instance_columns(pattern: Pattern, wishes: Wishes) -> dict[str, Column]:
+    columns = [(name, (point, ID)) for point, name in enumerate(pattern.vertices) if name]
+    for point, edge in enumerate(pattern.rows, pattern.size):
+        # Where direction matters and the pattern leaves it open, the row's ends show it.
+        ends = ENDS if pattern.directed and not edge.is_arrow else ()
+        for key in (*ends, *wishes.row_columns) if edge.name else ():
+            columns.append((f"{edge.name}_{wishes.names.get(key, key)}", (point, key)))
+    if not columns:
+        raise MotifError("the pattern names nothing that could be listed: write (a), not ()")
+    check_distinct("instances", [name for name, _ in columns])
+    return dict(columns)
+
+
+def listed(rows: pa.Table) -> Table:
+    rows = in_id_order(rows, rows.column_names) if len(rows) <= FEW else rows
+    return keyed(Table(rows), rows.column_names)
+
+
+def vertex_name(pattern: Pattern, vertex: int) -> str:
+    return pattern.vertices[vertex] or f"vertex{vertex}"
+
+
+def places(pattern: Pattern, shared: Group) -> tuple[list[str], list[int]]:
+    """The columns of the vertex table, and each vertex's among them.
+
+    Vertices that nothing tells apart share one, since a copy has no one way to assign them.
+    """
+    orbits = shared.orbits()[: pattern.size]
+    firsts, names = sorted(set(orbits)), []
+    for first in firsts:
+        named = (v for v, orbit in enumerate(orbits) if orbit == first and pattern.vertices[v])
+        names.append(vertex_name(pattern, next(named, first)))
+    check_distinct("vertices", [ID, *names])
+    return names, list(map(firsts.index, orbits))
+
+
+def check_distinct(table: str, names: Sequence[str]) -> None:
+    for name, times in Counter(map(str.lower, names)).items():
+        if times > 1:
+            raise MotifError(
+                f"the table {table} would have two columns {name!r}: change a name in the pattern"
+            )

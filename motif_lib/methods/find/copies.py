@@ -1,0 +1,84 @@
+"""Keep one assignment of each copy, where the condition lacks some of the pattern's symmetries."""
+
+from dataclasses import dataclass
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+
+from motif_lib.errors import MotifError
+from motif_lib.kernels.find.layers import find_slots, least_assignments
+from motif_lib.methods.find.index import Index
+from motif_lib.methods.find.stages import Test
+from motif_lib.patterns.evaluation import holding
+from motif_lib.patterns.query import Query
+from motif_lib.patterns.symmetry import Group, Permutation
+from motif_lib.spelling import option
+
+# Each is tried on every match.
+_MOST_RIVALS = 5040
+
+
+def make_least(index: Index, group: Group, matches: np.ndarray) -> np.ndarray:
+    """In place. It goes by the ids, so that every engine lists a copy in the same way."""
+    if group.chain:
+        least_assignments(matches, index.values.size, index.order, group.arrays())
+    return matches
+
+
+def rival_test(index: Index, query: Query, shared: Group) -> "LeastOfCopy | None":
+    # No copy has one vertex pass as two points that nothing passes for both.
+    count = len(query.pattern.points)
+    kinds = list(range(count))
+    for a, b in set(combinations(range(count), 2)) - index.apart:
+        if (a < query.pattern.size) == (b < query.pattern.size) and kinds[a] != kinds[b]:
+            kinds = [kinds[a] if kind == kinds[b] else kind for kind in kinds]
+    whole = query.same_copy([(p, p, ("kind", kind)) for p, kind in enumerate(kinds)]).group()
+    if whole.order > _MOST_RIVALS * shared.order:
+        raise MotifError(
+            f"the pattern has {whole.order // shared.order:,} symmetries that the condition lacks, "
+            "too many to tell its copies apart. Put the same condition on places that are alike, "
+            f"or pass {option('mappings', True)} for every assignment"
+        )
+    rivals = whole.cosets(shared)
+    return LeastOfCopy(query, shared, rivals) if rivals else None
+
+
+@dataclass(frozen=True)
+class LeastOfCopy(Test):
+    query: Query
+    shared: Group
+    rivals: list[Permutation]
+
+    def passes(self, index: Index, matches: np.ndarray) -> np.ndarray:
+        own = self._keys(index, matches.copy())
+        left = np.arange(len(matches))
+        for rival in self.rivals:
+            others = np.ascontiguousarray(matches[left][:, rival])
+            fitting = np.flatnonzero(self._fit(index, others))
+            differences = self._keys(index, others[fitting]) - own[left[fitting]]
+            first = differences[np.arange(len(fitting)), (differences != 0).argmax(axis=1)]
+            left = np.delete(left, fitting[first < 0])
+        return np.bincount(left, minlength=len(matches)) > 0
+
+    def _keys(self, index: Index, matches: np.ndarray) -> np.ndarray:
+        keys = make_least(index, self.shared, matches)[:, : self.shared.size].astype(np.int64)
+        keys[:, : index.values.size] = index.order[keys[:, : index.values.size]]
+        return keys
+
+    def _fit(self, index: Index, matches: np.ndarray) -> np.ndarray:
+        """Whether each has what the same pairs and rows do not ensure."""
+        fits, pattern = np.ones(len(matches), np.bool_), self.query.pattern
+        for point, mask in enumerate(index.masks):
+            fits &= mask[matches[:, point]] if len(mask) else True
+        for point, edge in enumerate(pattern.rows, pattern.size):
+            if edge.is_arrow and index.values.rows is not None:
+                fits &= index.values.rows.src[matches[:, point]] == matches[:, edge.tail]
+        for pair, layer in index.absent.items():
+            fits &= (
+                find_slots(index.layers, layer, matches, *pair) < 0 if pair[0] < pair[1] else True
+            )
+        rest = matches[fits]
+        columns = partial(index.values.of, rest)
+        fits[fits] = holding(self.query.text, self.query.joint(), columns, len(rest))
+        return fits

@@ -1,0 +1,110 @@
+"""The count and the tables from matches that are on Spark."""
+
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+
+from motif_lib.engines.messages.rounds import Rounds
+from motif_lib.errors import Warnings
+from motif_lib.graph.columns import field_of, plain
+from motif_lib.graph.frames import EdgeFrame
+from motif_lib.methods.find.answers import FEW, Found, Wishes, instance_columns, listed, places
+from motif_lib.methods.find.classes import MIXED, Tally, class_table, encoded, labelled_points
+from motif_lib.methods.find.joins import Joins, name_in_match
+from motif_lib.patterns.conditions import ID
+from motif_lib.patterns.query import Query
+from motif_lib.spark.arrow import arrow_schema, collect
+from motif_lib.spark.session import step
+from motif_lib.table import Table, keyed, of_length
+
+log = logging.getLogger(__name__)
+
+
+def search(
+    frame: EdgeFrame,
+    query: Query,
+    given: pa.Array | None,
+    wishes: Wishes,
+    rounds: Rounds,
+    warnings: Warnings,
+) -> Found:
+    with step(frame.spark, "join the edges"):
+        joins, tables = Joins(frame, query, wishes.count_by), {}
+        _announce(frame, query)
+        matches = joins.matches(given)
+        matches = matches if wishes.limit is None else matches.limit(wishes.limit + 1)
+        if wishes.lists:  # they are read again, and until then rest in a shuffle's files
+            vertices = [f"p{vertex}" for vertex in range(query.pattern.size)]
+            matches = rounds.store.shuffled(matches, lambda rows: rows.repartition(*vertices))
+        found = matches.count()
+        copies = min(found, wishes.limit or found)
+        if wishes.instances:
+            columns = instance_columns(query.pattern, wishes)
+            rows = matches.select([name_in_match(query.pattern, c) for c in columns.values()])
+            rows = rows.orderBy(rows.columns).limit(copies) if copies < found else rows
+            wishes.check_room(copies, arrow_schema(rows))
+            if copies <= FEW:
+                fetched = of_length(collect(rows), copies).to_arrow()
+                tables["instances"] = listed(fetched.rename_columns(list(columns)))
+            else:
+                tables["instances"] = keyed(rounds.table(rows.toDF(*columns), copies), [*columns])
+        if wishes.per_vertex:
+            names, place_of = places(query.pattern, joins.shared)
+            tables["vertices"] = Table(_places(matches, place_of).toDF(ID, *names))
+        if wishes.count_by:
+            tables["classes"] = keyed(Table(_classes(matches, frame, query, wishes, warnings)), [])
+    return Found(copies, tables, copies == found)
+
+
+def _announce(frame: EdgeFrame, query: Query) -> None:
+    """No process holds the graph to draw a sample from, but the first join's size is known."""
+    if frame.rows > FEW and query.pattern.size > 2:
+        degrees = frame.edges.select(F.explode(F.array("src", "dst")).alias(ID)).groupBy(ID).count()
+        (paths,) = degrees.selectExpr("sum(pow(count, 2) - count) / 2").collect()[0]
+        log.warning(
+            "the search joins %s rows %d times. They have %.2g paths of two, which the first join "
+            "may give",
+            *(f"{frame.rows:,}", len(query.pattern.edges) - 1, paths),
+        )
+
+
+def _places(matches: DataFrame, place_of: Sequence[int]) -> DataFrame:
+    cells = (
+        F.struct(F.col(f"p{v}").alias(ID), F.lit(p).alias("place")) for v, p in enumerate(place_of)
+    )
+    counts = (F.count_if(F.col("place") == place) for place in range(max(place_of) + 1))
+    return matches.select(F.inline(F.array(*cells))).groupBy(ID).agg(*counts)
+
+
+def with_every_vertex(table: Table, whole: EdgeFrame, rounds: Rounds) -> Table:
+    """Those that are in no copy get zeros."""
+    counts, names = table.to_spark(whole.spark), table.columns
+    numbered = counts.toDF(ID, *(f"c{i}" for i in range(1, len(names))))
+    with step(whole.spark, "count for each vertex"):
+        rows = whole.all_ids().distinct().join(numbered, ID, "left").fillna(0)
+        rows = rounds.store.shuffled(rows, lambda each: each.repartition(ID))
+        return rounds.table(rows.toDF(*names), rows.count())
+
+
+def _classes(
+    matches: DataFrame, frame: EdgeFrame, query: Query, wishes: Wishes, warnings: Warnings
+) -> pa.Table:
+    label, size = field_of(str(wishes.count_by)), query.pattern.size
+    on_vertices = frame.declared is not None and label in frame.declared.columns
+    points = labelled_points(query.pattern, on_vertices, label in frame.fields)
+    marks = [name for name in matches.columns if name.endswith("_mixed")]
+    found = collect(matches.groupBy(*(f"p{point}_{label}" for point in points), *marks).count())
+    values, codes = {}, []
+    for is_vertex in dict.fromkeys(point < size for point in points):
+        own = [point for point in points if (point < size) == is_vertex]
+        labels = pa.concat_arrays([found[f"p{point}_{label}"].combine_chunks() for point in own])
+        values[is_vertex], every = encoded(plain(labels, label))
+        for point, each in zip(own, np.split(every, len(own))):
+            is_mixed = np.asarray(found[f"p{point}_mixed"]) if f"p{point}_mixed" in marks else False
+            codes.append(np.where(is_mixed, len(values[is_vertex]) + MIXED, each))
+    tally = Tally(np.column_stack(codes), np.asarray(found["count"]))
+    return class_table(query, wishes, points, values, tally, warnings)

@@ -1,0 +1,62 @@
+"""The vertices of which a copy must have one."""
+
+from bisect import bisect_left
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from motif_lib.errors import MotifError, Warnings
+from motif_lib.graph.ids import INTEGER, TEXT, as_ids, id_array, integers, lower_case, view
+from motif_lib.spelling import option
+
+_FEW, _SHOWN = 32, 5
+
+
+def given_ids(containing: Any, ignore_case: bool) -> pa.Array:
+    is_many = isinstance(containing, Iterable) and not isinstance(containing, (str, bytes))
+    values = containing if hasattr(containing, "__array__") and is_many else None
+    if values is None:
+        values = list(containing) if is_many else [containing]
+    ids = as_ids(id_array(values), option("containing"))
+    if ids.null_count:
+        raise MotifError(f"{option('containing')} has a missing id")
+    return (lower_case(ids) if ignore_case else ids).unique()
+
+
+def as_kind(ids: pa.Array, kind: pa.DataType) -> pa.Array:
+    """A shell gives all ids as text. What is no integer is no id of a graph of integers."""
+    if kind == TEXT or ids.type == kind:
+        return ids.cast(kind)
+    import pyarrow.compute as pc
+
+    numbers = ids.filter(pc.match_substring_regex(ids, r"^(0|-?[1-9]\d{0,18})$"))
+    wide = numbers.cast(pa.decimal128(19, 0))
+    fits = pc.and_(pc.less_equal(wide, 2**63 - 1), pc.greater_equal(wide, -(2**63)))
+    return numbers.filter(fits).cast(INTEGER)
+
+
+def places_among(wanted: pa.Array, ids: pa.Array) -> np.ndarray:
+    """Of those that are among the sorted ``ids``, without a pass over them."""
+    import pyarrow.compute as pc
+
+    if len(ids) == 0 or (ids.type == TEXT and len(wanted) > _FEW):
+        return np.asarray(pc.index_in(wanted, ids).drop_null(), np.int64)
+    if ids.type == INTEGER:
+        places = np.searchsorted(view(ids), view(wanted))
+    else:
+        found = (bisect_left(ids, each, key=lambda id: id.as_py()) for each in wanted.to_pylist())
+        places = np.fromiter(found, np.int64)
+    places = np.minimum(places, len(ids) - 1)
+    return places[np.asarray(pc.equal(ids.take(integers(places)), wanted))]
+
+
+def warn_of_missing(given: pa.Array, found: pa.Array, warnings: Warnings) -> None:
+    if len(found) < len(given):
+        import pyarrow.compute as pc
+
+        missing = given.filter(pc.invert(pc.is_in(given.cast(TEXT), found.cast(TEXT))))
+        shown = ", ".join(map(repr, missing[:_SHOWN].to_pylist()))
+        more = f" and {len(missing) - _SHOWN:,} more" * (len(missing) > _SHOWN)
+        warnings.add(f"{option('containing')} has ids that are not in the graph: {shown}{more}")

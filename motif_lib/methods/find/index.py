@@ -1,0 +1,213 @@
+"""A graph made ready for one query, with the conditions on single vertices and rows applied."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from motif_lib.arrow import in_id_order
+from motif_lib.errors import MotifError
+from motif_lib.graph.columns import Columns, taken
+from motif_lib.graph.ids import integers
+from motif_lib.graph.memory import Graph, Rows, rows_at
+from motif_lib.kernels.csr import edges_to_slots, reversed_states
+from motif_lib.kernels.find.layers import Layers, order_by, select_layer
+from motif_lib.kernels.find.rows import RowLists
+from motif_lib.patterns.conditions import ENDS, ID, Column
+from motif_lib.patterns.evaluation import holding
+from motif_lib.patterns.query import Query
+
+ALL = np.empty(0, np.bool_)  # the mask that passes everything
+_OUT, _IN = 1, 2
+Pair = tuple[int, int]
+# Of the rows that pass a mask, or of all rows, one must run in one of these directions.
+_Need = tuple[int | None, int]
+
+
+class Values(NamedTuple):
+    """The user's data. Vertices are in the order of their ranks."""
+
+    vertices: Columns  # with the ids
+    rows: Rows | None
+    size: int  # the pattern's
+
+    def of(self, matches: np.ndarray | None, column: Column) -> pa.Array:
+        """For each match; or without any, for each vertex or row."""
+        point, name = column
+        places = None if matches is None else matches[:, point]
+        if point < self.size:
+            values = self.vertices[name]
+        elif self.rows is not None and name not in ENDS:
+            values = self.rows.columns[name]
+        else:
+            ends, values = getattr(self.rows, name), self.vertices[ID]
+            places = ends if places is None else ends[places]
+        return values if places is None else values.take(integers(places))
+
+
+class Index(NamedTuple):
+    values: Values
+    order: np.ndarray  # each vertex's place among the ids
+    masks: list[np.ndarray]  # for each point, the vertices or rows that it may take
+    layers: Layers
+    joined: dict[Pair, int]  # for two joined vertices: the layer of the second's candidates
+    absent: dict[Pair, int]  # for two with an absent arc: the layer of what the second must not be
+    row_lists: dict[tuple[int, int], RowLists]  # for a row and one of its ends
+    single: set[int]  # the rows that no pair of vertices has two of
+    apart: set[Pair]  # points whose masks have nothing in common
+    longest: int  # of the lists
+
+
+def build_index(graph: Graph, query: Query) -> Index:
+    pattern, order = query.pattern, graph.positions()
+    if graph.rows is not None and len({frozenset(e[:2]) for e in pattern.rows}) < len(pattern.rows):
+        graph = replace(graph, rows=_sorted(graph.rows, order))
+    values = Values(taken({**graph.vertex_columns, ID: graph.ids}, order), graph.rows, pattern.size)
+    masks, mask_of = _masks(query, values, graph.csr.n)
+    builder, absent_arcs = _LayerBuilder(graph, masks), pattern.absent()
+    needs: dict[Pair, set[_Need]] = {}
+    rows = iter(mask_of[pattern.size :])
+    for edge in pattern.edges:
+        mask = next(rows) if edge.is_row else None
+        for pair, way in ((edge[:2], _OUT), (edge[1::-1], _IN)):
+            needs.setdefault(pair, set()).add((mask, way if edge.is_arrow else _OUT | _IN))
+
+    def banned(pair: Pair) -> int:
+        return _OUT * (pair in absent_arcs) | _IN * (pair[::-1] in absent_arcs)
+
+    joined = {
+        pair: builder.layer(frozenset(each), banned(pair), mask_of[pair[0]], mask_of[pair[1]])
+        for pair, each in needs.items()
+    }
+    absent = {
+        pair: builder.layer(frozenset({(None, banned(pair))}), 0, None, None)
+        for arc in absent_arcs
+        for pair in (arc, arc[::-1])
+    }
+    own = [ALL if mask is None else masks[mask] for mask in mask_of]
+    row_lists, single = _row_lists(graph, query, masks, mask_of)
+    longest = int(graph.csr.degrees.max(initial=0))
+    apart = _apart(masks, mask_of, pattern.size)
+    return Index(
+        values, order, own, builder.layers(), joined, absent, row_lists, single, apart, longest
+    )
+
+
+def _masks(
+    query: Query, values: Values, vertices: int
+) -> tuple[list[np.ndarray], list[int | None]]:
+    """The distinct masks, and which one each point has."""
+    masks: list[np.ndarray] = []
+    numbers: dict[Hashable, int] = {}
+    mask_of: list[int | None] = []
+    for point in range(len(query.pattern.points)):
+        is_vertex, conditions = point < query.pattern.size, query.on(point)
+        key = is_vertex, frozenset(query.form(node, point) for node in conditions)
+        length = vertices if is_vertex or values.rows is None else len(values.rows.src)
+        if conditions and length and key not in numbers:
+            numbers[key] = len(masks)
+            masks.append(holding(query.text, conditions, partial(values.of, None), length))
+        mask_of.append(numbers.get(key))
+    return masks, mask_of
+
+
+def _apart(masks: list[np.ndarray], mask_of: Sequence[int | None], size: int) -> set[Pair]:
+    packed, apart = list(map(np.packbits, masks)), set()
+    for points in (range(size), range(size, len(mask_of))):
+        own = {point: mask for point in points if (mask := mask_of[point]) is not None}
+        for (a, first), (b, second) in combinations(own.items(), 2):
+            if first != second and not np.count_nonzero(packed[first] & packed[second]):
+                apart |= {(a, b), (b, a)}
+    return apart
+
+
+class _LayerBuilder:
+    def __init__(self, graph: Graph, masks: list[np.ndarray]) -> None:
+        self._graph, self._masks = graph, masks
+        self._numbers: dict[tuple[frozenset[_Need], int, int | None, int | None], int] = {}
+        self._ways: dict[int | None, np.ndarray] = {}
+
+    def layer(
+        self, needs: frozenset[_Need], banned: int, owner: int | None, other: int | None
+    ) -> int:
+        key = needs - {(None, _OUT | _IN)}, banned, owner, other
+        return self._numbers.setdefault(key, len(self._numbers))
+
+    def _ways_of(self, mask: int | None) -> np.ndarray:
+        """For each slot, the directions in which the rows that pass run from its owner."""
+        if mask not in self._ways:
+            states = (
+                self._graph.states if mask is None else self._graph.states_of(self._masks[mask])
+            )
+            assert states is not None
+            self._ways[mask] = edges_to_slots(self._graph.csr, states, reversed_states(states))
+        return self._ways[mask]
+
+    def layers(self) -> Layers:
+        indptr, indices = self._graph.csr[:2]
+        if list(self._numbers) == [(frozenset(), 0, None, None)]:
+            return _checked(Layers(indptr[None, :], indices))
+        starts, ends = np.empty((len(self._numbers), len(indptr)), np.int64), []
+        room, total = np.empty(len(indices) + 1, np.uint32), 0
+        for (needs, banned, *of_ends), own in zip(self._numbers, starts):
+            tests = [self._ways_of(mask) & way > 0 for mask, way in needs]
+            tests += [self._ways_of(None) & banned == 0] if banned else []
+            slots = np.logical_and.reduce(tests) if tests else ALL
+            owners, others = (ALL if mask is None else self._masks[mask] for mask in of_ends)
+            own[0] = total
+            ends.append(
+                room[: select_layer(indptr, indices, slots, owners, others, own, room)].copy()
+            )
+            total += len(ends[-1])
+        return _checked(Layers(starts, np.concatenate(ends)))
+
+
+def _checked(layers: Layers) -> Layers:
+    if len(layers.ends) >= 2**32 - 1:
+        raise MotifError("the graph has too many edges to be searched in one process. Use Spark")
+    return layers
+
+
+def _row_lists(
+    graph: Graph, query: Query, masks: list[np.ndarray], mask_of: Sequence[int | None]
+) -> tuple[dict[Pair, RowLists], set[int]]:
+    lists: dict[Pair, RowLists] = {}
+    built: dict[Hashable, tuple[RowLists, np.ndarray]] = {}
+    single = set()
+    for point, edge in enumerate(query.pattern.rows, query.pattern.size):
+        assert graph.rows is not None
+        if (key := (mask := mask_of[point], edge.is_arrow)) not in built:
+            passes = ALL if mask is None else masks[mask]
+            built[key] = rows_by_pair(graph.rows, passes, edge.is_arrow, graph.csr.n)
+        lists[point, edge.tail], is_first = built[key]
+        single |= {point} if is_first.all() else set()
+    return lists, single
+
+
+def rows_by_pair(
+    rows: Rows, passes: np.ndarray, is_arrow: bool, vertices: int
+) -> tuple[RowLists, np.ndarray]:
+    """And whether each is the first of its pair."""
+    numbers = np.flatnonzero(passes) if len(passes) else np.arange(len(rows.src))
+    owners, ends = rows.src[numbers], rows.dst[numbers]
+    if not is_arrow:
+        owners, ends = (np.column_stack(both).ravel() for both in ((owners, ends), (ends, owners)))
+        numbers = numbers.repeat(2)
+    starts = np.empty(vertices + 1, np.int64)
+    order = order_by(owners, order_by(ends, np.arange(len(ends)), starts), starts)
+    owners, ends, is_first = owners[order], ends[order], np.ones(len(order), np.bool_)
+    is_first[1:] = (owners[1:] != owners[:-1]) | (ends[1:] != ends[:-1])
+    return RowLists(starts, ends, numbers[order].astype(np.uint32)), is_first
+
+
+def _sorted(rows: Rows, order: np.ndarray) -> Rows:
+    """By their values, so that rows of one pair fill its edges in the same way on every engine."""
+    columns = [integers(order[rows.src]), *(values for _, values in sorted(rows.columns.items()))]
+    numbered = pa.table(
+        [*columns, integers(np.arange(len(rows.src)))], [*map(str, range(len(columns))), "row"]
+    )
+    return rows_at(rows, np.asarray(in_id_order(numbered, numbered.column_names[:-1])["row"]))

@@ -1,0 +1,97 @@
+"""From an order of the vertices to the operations that ``place_vertices`` interprets."""
+
+from collections.abc import Collection, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from motif_lib.kernels.find.sets import CUT, DROP, KEEP, OPEN, OPERATION
+from motif_lib.kernels.find.vertices import LEVEL, Program
+from motif_lib.methods.find.index import Index, Pair
+
+Lesser = Collection[Pair]  # the points whose first has the lesser value, closed under transitivity
+
+
+class _Step(NamedTuple):
+    """Sorting brings those of a set into the order in which they run."""
+
+    when: int  # the level after which it runs
+    kind: int
+    level: int
+    layer: int = 0
+    side: int = 0
+    above: int = 0
+    below: int = 0
+
+
+def side_of(lesser: Lesser, placed: int, point: int) -> int:
+    return ((placed, point) in lesser) - ((point, placed) in lesser)
+
+
+def twins_at_end(index: Index, order: Sequence[int], lesser: Lesser) -> int:
+    """How many of the last vertices are any choice from one set, and so are counted by formula."""
+
+    def ties(point: int, before: Sequence[int]) -> list[object]:
+        pairs = ((placed, point) for placed in before)
+        return [(index.joined.get(p), index.absent.get(p), side_of(lesser, *p)) for p in pairs]
+
+    for count in range(len(order) - 1, 1, -1):
+        before, twins = order[:-count], order[-count:]
+        are_free = all(
+            pair not in index.joined and pair not in index.absent and side_of(lesser, *pair)
+            for pair in combinations(twins, 2)
+        )
+        if are_free and all(ties(each, before) == ties(twins[0], before) for each in twins):
+            return count
+    return 1
+
+
+def _steps(index: Index, before: Sequence[int], point: int, lesser: Lesser) -> list[_Step]:
+    """What makes the set of a vertex that is placed after those."""
+    sides = [side_of(lesser, placed, point) for placed in before]
+    owner, *more = (level for level, placed in enumerate(before) if (placed, point) in index.joined)
+    above, below = (sum((sides[k] == side) << k for k in range(owner + 1)) for side in (1, -1))
+    steps = [_Step(owner, OPEN, owner, index.joined[before[owner], point], 0, above, below)]
+    for level, placed in enumerate(before):
+        pair, side = (placed, point), sides[level]
+        if pair in index.joined:
+            steps += [_Step(level, KEEP, level, index.joined[pair], side)] * (level != owner)
+            continue
+        # Until a second neighbour has narrowed it, the set may be as long as a hub's list.
+        when = max(level, more[0] if more else owner)
+        if pair in index.absent:
+            steps.append(_Step(when, DROP, level, index.absent[pair]))
+        is_implied = side and (
+            level < owner
+            or any(side == sides[k] == side_of(lesser, placed, v) for k, v in enumerate(before))
+        )
+        if not is_implied and (side or pair not in index.apart):
+            steps.append(_Step(when, CUT, level, 0, side))
+    return sorted(steps)
+
+
+def build_program(index: Index, order: Sequence[int], lesser: Lesser) -> tuple[Program, int, int]:
+    """And its numbers of sets and of lists. Vertices share a set for as long as they can."""
+    sets: dict[tuple[_Step, ...], int] = {}
+    lists: dict[_Step, int] = {}
+    relations: dict[tuple[int, int] | None, int] = {}
+    operations: list[list[tuple[int, ...]]] = [[] for _ in order]
+    drawn = [(0, 0)]
+    for level in range(1, len(order)):
+        steps = _steps(index, order[:level], order[level], lesser)
+        own, source = lists.setdefault(steps[0], len(lists)), 0
+        for i, step in enumerate(steps):
+            if (key := tuple(steps[: i + 1])) not in sets:
+                sets[key] = len(sets)
+                needs = None if step.kind == CUT else (step.layer, step.side)
+                relation = relations.setdefault(needs, len(relations))
+                operations[step.when].append(
+                    (step.kind, source, sets[key], own, *step[2:], relation)
+                )
+            source = sets[key]
+        drawn.append((source, own))
+    stops = np.cumsum(list(map(len, operations))).tolist()
+    levels = [(v, *each, *ends) for v, each, ends in zip(order, drawn, zip([0, *stops], stops))]
+    flat = [operation for each in operations for operation in each]
+    return Program(np.array(levels, LEVEL), np.array(flat, OPERATION)), len(sets), len(lists)

@@ -1,0 +1,89 @@
+"""Read a pattern in any of its three forms: a name, GraphFrames' notation, or pairs."""
+
+import re
+from collections.abc import Callable, Iterable
+from itertools import combinations
+from typing import Any
+
+from motif_lib.catalog.directed import DirectedMotif, all_names, motif_named, usual_name
+from motif_lib.catalog.motifs import MOTIFS
+from motif_lib.catalog.patterns import split_pairs
+from motif_lib.errors import MotifError
+from motif_lib.patterns.notation import from_notation
+from motif_lib.patterns.parsing import Text
+from motif_lib.patterns.pattern import LETTERS, MAX_VERTICES, Pattern, of_pairs
+from motif_lib.spelling import option, suggestion
+
+_OF_ANY_SIZE: dict[str, Callable[[int], Iterable[Any]]] = {
+    "path": lambda size: ((v, v + 1) for v in range(size - 1)),
+    "cycle": lambda size: ((v, (v + 1) % size) for v in range(size)),
+    "star": lambda size: ((0, v) for v in range(1, size)),
+    "clique": lambda size: combinations(range(size), 2),
+}
+_FORMS = (
+    "Give a name such as triangle or cycle7, pairs such as 0-1,1-2,2-0, or GraphFrames' notation "
+    "such as (a)-[]->(b); (b)-[]->(c)."
+)
+
+
+def read_pattern(given: Any) -> Pattern:
+    """One that has a motif's name is induced, as ``profile`` counts it."""
+    if not isinstance(given, str):
+        return _from_list(given)
+    if re.search(r"[(\[]", given):
+        return from_notation(given)
+    if (named := _from_name(given.strip())) is not None:
+        return named._replace(induced=True)
+    are_arcs = ">" in given
+    spelled = re.sub(r"-*>", "-", given)
+    pairs = split_pairs(spelled)
+    if are_arcs and "-" in re.sub(r"-*>", "", given):
+        raise MotifError(f"{option('pattern')} mixes arcs and edges, which pairs cannot. {_FORMS}")
+    near = suggestion(given, [*all_names(), *(f"{shape}7" for shape in _OF_ANY_SIZE)])
+    for pair in pairs or [("",)]:
+        if near or len(pair) != 2 or pair[0] == pair[1] or "" in pair:
+            at = re.search(r"[-\s>]*".join(map(re.escape, pair)), given)
+            start, stop = at.span() if at and not near else (0, len(given))
+            fault = f"this is no motif's name, and no edge between two vertices.{near} {_FORMS}"
+            raise Text("pattern", given).mistake(start, stop, fault)
+    return _from_pairs(pairs, are_arcs)
+
+
+def _from_name(name: str) -> Pattern | None:
+    if name.lower() not in MOTIFS and (found := re.fullmatch(r"([a-z]+)(\d{1,3})", name.lower())):
+        shape, size = found[1], int(found[2])
+        if shape in _OF_ANY_SIZE:
+            if not 3 <= size <= MAX_VERTICES:
+                raise MotifError(f"a {shape} has from 3 to {MAX_VERTICES} vertices, not {size}")
+            return of_pairs(found[0], LETTERS[:size], tuple(_OF_ANY_SIZE[shape](size)))
+    if re.search(r"\d\s*[->]", name):  # pairs, so the directed motifs need not be derived
+        return None
+    motif = motif_named(name.lower()) or motif_named(usual_name(name) or name.upper())
+    if isinstance(motif, DirectedMotif):
+        return of_pairs(motif.name, LETTERS[: motif.size], motif.arcs, are_arcs=True)
+    return motif and of_pairs(motif.name, LETTERS[: motif.size], motif.edges)
+
+
+def _from_list(given: Any) -> Pattern:
+    """Pairs, or a NetworkX graph."""
+    are_arcs = hasattr(given, "is_directed") and given.is_directed()
+    try:
+        pairs = [tuple(map(str, pair)) for pair in getattr(given, "edges", lambda: given)()]
+    except TypeError:
+        pairs = []
+    if not pairs or any(len(set(pair)) != 2 or len(pair) != 2 for pair in pairs):
+        raise MotifError(f"{option('pattern')} cannot be {repr(given)[:80]}. {_FORMS}")
+    return _from_pairs(pairs, are_arcs)
+
+
+def _from_pairs(pairs: list[tuple[str, ...]], are_arcs: bool) -> Pattern:
+    ends = sorted({end for pair in pairs for end in pair}, key=lambda end: (len(end), end))
+    if len(ends) > MAX_VERTICES:
+        raise MotifError(f"a pattern has at most {MAX_VERTICES} vertices, not {len(ends)}")
+    if len({end.lower() for end in ends}) < len(ends):
+        raise MotifError(f"{option('pattern')} has names that differ only in case: rename one")
+    name = ",".join("->"[are_arcs].join(pair) for pair in pairs)
+    numbered = tuple((ends.index(tail), ends.index(head)) for tail, head in pairs)
+    if not (pattern := of_pairs(name, ends, numbered, are_arcs)).connected:
+        raise MotifError(f"the pattern {name} is not connected: add an edge between its parts")
+    return pattern

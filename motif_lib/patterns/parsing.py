@@ -1,0 +1,46 @@
+"""Parse a user's text by a grammar, and show a mistake at its place."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+from motif_lib.errors import MotifError
+from motif_lib.spelling import option
+
+_SHOWN_EACH_SIDE = 50
+
+
+class Text(NamedTuple):
+    keyword: str
+    content: str
+
+    def mistake(self, start: int, stop: int, fault: str) -> MotifError:
+        first = max(start - _SHOWN_EACH_SIDE, 0)
+        shown = self.content[first : stop + _SHOWN_EACH_SIDE]
+        line = "".join(letter if letter.isprintable() else " " for letter in shown)
+        marks = " " * (start - first) + "^" * max(stop - start, 1)
+        return MotifError(f"in {option(self.keyword)}, {fault}\n  {line}\n  {marks}")
+
+    def parsed(self, grammar: str, advise: Callable[[int, set[str]], str]) -> Any:
+        """``advise`` gets the place of a mistake, and the names of what could stand there."""
+        from lark import UnexpectedInput
+
+        try:
+            return _parser(grammar).parse(self.content)
+        except UnexpectedInput as error:
+            token = getattr(error, "token", None)
+            start, length = error.pos_in_stream or 0, len(token or "?")
+            if token is not None and token.type == "$END":
+                start, length = len(self.content.rstrip()), 0
+            found = self.content[start : start + length]
+            fault = f"{found!r} cannot stand here" if found else "the text ends too soon"
+            expected = getattr(error, "accepts", None) or getattr(error, "allowed", None) or ()
+            advice = advise(start, set(expected))
+            raise self.mistake(start, start + length, f"{fault}. {advice}") from None
+
+
+@cache
+def _parser(grammar: str) -> Any:
+    from lark import Lark
+
+    return Lark(grammar, parser="lalr", propagate_positions=True, maybe_placeholders=True)

@@ -1,0 +1,107 @@
+"""A pattern with its condition, and which of its assignments are one copy."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from motif_lib.patterns.conditions import ENDS, ID, Column, Node
+from motif_lib.patterns.parsing import Text
+from motif_lib.patterns.pattern import Edge, Pattern
+from motif_lib.patterns.symmetry import Fact, Structure
+
+_EXACT = {"column", "literal", "+", "-", "*", "negative", "abs"}
+
+
+class Query(NamedTuple):
+    pattern: Pattern
+    text: Text = Text("where", "")
+    conditions: Sequence[Node] = ()  # all must hold
+    mappings: bool = False
+    float_columns: Collection[Column] = ()  # once the types are known
+
+    def on(self, point: int) -> list[Node]:
+        """The conditions that need no other point."""
+        return [node for node in self.conditions if set(node.points()) <= {point}]
+
+    def joint(self) -> list[Node]:
+        return [node for node in self.conditions if len(node.points()) > 1]
+
+    def read_columns(self) -> Iterator[tuple[Node, bool, str]]:
+        """Each mention of a column beside the ids: whether a vertex has it, and its name."""
+        for node in (each for whole in self.conditions for each in whole.walk()):
+            if node.operator == "column":
+                is_vertex, name = node.value[0] < self.pattern.size, node.value[1]
+                if name not in ((ID,) if is_vertex else ENDS):
+                    yield node, is_vertex, name
+
+    def typed(
+        self, vertices: Mapping[str, pa.DataType], rows: Mapping[str, pa.DataType]
+    ) -> "Query":
+        floats = {
+            node.value
+            for node, is_vertex, name in self.read_columns()
+            if pa.types.is_floating((vertices if is_vertex else rows)[name])
+        }
+        return self._replace(float_columns=floats)
+
+    def form(self, node: Node, *points: int) -> object:
+        """The same for the same condition on other points."""
+        return node.form({point: -1 - i for i, point in enumerate(points)}, self._is_exact)
+
+    def _is_exact(self, node: Node) -> bool:
+        is_plain = all(n.operator in _EXACT and not isinstance(n.value, float) for n in node.walk())
+        return is_plain and node.columns().isdisjoint(self.float_columns)
+
+    def same_copy(self, more: Sequence[Fact] = ()) -> Structure:
+        """Its symmetries take an assignment to those with the same vertices, pairs and rows."""
+        if self.mappings:
+            return self.shared()
+        # A row that fills an arrow in one assignment may fill -[]- in another.
+        arrows_matter = all(edge.is_arrow for edge in self.pattern.rows)
+        return Structure(len(self.pattern.points), [*self._shape(arrows_matter), *more])
+
+    def written(self, with_pairs: bool = False) -> Structure:
+        """Of the pattern without its condition. The pairs may be points too, after the rows."""
+        count, facts = len(self.pattern.points), list(self._written())
+        for point, edge in enumerate(self.pattern.pairs if with_pairs else (), count):
+            facts += _incidence(point, edge, "pair")
+        return Structure(count + with_pairs * len(self.pattern.pairs), facts)
+
+    def shared(self) -> Structure:
+        """Its symmetries keep the condition too, as far as its text shows."""
+        count = len(self.pattern.points)
+        if self.mappings:
+            return Structure(count, ((point, point, point) for point in range(count)))
+        facts = [fact for each in enumerate(self.conditions) for fact in self._facts_of(*each)]
+        return Structure(count, [*self._written(), *facts])
+
+    def _shape(self, arrows_matter: bool) -> Iterator[Fact]:
+        for edge in self.pattern.pairs:
+            yield edge.tail, edge.head, edge.is_arrow
+            yield from [(edge.head, edge.tail, False)] * (not edge.is_arrow)
+        for point, edge in enumerate(self.pattern.rows, self.pattern.size):
+            yield from _incidence(point, edge._replace(is_arrow=edge.is_arrow and arrows_matter))
+
+    def _written(self) -> Iterator[Fact]:
+        yield from self._shape(arrows_matter=True)
+        yield from ((tail, head, "absent") for tail, head in self.pattern.absent())
+
+    def _facts_of(self, number: int, node: Node) -> Iterator[Fact]:
+        points = node.points()
+        if 0 < len(points) < 3:
+            for order in (points, points[::-1]):
+                yield order[0], order[-1], self.form(node, *order)
+            return
+        # Points that can be swapped in it get the same mark.
+        marks, own = {point: point for point in points}, node.form({}, self._is_exact)
+        for first, second in combinations(points, 2):
+            if node.form({first: second, second: first}, self._is_exact) == own:
+                marks[second] = marks[first]
+        yield from ((point, point, ("in", number, mark)) for point, mark in marks.items())
+
+
+def _incidence(point: int, edge: Edge, kind: str = "row") -> list[Fact]:
+    tail, head = ("tail", "head") if edge.is_arrow else ("end", "end")
+    return [(point, point, kind), (point, edge.tail, tail), (point, edge.head, head)]

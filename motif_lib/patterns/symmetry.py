@@ -1,0 +1,127 @@
+"""Groups of symmetries, of any size: the 16! of a clique are 120 permutations in a chain.
+
+Breaking them follows "Network Motif Discovery Using Subgraph Enumeration and Symmetry-Breaking"
+(Grochow and Kellis).
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from math import prod
+from typing import NamedTuple
+
+import numpy as np
+
+Permutation = tuple[int, ...]
+# Something true of an ordered pair of points, or with both the same of one point.
+Fact = tuple[int, int, Hashable]
+
+
+class Group(NamedTuple):
+    """For each point in turn: where it can go while those before it stay, and by which symmetry."""
+
+    size: int
+    chain: tuple[tuple[int, Mapping[int, Permutation]], ...] = ()
+
+    @property
+    def order(self) -> int:
+        return prod(len(moves) for _, moves in self.chain)
+
+    def generators(self) -> list[Permutation]:
+        return [move for point, moves in self.chain for to, move in moves.items() if to != point]
+
+    def orbits(self) -> list[int]:
+        """For each point, the least that it can be exchanged with."""
+        least = list(range(self.size))
+        for move in self.generators():
+            for point, to in enumerate(move):
+                low, high = sorted((least[point], least[to]))
+                least = [low if each == high else each for each in least] if low < high else least
+        return least
+
+    def breaking(self) -> list[tuple[int, int]]:
+        """Just one assignment of each class rises from the first point to the second in all."""
+        return [(point, to) for point, moves in self.chain for to in moves if to != point]
+
+    def least(self, assignment: Sequence[int]) -> Permutation:
+        """That one, from any of its class."""
+        for _, moves in self.chain:
+            move = moves[min(moves, key=assignment.__getitem__)]
+            assignment = [assignment[point] for point in move]
+        return tuple(assignment)
+
+    def cosets(self, part: "Group") -> list[Permutation]:
+        """One symmetry for each class of those that ``part`` exchanges, but for its own class."""
+        found = [part.least(range(self.size))]
+        seen, generators = set(found), self.generators()
+        for known in found if self.order > part.order else ():
+            for move in generators:
+                if (other := part.least([move[point] for point in known])) not in seen:
+                    seen.add(other)
+                    found.append(other)
+        return found[1:]
+
+    def arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For a kernel: each point of the chain, where its moves start, and the moves."""
+        points = [point for point, _ in self.chain]
+        starts = np.cumsum([0, *(len(moves) for _, moves in self.chain)], dtype=np.int64)
+        moves = [move for _, moves in self.chain for move in moves.values()]
+        return np.array(points, np.int64), starts, np.array(moves, np.int64).reshape(-1, self.size)
+
+
+class Structure:
+    """Points, and the facts that a symmetry must keep true. A set of points is a mask of bits."""
+
+    def __init__(self, size: int, facts: Iterable[Fact]) -> None:
+        known: dict[tuple[int, int], set[Hashable]] = defaultdict(set)
+        for first, second, fact in facts:
+            known[first, second].add((fact, True))
+            known[second, first].add((fact, False))
+        numbers: dict[frozenset[Hashable], int] = {frozenset(): 0}
+        self._labels = [[0] * size for _ in range(size)]
+        for (first, second), each in known.items():
+            self._labels[first][second] = numbers.setdefault(frozenset(each), len(numbers))
+        # For each point and label, the points that it has that label with.
+        self._having: list[dict[int, int]] = [defaultdict(int) for _ in range(size)]
+        for point, labels in enumerate(self._labels):
+            for other, label in enumerate(labels):
+                self._having[point][label] |= (other != point) << other
+        looks = [(labels[point], sorted(labels)) for point, labels in enumerate(self._labels)]
+        self._alike = [sum((own == look) << p for p, look in enumerate(looks)) for own in looks]
+        self.size = size
+
+    def group(self, first: Sequence[int] = ()) -> Group:
+        """Its chain starts with the points ``first``, and goes on in order."""
+        chain, choices = [], self._alike
+        for point in dict.fromkeys([*first, *range(self.size)]):
+            if not any(each & each - 1 for each in choices):
+                break
+            moves = {}
+            for to in _members(choices[point]):
+                if to == point:
+                    moves[to] = tuple(range(self.size))
+                elif move := self._complete(self._send(choices, point, to), {point}):
+                    moves[to] = move
+            chain += [(point, moves)] * (len(moves) > 1)
+            choices = self._send(choices, point, point)
+        return Group(self.size, tuple(chain))
+
+    def _send(self, choices: list[int], point: int, to: int) -> list[int]:
+        """Where each point can still go, once this one has gone there."""
+        having = self._having[to]
+        narrowed = [each & having[label] for each, label in zip(choices, self._labels[point])]
+        narrowed[point] = 1 << to
+        return narrowed
+
+    def _complete(self, choices: list[int], sent: set[int]) -> Permutation | None:
+        if len(sent) == self.size:
+            return tuple(each.bit_length() - 1 for each in choices)
+        rest = (point for point in range(self.size) if point not in sent)
+        point = min(rest, key=lambda each: choices[each].bit_count())
+        for to in _members(choices[point]):
+            if move := self._complete(self._send(choices, point, to), sent | {point}):
+                return move
+        return None
+
+
+def _members(points: int) -> list[int]:
+    return [point for point in range(points.bit_length()) if points >> point & 1]
