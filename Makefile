@@ -9,7 +9,8 @@ OLDEST_PYTHON ?= $(PYTHON)
 # A folder of real graphs for the benchmarks, and which benchmarks to run.
 GRAPHS ?= $(wildcard ../shared/graphs)
 SUITES ?=
-# Peers that you have built: the folder of SCOPE's programs, and ESCAPE's count_five.
+# Peers that you have built, as in PEERS="--escape count_five". python -m benchmarks -h lists them.
+PEERS ?=
 SCOPE ?=
 ESCAPE ?=
 
@@ -130,7 +131,7 @@ lint: install ## Run ruff, mypy and import-linter
 bench: install jars ## Time against the peers (GRAPHS=folder, SUITES="exact ...")
 	$(BIN)/pip install --quiet --editable '.[bench]'
 	$(BIN)/python -m benchmarks $(if $(GRAPHS),--graphs $(GRAPHS)) $(SCOPE:%=--scope %) \
-		$(ESCAPE:%=--escape %) $(SUITES)
+		$(ESCAPE:%=--escape %) $(PEERS) $(SUITES)
 
 clean: ## Remove what the targets made
 	rm -rf $(VENV) $(VENV)-airflow $(VENV)-oldest build dist *.egg-info

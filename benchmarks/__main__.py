@@ -19,6 +19,7 @@ SUITES = [
     "messages",
     "growth",
     "groups",
+    "patterns",
     "sampling",
     "estimators",
     "analysis",
@@ -31,13 +32,16 @@ parser.add_argument("--graphs", type=Path, help="a folder of edge lists")
 parser.add_argument("--all", action="store_true", help="use every graph of the folder")
 parser.add_argument("--scope", type=Path, help="the folder of SCOPE's preprocess.out and 5voc.out")
 parser.add_argument("--escape", type=Path, help="ESCAPE's program count_five")
+parser.add_argument("--graphpi", type=Path, help="GraphPi's program baseline_test")
+parser.add_argument("--peregrine", type=Path, help="the folder of Peregrine's programs")
 arguments = parser.parse_args()
 if unknown := set(arguments.suites) - set(SUITES):
     parser.error(f"no such suite: {', '.join(unknown)}")
 
 libraries = ", ".join(f"{name} {version(name)}" for name in ("numba", "pyspark"))
 print(f"{os.cpu_count()} cores, Python {platform.python_version()}, {libraries}")
-programs = (path and path.resolve() for path in (arguments.scope, arguments.escape))
-inputs = Inputs(arguments.graphs, arguments.all, *programs)
+peers = {name: getattr(arguments, name) for name in ("scope", "escape", "graphpi", "peregrine")}
+programs = {name: path and path.resolve() for name, path in peers.items()}
+inputs = Inputs(arguments.graphs, arguments.all, **programs)
 for suite in arguments.suites or SUITES:
     importlib.import_module(f"benchmarks.{suite}").run(inputs)

@@ -78,6 +78,8 @@ class Inputs:
     everything: bool = False
     scope: Path | None = None
     escape: Path | None = None
+    graphpi: Path | None = None
+    peregrine: Path | None = None
 
     def real(self, *preferred: str) -> list[Path]:
         """The named graphs where the folder has them, and otherwise all that it has."""

@@ -20,6 +20,12 @@ from motif_lib.kernels.cache import BUILD_ENVIRONMENT, STORE_VARIABLE
 
 TABLES = {"per_vertex": True, "per_edge": True}
 TRIADS = {"size": 3, "directed": True, "per_vertex": True}
+RINGS = {
+    "pattern": "(a)-[e]-(b); (b)-[f]-(c); (c)-[g]-(a); !(b)-[]->(a)",
+    "where": "e.src < e.dst",
+    "instances": True,
+    "per_vertex": True,
+}
 
 
 def on_one_machine(path: Path) -> None:
@@ -42,12 +48,15 @@ def on_one_machine(path: Path) -> None:
         ml.features([path, nx.path_graph(9)], size=size)
     ml.profile([path, path], directed=True, engine="local")
     ml.features([(0, 1)], of="edges")
+    ml.find(graph, "clique6", per_vertex=True, engine="local")
+    ml.find(path, **RINGS, engine="local")
 
 
 def on_spark(path: Path) -> None:
     ml.profile(path, engine="broadcast", **TABLES)
     ml.profile(path, size=5, per_vertex=True, engine="broadcast")
     ml.profile(path, directed=True, engine="broadcast")
+    ml.find(path, **RINGS, engine="broadcast")
     ml.profile(path, engine="graphframes", **TRIADS).vertices.to_arrow()
     for table in ml.profile(path, engine="graphframes", **TABLES).tables.values():
         table.to_arrow()

@@ -13,6 +13,14 @@ KEYS = {
     "directed": "Present if the graph was read with its direction",
     "induced": "Whether the counts are of induced copies",
     "counts": "The rows of the table `counts`, with exact counts as integers of any size",
+    "pattern": "Its `vertices` by name, its `edges`, and those that are `forbidden`",
+    "where": "The condition",
+    "containing": "The first hundred of the vertices of which a copy had to have one",
+    "mappings": "Whether assignments were counted, and not copies",
+    "count": "How many were found",
+    "complete": "False if the search stopped at its limit",
+    "classes": "The first thousand rows of the table `classes`",
+    "examples": "Up to ten rows of the table `instances`",
     "similar_to": "The vertex that others were compared with",
     "similar": "The `id` and `similarity` of the ten vertices most like it",
     "method": "How the estimates were made",
@@ -73,7 +81,17 @@ COLUMNS = {
         "vertices": "The group's number of vertices. Its own columns come first, in all its tables",
         "edges": "Its number of edges. A column follows for each motif",
     },
-    "vertices": {"id": "The vertex. A column follows for each of its [orbits](#orbits)"},
+    "vertices": {
+        "id": "The vertex. A column follows for each [orbit](#orbits), or place in a pattern"
+    },
+    "instances": {
+        "a": "The vertex of that name, and so on for each",
+        "e_weight": "That column of the row that the edge `e` stands for, and so on for each",
+    },
+    "classes": {
+        "e_weight": "The label of the edge `e`, and so on. An unnamed edge is called by its ends",
+        "count": "The copies that have these labels",
+    },
     "edges": {
         "src": "The end with the smaller id",
         "dst": "The other end. A column follows for each of the edge's [orbits](#orbits)",

@@ -101,6 +101,8 @@ def example_results() -> list[ml.Result]:
         ml.profile(graph, per_edge=True, similar_to=0, **local),
         ml.profile(graph, size=5, **local),
         ml.profile([graph], **local),
+        ml.find(graph, "(a)-[e]-()", where="a = 0", containing=0, instances=True, **local),
+        ml.find(graph, "(a)-[e]-()", count_by="weight", **local),
         ml.profile(graph, keep=0.9, **seeded),
         ml.sample(graph, error=0.5, **seeded),
         ml.plan(graph, error=0.5, **seeded),
@@ -182,7 +184,7 @@ def offers() -> Iterator[str]:
         "Size | `local`, `broadcast` | `graphframes` | Per vertex | Per edge | Non-induced | `keep`"
     )
     yield table(heading, map(row, [*FAMILIES.values(), *DIRECTED_FAMILIES.values()]))
-    yield "`sample`, `plan` and `sketch` are undirected, and run on all three engines."
+    yield "`sample`, `plan` and `sketch` are undirected. They and `find` run on all three engines."
 
 
 def reference() -> str:

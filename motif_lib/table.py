@@ -198,7 +198,7 @@ def head(table: Table, count: int) -> list[dict[str, Any]]:
     if (parts := stream_of(table)) is not None:
         return next(filter(len, parts))[:count].to_pylist()
     if is_in_memory(table):
-        return table._data[:count].to_pylist()
+        return table.to_arrow()[:count].to_pylist()
     from motif_lib.spark.arrow import collect
 
     return collect(table._data.limit(count)).to_pylist()

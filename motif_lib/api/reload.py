@@ -1,4 +1,4 @@
-"""A loaded graph holds no rows or columns. The first call that needs them reads its source again."""
+"""A loaded graph holds no rows or columns. A call that needs them reads its source again."""
 
 from typing import NamedTuple
 

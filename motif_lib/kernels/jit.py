@@ -94,7 +94,7 @@ def _borrowed(_context: Any, arrays: Any) -> Any:
             array = context.make_array(kind)(context, builder, value)
             array.meminfo = cgutils.get_null_value(array.meminfo.type)
             return array._getvalue()
-        for i, inner in enumerate(kind if isinstance(kind, numba.types.BaseTuple) else ()):
+        for i, inner in enumerate(getattr(kind, "types", ())):
             part = without_owner(context, builder, inner, builder.extract_value(value, i))
             value = builder.insert_value(value, part, i)
         return value

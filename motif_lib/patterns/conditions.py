@@ -161,7 +161,10 @@ class _Builder:
         span = tree.meta.start_pos, tree.meta.end_pos
         if depth > _MOST_DEPTH:
             raise self._text.mistake(span[0], span[0], "the terms are nested too deeply.")
-        parts = [self.node(c, depth + 1) if hasattr(c, "children") else c for c in tree.children]
+        parts: list[Any] = [
+            self.node(each, depth + 1) if hasattr(each, "children") else each
+            for each in tree.children
+        ]
 
         def made(operator: str, *operands: Node, value: Any = None) -> Node:
             if operator in _MIRRORED:
@@ -171,7 +174,7 @@ class _Builder:
         def unless(is_negated: Any, node: Node) -> Node:
             return made("not", node) if is_negated else node
 
-        match [str(tree.data), *parts]:
+        match [tree.data, *parts]:
             case ["any" | "all" as kind, *terms]:
                 return made("or" if kind == "any" else "and", *terms)
             case ["not_", term]:

@@ -8,6 +8,7 @@ from dataclasses import fields
 from importlib.util import find_spec
 from typing import Any, ClassVar, TypeVar
 
+from motif_lib.catalog.directed import motif_named
 from motif_lib.display import page, text
 from motif_lib.display.text import Rows
 from motif_lib.errors import MotifError, Warnings, import_extra
@@ -247,6 +248,23 @@ class GraphResult(Result):
         return GraphStats(
             **{field.name: counts.get(field.name, field.default) for field in fields(GraphStats)}
         )
+
+
+def how_to_list(result: Result) -> list[str]:
+    """A note that leads from a row of counts to its copies."""
+    rows = [row for row in result._shown_counts() if row["count"] and _is_connected(row["motif"])]
+    if not rows or "group_by" in result.summary:
+        return []
+    name = max(rows, key=lambda row: (abs(row.get("z") or 0), row["size"], -row["count"]))["motif"]
+    flags = [option("non_induced", True)] * (not result.summary.get("induced", True))
+    flags.append(option("limit", 10))
+    if uses_flags():
+        return [f"To list copies of a motif: motif find INPUT {name} {' '.join(flags)}"]
+    return [f"To list copies of a motif: find(edges, {name!r}, {', '.join(flags)})"]
+
+
+def _is_connected(name: str) -> bool:
+    return (motif := motif_named(name)) is not None and motif.connected
 
 
 def build(kind: type[Kind], facts: Mapping[str, Any], tables: Mapping[str, Table]) -> Kind:

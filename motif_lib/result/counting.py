@@ -9,7 +9,7 @@ from motif_lib.hints import Axes, Figure
 from motif_lib.methods.exact.families import family_of_size
 from motif_lib.methods.exact.family import Family
 from motif_lib.methods.exact.similarity import most_similar
-from motif_lib.result.base import GraphResult, Result
+from motif_lib.result.base import GraphResult, Result, how_to_list
 from motif_lib.table import Table
 
 
@@ -101,6 +101,9 @@ class ProfileResult(GraphResult, command="profile"):
         rows = self.summary.get("similar", [])
         similar = [{title: str(row["id"]), "similarity": row["similarity"]} for row in rows]
         return [*super()._sections(), *([similar] if similar else [])]
+
+    def _notes(self) -> list[str]:
+        return how_to_list(self)
 
     def _vertex_orbits(self) -> tuple[Table, Family]:
         if self.vertices is None:

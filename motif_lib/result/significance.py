@@ -13,7 +13,7 @@ from motif_lib.analysis.significance import (
 from motif_lib.display.findings import plot_significance
 from motif_lib.display.text import Rows, without
 from motif_lib.hints import Axes, Figure
-from motif_lib.result.base import GraphResult
+from motif_lib.result.base import GraphResult, how_to_list
 from motif_lib.result.leading import ByMotif
 from motif_lib.spelling import option
 
@@ -100,7 +100,7 @@ class SignificanceResult(GraphResult, command="significance"):
 
     def _notes(self) -> list[str]:
         if not self.directed:
-            return []
+            return how_to_list(self)
         tested = sum(map(is_tested, self.summary["counts"]))
         return [
             f"{tested} motifs were tested, so some have a small p_over or p_under by chance. Go by "
@@ -109,6 +109,7 @@ class SignificanceResult(GraphResult, command="significance"):
             f"are at that limit, raise {option('rewirings')}: with {40 * tested:,}, even a lone "
             "motif can reach a q_value of 0.05.",
             *[_REFLECTING] * bool(self.may_reflect),
+            *how_to_list(self),
         ]
 
     def _figure(self, axes: Axes | None) -> Figure:

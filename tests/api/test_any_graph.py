@@ -25,6 +25,14 @@ SEEDED = {"seed": 1}
 COMMANDS = {
     "info": (True, [{}, {"metrics": True}]),
     "profile": (True, [{"size": 3, "per_vertex": True}, {}, {"size": 5}, {"keep": 0.5, **SEEDED}]),
+    "find": (
+        False,
+        [
+            {"pattern": "(a)-[e]->(b)<-[f]-(); !(b)-[]->(a)", "where": "a <> b", "instances": True},
+            {"pattern": "cycle4", "per_vertex": True, "containing": 1},
+            {"pattern": "house"},
+        ],
+    ),
     "sample": (False, [{"samples": 50, **SEEDED}, {"size": 5, "error": 0.5, "max_samples": 999}]),
     "plan": (False, [{"error": 0.2, "pilot": 99, "keep": 0.5, **SEEDED}]),
     "sketch": (False, [{"pattern": "triangle", "estimators": 3, **SEEDED}]),

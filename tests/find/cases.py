@@ -1,6 +1,7 @@
 """Random graphs, patterns and conditions, each condition with its meaning in Python."""
 
 import operator
+import random
 from collections import Counter
 from fractions import Fraction
 from itertools import combinations
@@ -125,6 +126,12 @@ def random_case(rng, most_vertices=5):
     containing = rng.sample(range(count), rng.randint(1, 2)) if rng.random() < 0.25 else None
     induced, mappings = rng.random() < 0.15, rng.random() < 0.15
     return Case(rows, vertices, edges, forbidden, induced, conditions, containing, mappings)
+
+
+def cases_with_copies(seed, count):
+    rng = random.Random(seed)
+    drawn = iter(lambda: random_case(rng, 4), None)
+    return [next(c for c in drawn if c.conditions and len(c.copies()) > 1) for _ in range(count)]
 
 
 def assert_equals_enumeration(case, **options):

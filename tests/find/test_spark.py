@@ -1,5 +1,3 @@
-import random
-
 import numpy as np
 import pyarrow as pa
 import pytest
@@ -9,15 +7,9 @@ import motif_lib as ml
 from motif_lib.methods.find import cutting, frames, running, tasks
 from motif_lib.spark.arrow import distribute
 from motif_lib.table import is_in_memory
-from tests.find.cases import assert_equals_enumeration, random_case, tables_of
+from tests.find.cases import assert_equals_enumeration, cases_with_copies, tables_of
 from tests.find.test_search import RING, SQUARE
 from tests.support import random_edges, slow
-
-
-def cases_with_copies(seed, count):
-    rng = random.Random(seed)
-    drawn = iter(lambda: random_case(rng, 4), None)
-    return [next(c for c in drawn if c.conditions and len(c.copies()) > 1) for _ in range(count)]
 
 
 @pytest.fixture

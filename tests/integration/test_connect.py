@@ -13,8 +13,10 @@ from motif_lib.engines.messages import rounds
 from motif_lib.methods.exact.family import Request
 from motif_lib.methods.exact.four import FOUR
 from motif_lib.methods.exact.rounds import roots
+from motif_lib.methods.find import running, tasks
 from motif_lib.spark import stores
 from tests import brute
+from tests.find.cases import assert_equals_enumeration, cases_with_copies
 from tests.integration.servers import free_port, server
 from tests.support import (
     LOOPBACK,
@@ -69,6 +71,15 @@ def spark(session, monkeypatch):
     for name in ("persist", "cache", "checkpoint", "localCheckpoint"):
         monkeypatch.setattr(type(session.range(1)), name, None)  # as on serverless compute
     return session
+
+
+@pytest.mark.parametrize("name", ["broadcast", "graphframes"])
+def test_find(name, spark, monkeypatch):
+    monkeypatch.setattr(running, "_NOT_WORTH_CUTTING", 0)
+    monkeypatch.setattr(tasks, "FEW", 0)
+    (case,) = cases_with_copies(3, 1)
+    frame = spark.createDataFrame(case.rows, "src long, dst long, w long, n long")
+    assert assert_equals_enumeration(case, source=frame, engine=name, count_by="w").engine == name
 
 
 def test_exact_tables(spark, tmp_path):

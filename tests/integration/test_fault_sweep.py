@@ -10,6 +10,7 @@ import pytest
 import motif_lib as ml
 from motif_lib.engines.messages import rounds
 from motif_lib.graph import frames
+from motif_lib.methods.find import running, tasks
 from tests.integration.servers import SPARK_HOME
 from tests.support import ROOT, random_edges, run, setting, start_spark
 
@@ -17,11 +18,16 @@ from tests.support import ROOT, random_edges, run, setting, start_spark
 PAIRS = random_edges(120, 0.25, 1)
 ROWS = np.array([*PAIRS, *((b, a) for a, b in PAIRS[::7])] * 4)
 TABLES = {"per_vertex": True, "per_edge": True}
+RING = "(a)-[e]->(b); (b)-[]->(c); (c)-[]->(a)"
 JOBS = {
     "global": ("profile", {}),
     "tables": ("profile", TABLES),
     "directed": ("profile", {"directed": True, "size": 3, "per_vertex": True}),
     "groups": ("profile", {"group_by": "day", "size": 3, "per_vertex": True}),
+    "find": (
+        "find",
+        {"pattern": RING, "where": "e.day = 3", "instances": True, "per_vertex": True},
+    ),
     "keep": ("profile", {"keep": 0.7, "repeats": 1, "seed": 1, "size": 3, "per_vertex": True}),
     "repeats": ("profile", {"keep": 0.7, "repeats": 2, "seed": 1, "size": 3}),
     "sample": ("sample", {"samples": 2000, "seed": 1}),
@@ -52,6 +58,9 @@ def spark(tmp_path_factory, jars):
 def several_tasks_in_each_stage(monkeypatch):
     monkeypatch.setattr(rounds, "arcs_per_task", lambda _: 12_000)
     monkeypatch.setattr(frames, "_BYTES_PER_RESULT", 12_000)
+    monkeypatch.setattr(running, "_NOT_WORTH_CUTTING", 0)
+    monkeypatch.setattr(tasks, "FEW", 0)
+    monkeypatch.setattr(tasks, "_LEAST_TASK_STEPS", 1)
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import numpy as np
 
 from motif_lib.kernels.find.layers import first_from
 from motif_lib.kernels.find.vertices import STEPS_PER_TURN
-from motif_lib.kernels.jit import borrowed, inlined, kernel, unsigned
+from motif_lib.kernels.jit import borrowed, inlined, kernel, signed, unsigned
 
 # How what is placed must stand to a point that is placed already.
 OTHER, ABOVE, BELOW, LATER, EARLIER, NEAR = range(6)
@@ -48,7 +48,7 @@ def _slots(
     owner, low, high = given[match, step.owner], 0, 1 << 32
     start, stop = lists.starts[owner], lists.starts[owner + 1]
     if not step.places_far:
-        far = np.int64(given[match, step.far])
+        far = signed(given[match, step.far])
         start = first_from(lists.ends, start, stop, far)
         if start == stop or lists.ends[start] != far:
             return start, start, high

@@ -8,28 +8,31 @@ Placing a further neighbour narrows the set to that neighbour's own set over the
 are remembered until the list changes, since the search meets the same vertices again and again.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from motif_lib.kernels.find.layers import Layers, first_from
-from motif_lib.kernels.jit import inlined, unsigned
+from motif_lib.kernels.jit import inlined, signed, unsigned
 
 # Start a set as a whole list; keep a vertex's neighbours; drop them; drop the vertex itself.
 OPEN, KEEP, DROP, CUT = range(4)
 
 
-def _record(fields: str) -> np.dtype:
+Record = Any  # one row of an array of records, whose fields a kernel reads as attributes
+
+
+def record(fields: str) -> np.dtype:
     return np.dtype([(field, np.int64) for field in fields.split()])
 
 
 # What placing a vertex does to a later one's set. `level` is of the vertex that narrows it, and a
 # `side` of 1 or -1 keeps only what ranks above or below that. `above` and `below` are masks of the
 # levels that bound a list. Operations that need the same neighbours have the same `relation`.
-OPERATION = _record("kind source target list level layer side above below relation")
+OPERATION = record("kind source target list level layer side above below relation")
 # A range of the layers' `ends`. Its `stamp` changes whenever what is remembered ceases to hold.
-LIST = _record("start stop stamp debt used")
-KNOWN = _record("stamp key start size")
+LIST = record("start stop stamp debt used")
+KNOWN = record("stamp key start size")
 
 
 class Sets(NamedTuple):
@@ -38,7 +41,7 @@ class Sets(NamedTuple):
     words: np.ndarray
     numbers: np.ndarray  # of each word, in its list
     sizes: np.ndarray  # in words, of each set
-    lists: np.ndarray
+    lists: Record
     known: np.ndarray  # for each list, a hash table of what is remembered
     marks: np.ndarray  # for each list and vertex, 1 more than a slot that holds the vertex
     places: np.ndarray
@@ -51,9 +54,15 @@ def new_sets(sets: int, lists: int, vertices: int, longest: int) -> Sets:
     room = 4 * entries + 2 * width
     length = sets * width + lists * room
     return Sets(
-        *(np.empty(length, np.int64), np.empty(length, np.int32), np.zeros(sets, np.int64)),
-        *(np.zeros(lists, LIST), np.zeros((lists, entries), KNOWN)),
-        *(np.zeros((lists, vertices), np.uint32), np.empty(longest + 1, np.int64), width, room),
+        words=np.empty(length, np.int64),
+        numbers=np.empty(length, np.int32),
+        sizes=np.zeros(sets, np.int64),
+        lists=np.zeros(lists, LIST),
+        known=np.zeros((lists, entries), KNOWN),
+        marks=np.zeros((lists, vertices), np.uint32),
+        places=np.empty(longest + 1, np.int64),
+        width=width,
+        room=room,
     )
 
 
@@ -67,7 +76,7 @@ def neighbours_in_list(
     start, length = own.start, own.stop - own.start
     first, last = starts[layer, vertex], starts[layer, vertex + 1]
     if side or last - first > 32:
-        low, high = np.int64(ends[start]), np.int64(ends[own.stop - 1]) + 1
+        low, high = signed(ends[start]), signed(ends[own.stop - 1]) + 1
         first = first_from(ends, first, last, max(low, vertex) if side > 0 else low)
         last = first_from(ends, first, last, min(high, vertex) if side < 0 else high)
     found, degree = 0, last - first

@@ -10,18 +10,20 @@ from motif_lib.kernels.find.sets import (
     DROP,
     KEEP,
     OPEN,
+    Record,
     Sets,
     bits_from,
     neighbours_in_list,
     pack_places,
+    record,
     word_of,
 )
 from motif_lib.kernels.jit import borrowed, inlined, kernel, lowest_bit, popcount, unsigned
 
 # A level's point, the set that it is drawn from, that set's list, and its range of operations.
-LEVEL = np.dtype([(name, np.int64) for name in ("point", "set", "list", "start", "stop")])
+LEVEL = record("point set list start stop")
 # Where the search stands at a level: its vertex, the next word, and what is left of this one.
-FRAME = np.dtype([(name, np.int64) for name in ("vertex", "next", "bits", "slot")])
+FRAME = record("vertex next bits slot")
 # The kernel returns after so many steps, of about a nanosecond each, so that it can be stopped.
 STEPS_PER_TURN = 2 * 10**6
 
@@ -36,14 +38,14 @@ class Walk(NamedTuple):
 
     first: int
     last: int
-    frames: np.ndarray
+    frames: Record
     position: np.ndarray  # the given match, and the level
     # If it is not empty, matches are only counted here, by the candidates of level `last`.
     tally: np.ndarray
 
 
 @inlined
-def _open(layers: Layers, sets: Sets, frames: np.ndarray, operation: np.void) -> int:
+def _open(layers: Layers, sets: Sets, frames: Record, operation: Record) -> int:
     starts, ends = layers
     owner, own = frames[operation.level].vertex, sets.lists[operation.list]
     start, stop = starts[operation.layer, owner], starts[operation.layer, owner + 1]
@@ -63,7 +65,7 @@ def _open(layers: Layers, sets: Sets, frames: np.ndarray, operation: np.void) ->
 
 
 @inlined
-def _remember(layers: Layers, sets: Sets, operation: np.void, vertex: int, known: np.void) -> int:
+def _remember(layers: Layers, sets: Sets, operation: Record, vertex: int, known: Record) -> int:
     """Its neighbours in the list; or for a cut, where it would stand and whether it does."""
     own, steps = sets.lists[operation.list], 10
     if operation.kind == CUT:
@@ -83,7 +85,7 @@ def _remember(layers: Layers, sets: Sets, operation: np.void, vertex: int, known
 
 
 @inlined
-def _narrow(sets: Sets, operation: np.void, known: np.void) -> tuple[int, int]:
+def _narrow(sets: Sets, operation: Record, known: Record) -> tuple[int, int]:
     """Returns the words of the new set, and those that were looked at."""
     words, numbers, own = sets.words, sets.numbers, sets.lists[operation.list]
     kind, whole = operation.kind, own.stop - own.start + 63 >> 6
@@ -180,7 +182,7 @@ def place_vertices(
 
 @inlined
 def _first_change(
-    levels: np.ndarray, frames: np.ndarray, given: np.ndarray, match: int, most: int
+    levels: np.ndarray, frames: Record, given: np.ndarray, match: int, most: int
 ) -> int:
     """The levels before it have the same vertices as in the last match, so their sets stand."""
     level = 0

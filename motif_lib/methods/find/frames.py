@@ -45,7 +45,7 @@ def search(
         if wishes.instances:
             columns = instance_columns(query.pattern, wishes)
             rows = matches.select([name_in_match(query.pattern, c) for c in columns.values()])
-            rows = rows.orderBy(rows.columns).limit(copies) if copies < found else rows
+            rows = rows.orderBy(*rows.columns).limit(copies) if copies < found else rows
             wishes.check_room(copies, arrow_schema(rows))
             if copies <= FEW:
                 fetched = of_length(collect(rows), copies).to_arrow()
