@@ -1,5 +1,6 @@
 """GraphFrames' notation: ``(a)-[e]->(b); (b)-[]-(c); !(c)-[]->(a)``."""
 
+from functools import lru_cache
 from typing import Any
 
 from motif_lib.errors import MotifError
@@ -27,6 +28,7 @@ _BY_LETTER = {
 }
 
 
+@lru_cache(16)
 def from_notation(content: str) -> Pattern:
     text = Text("pattern", content)
 

@@ -37,7 +37,7 @@ def test_any_order_and_any_size_of_batch_gives_the_same_list(seed):
         patch.setattr(choosing, "_SHORT", 0)
         patch.setattr(choosing, "_rises", lambda *_: rng.random() < 0.5)
         patch.setattr(choosing, "_as_root", lambda *_: rng.random())
-        patch.setattr(choosing, "_greedy_order", lambda *given: greedy(*given[:3], rng))
+        patch.setattr(choosing, "_greedy_order", lambda *given, **_: greedy(*given[:3], rng))
         found = case.find(instances=True, engine="local")
         assert case.find(engine="local").count == expected.count
     assert found.instances.to_arrow().equals(expected.instances.to_arrow())

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motif_lib.kernels.jit import inlined, kernel, unsigned
+from motif_lib.kernels.jit import borrowed, inlined, kernel, signed, unsigned
 
 
 class Layers(NamedTuple):
@@ -78,19 +78,20 @@ def least_assignments(
     matches: np.ndarray, size: int, order: np.ndarray, chain: tuple[np.ndarray, ...]
 ) -> None:
     """Replace each by the least of its class under a ``Group``. Vertices compare by ``order``."""
-    points, starts, moves = chain
+    matches, order, (points, starts, moves) = borrowed((matches, order, chain))
     old = np.empty(moves.shape[1], matches.dtype)
-    for i in range(len(matches)):
-        for link in range(len(points)):
-            best, least = 0, 1 << 32
-            for move in range(starts[link], starts[link + 1]):
-                value = matches[i, moves[move, points[link]]]
-                key = order[value] if points[link] < size else value
-                best, least = (move, key) if key < least else (best, least)
-            for point in range(len(old)):
-                old[point] = matches[i, point]
-            for point in range(len(old)):
-                matches[i, point] = old[unsigned(moves[best, point])]
+    for link in range(len(points)):
+        point, first, stop = unsigned(points[link]), starts[link], starts[link + 1]
+        for i in range(len(matches)):
+            # The key and the move share a word, so that finding the least takes no branch.
+            least = 1 << 62
+            for move in range(first, stop):
+                value = matches[i, unsigned(moves[unsigned(move), point])]
+                least = min(least, signed(order[value] if point < size else value) << 16 | move)
+            for each in range(len(old)):
+                old[each] = matches[i, each]
+            for each in range(len(old)):
+                matches[i, each] = old[unsigned(moves[unsigned(least & 0xFFFF), each])]
 
 
 @kernel

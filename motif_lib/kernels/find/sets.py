@@ -8,6 +8,7 @@ Placing a further neighbour narrows the set to that neighbour's own set over the
 are remembered until the list changes, since the search meets the same vertices again and again.
 """
 
+import mmap
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,6 +50,12 @@ class Sets(NamedTuple):
     room: int  # for each list's remembered words
 
 
+def _zeros(rows: int, columns: int, kind: np.dtype) -> np.ndarray:
+    """Only the pages that are used cost anything, which a search from one vertex relies on."""
+    size = rows * columns
+    return np.frombuffer(mmap.mmap(-1, size * kind.itemsize + 1), kind, size).reshape(rows, columns)
+
+
 def new_sets(sets: int, lists: int, vertices: int, longest: int) -> Sets:
     width, entries = longest // 64 + 1, min(1 << vertices.bit_length(), 2**15)
     room = 4 * entries + 2 * width
@@ -58,8 +65,8 @@ def new_sets(sets: int, lists: int, vertices: int, longest: int) -> Sets:
         numbers=np.empty(length, np.int32),
         sizes=np.zeros(sets, np.int64),
         lists=np.zeros(lists, LIST),
-        known=np.zeros((lists, entries), KNOWN),
-        marks=np.zeros((lists, vertices), np.uint32),
+        known=_zeros(lists, entries, KNOWN),
+        marks=_zeros(lists, vertices, np.dtype(np.uint32)),
         places=np.empty(longest + 1, np.int64),
         width=width,
         room=room,

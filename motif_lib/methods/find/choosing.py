@@ -19,8 +19,9 @@ from motif_lib.methods.find.plans import Plan, Planner
 from motif_lib.methods.find.stages import Effort, OutOfSteps, Stage, Vertices
 
 Order = tuple[int, ...]
-_SHORT = 10**7  # steps: such a search is simply run, to see how large it is
-_PARTICLES, _MOST_CHILDREN, _STEPS_PER_MATCH = 512, 200_000, 25
+# A search from few roots is simply run for so many steps, to see whether that is all.
+_SHORT, _FEW_ROOTS = 10**7, 1000
+_PARTICLES, _MOST_CHILDREN, _STEPS_PER_MATCH = 512, 50_000, 25
 # The race takes at most this share of the time of the best plan so far.
 _RACE_SHARE, _STEPS_TO_PLAN, _MOST_TRIAL_STEPS = 0.1, 10**6, 2 * 10**9
 _LEAST_STRIDE, _MOST_LISTED_SIZE, _ORDERS_DRAWN = 100, 6, 200
@@ -43,10 +44,13 @@ def choose_searches(planner: Planner, limit: float = inf) -> list[Search]:
     else:
         starts = sorted(set(planner.shared.orbits()[:size]))
     searches = []
-    for order in (_greedy_order(index, start, size) for start in starts):
+    for start in starts:
+        # Few roots make a small search, which is least if it stays near them.
+        order = _greedy_order(index, start, size, stays_near=planner.given is not None)
         plan, roots = planner.plan(order, _rises(index, order)), planner.roots(order[0])
+        most = _SHORT if len(roots) <= _FEW_ROOTS or limit < inf else 0
         try:
-            searches.append(Search(plan, roots, *_tried(index, plan, roots, _SHORT, limit)))
+            searches.append(Search(plan, roots, *_tried(index, plan, roots, most, limit)))
         except OutOfSteps:
             search = Search(plan, roots, *_estimate(index, plan, roots))
             searches.append(_race(planner, search) if planner.given is None else search)
@@ -57,6 +61,7 @@ def _tried(
     index: Index, plan: Plan, roots: np.ndarray, most: float, limit: float = inf
 ) -> tuple[int, int]:
     effort, copies = Effort(most), 0
+    effort.spend(1)
     for matches in plan.run(index, roots, effort):
         if (copies := copies + len(matches)) > limit:
             break
@@ -74,7 +79,13 @@ def _as_root(index: Index, vertex: int, size: int) -> tuple[float, ...]:
     return choices / len(_neighbours(index, vertex, range(size))), vertex
 
 
-def _greedy_order(index: Index, start: int, size: int, noise: random.Random | None = None) -> Order:
+def _greedy_order(
+    index: Index,
+    start: int,
+    size: int,
+    noise: random.Random | None = None,
+    stays_near: bool = False,
+) -> Order:
     """Next comes the vertex that is most tied to the placed ones. Leaves come last."""
     order, lengths = [start], (index.layers.starts[:, -1] - index.layers.starts[:, 0]).tolist()
     neighbours = [_neighbours(index, vertex, range(size)) for vertex in range(size)]
@@ -83,8 +94,15 @@ def _greedy_order(index: Index, start: int, size: int, noise: random.Random | No
         ties = [placed for placed in order if placed in neighbours[vertex]]
         owner, degree = ties[0], len(neighbours[vertex])
         share = lengths[index.joined[owner, vertex]] / max(lengths) if any(lengths) else 0
+        depth = order.index(owner)
         chance = noise.uniform(0, 2) if noise else 0
-        return len(ties) + chance, degree > 1, -round(share, 2), -order.index(owner), degree
+        return (
+            len(ties) + chance,
+            degree > 1,
+            -round(share, 2),
+            -depth if stays_near else depth,
+            degree,
+        )
 
     while len(order) < size:
         ahead = {vertex for placed in order for vertex in neighbours[placed]}.difference(order)

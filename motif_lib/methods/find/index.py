@@ -12,7 +12,7 @@ import pyarrow as pa
 from motif_lib.arrow import in_id_order
 from motif_lib.errors import MotifError
 from motif_lib.graph.columns import Columns, taken
-from motif_lib.graph.ids import integers
+from motif_lib.graph.ids import INTEGER, integers, view
 from motif_lib.graph.memory import Graph, Rows, rows_at
 from motif_lib.kernels.csr import edges_to_slots, reversed_states
 from motif_lib.kernels.find.layers import Layers, order_by, select_layer
@@ -46,7 +46,11 @@ class Values(NamedTuple):
         else:
             ends, values = getattr(self.rows, name), self.vertices[ID]
             places = ends if places is None else ends[places]
-        return values if places is None else values.take(integers(places))
+        if places is None:
+            return values
+        if values.type == INTEGER and not values.null_count:  # NumPy is quicker at it
+            return integers(view(values).take(places))
+        return values.take(integers(places))
 
 
 class Index(NamedTuple):
