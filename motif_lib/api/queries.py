@@ -49,11 +49,14 @@ def missing_column(query: Query, error: MissingColumn, reading: ReadOptions) -> 
     for node, is_vertex, name in query.read_columns():
         if name == error.column:
             return _lacking(query, node, is_vertex, reading)
+    if reading.vertices is None:
+        return MotifError(f"{error}. If it is the vertices', give them as {option('vertices')}")
     return error
 
 
 def _lacking(query: Query, node: Node, is_vertex: bool, reading: ReadOptions) -> MotifError:
     name, names = node.value[1], list(filter(None, reading.offered.get(is_vertex, ())))
+    names = [each if each.isidentifier() else f"`{each}`" for each in names]
     owners, keyword = ("vertices", "vertex_columns") if is_vertex else ("edges", "columns")
     fault = f"the {owners} have no column {name}.{suggestion(name, names)}"
     if names:

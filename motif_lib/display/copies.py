@@ -41,9 +41,9 @@ def draw_pattern(axes: Axes, pattern: Pattern, labels: Sequence[str], edge_label
             box = {"color": "white", "pad": 0.5}
             axes.text(x, y, label, ha="center", va="center", fontsize=7, bbox=box, parse_math=False)
     axes.plot(*places.T, "o", color=BLUE, markersize=6)
-    for (x, y), label in zip(places * [1.12, 1.25], labels):
+    for (x, y), label in zip(places * 1.12, labels):
         shown = label if len(label) <= _MOST_LETTERS else f"{label[: _MOST_LETTERS - 1]}…"
-        y += 0.2 * (abs(y) < 0.5)
+        y += 0.2 if y > -0.1 else -0.2
         axes.text(x, y, shown, ha="center", va="center", fontsize=7, parse_math=False)
     axes.set(xlim=(-1.5, 1.5), ylim=(-1.5, 1.5), aspect="equal")
     axes.axis("off")

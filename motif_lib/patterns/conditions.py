@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from motif_lib.errors import MotifError
 from motif_lib.patterns.parsing import Text
 from motif_lib.patterns.pattern import Pattern
-from motif_lib.spelling import option, suggestion
+from motif_lib.spelling import suggestion
 
 _GRAMMAR = r"""
 ?start: any
@@ -117,6 +117,13 @@ def parse_condition(text: Text, pattern: Pattern) -> list[Node]:
             word and word[0], ["AND", "OR", "NOT", "BETWEEN", "LIKE", "IN", "IS", "NULL"]
         )
         letter = text.content[place : place + 1]
+        before = text.content[:place]
+        if re.search(r"\.$", before) or (
+            not near and re.search(r"[^\W\d]\.\w+ +$", before) and letter.isalpha()
+        ):
+            return "A name with spaces goes in backticks, as in e.`paid in`."
+        if letter == "," and before[-1:].isdigit():
+            return "Write a number without commas, as 9000 or 0.5."
         if letter in ("'", '"', "`"):
             return "Close the quote, or put an operator before it."
         if near or letter in _BY_LETTER:
@@ -190,6 +197,8 @@ class _Builder:
             case ["distinct", left, no, right]:
                 return unless(not no, made("<=>", left, right))
             case ["binary", left, operator, right]:
+                if operator in ("<", "<=", ">", ">=") and left.operator in ("<", "<="):
+                    raise self._text.mistake(*span, "comparisons do not chain. Use BETWEEN or AND.")
                 return made(str(operator), left, right)
             case ["signed", sign, term]:
                 return made("negative", term) if sign == "-" else term
@@ -231,7 +240,7 @@ class _Builder:
             fault = f"say whose column this is, as in {owners}. Text needs quotes: '{name}'."
         if not edges:
             fault += (
-                f" For a condition on an edge, write the {option('pattern')} with names in its "
+                f" For a condition on an edge, write the pattern with names in its "
                 f"brackets: {self._pattern.notation().replace('[]', '[e]', 1)}"
             )
         return self._text.mistake(owner.start_pos, owner.end_pos, fault)

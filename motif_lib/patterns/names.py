@@ -12,7 +12,7 @@ from motif_lib.errors import MotifError
 from motif_lib.patterns.notation import from_notation
 from motif_lib.patterns.parsing import Text
 from motif_lib.patterns.pattern import LETTERS, MAX_VERTICES, Pattern, of_pairs
-from motif_lib.spelling import option, suggestion
+from motif_lib.spelling import suggestion
 
 _OF_ANY_SIZE: dict[str, Callable[[int], Iterable[Any]]] = {
     "path": lambda size: ((v, v + 1) for v in range(size - 1)),
@@ -38,7 +38,7 @@ def read_pattern(given: Any) -> Pattern:
     spelled = re.sub(r"-*>", "-", given)
     pairs = split_pairs(spelled)
     if are_arcs and "-" in re.sub(r"-*>", "", given):
-        raise MotifError(f"{option('pattern')} mixes arcs and edges, which pairs cannot. {_FORMS}")
+        raise MotifError(f"the pattern mixes arcs and edges, which pairs cannot. {_FORMS}")
     near = suggestion(given, [*all_names(), *(f"{shape}7" for shape in _OF_ANY_SIZE)])
     for pair in pairs or [("",)]:
         if near or len(pair) != 2 or pair[0] == pair[1] or "" in pair:
@@ -72,7 +72,7 @@ def _from_list(given: Any) -> Pattern:
     except TypeError:
         pairs = []
     if not pairs or any(len(set(pair)) != 2 or len(pair) != 2 for pair in pairs):
-        raise MotifError(f"{option('pattern')} cannot be {repr(given)[:80]}. {_FORMS}")
+        raise MotifError(f"the pattern cannot be {repr(given)[:80]}. {_FORMS}")
     return _from_pairs(pairs, are_arcs)
 
 
@@ -81,7 +81,7 @@ def _from_pairs(pairs: list[tuple[str, ...]], are_arcs: bool) -> Pattern:
     if len(ends) > MAX_VERTICES:
         raise MotifError(f"a pattern has at most {MAX_VERTICES} vertices, not {len(ends)}")
     if len({end.lower() for end in ends}) < len(ends):
-        raise MotifError(f"{option('pattern')} has names that differ only in case: rename one")
+        raise MotifError("the pattern has names that differ only in case: rename one")
     name = ",".join("->"[are_arcs].join(pair) for pair in pairs)
     numbered = tuple((ends.index(tail), ends.index(head)) for tail, head in pairs)
     if not (pattern := of_pairs(name, ends, numbered, are_arcs)).connected:

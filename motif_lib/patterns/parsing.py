@@ -19,7 +19,8 @@ class Text(NamedTuple):
         shown = self.content[first : stop + _SHOWN_EACH_SIDE]
         line = "".join(letter if letter.isprintable() else " " for letter in shown)
         marks = " " * (start - first) + "^" * max(stop - start, 1)
-        return MotifError(f"in {option(self.keyword)}, {fault}\n  {line}\n  {marks}")
+        name = "the pattern" if self.keyword == "pattern" else option(self.keyword)
+        return MotifError(f"in {name}, {fault}\n  {line}\n  {marks}")
 
     def parsed(self, grammar: str, advise: Callable[[int, set[str]], str]) -> Any:
         """``advise`` gets the place of a mistake, and the names of what could stand there."""

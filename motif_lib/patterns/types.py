@@ -101,6 +101,7 @@ def alike(values: Sequence[Value]) -> list[Value]:
         kinds = {value.type for value in values} - {pa.null()}
     if len(names := sorted(set(map(kind_of, kinds)))) > 1:
         advice = ". Put text in quotes, or convert it as in CAST(a.code AS INT)" * (TEXT in kinds)
+        advice = advice or ". A date goes in quotes, as '2024-01-31'" * ("a time" in names)
         raise Misfit(f"one side is {names[0]} and the other is {names[1]}{advice}")
     kind = next((each for each in (DOUBLE, TIME) if each in kinds), next(iter(kinds), BOOLEAN))
     if len(kinds) > 1 and kind not in (DOUBLE, TIME):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 from motif_lib.errors import MotifError
 from motif_lib.reading.options import ReadOptions
@@ -183,7 +184,23 @@ def pick_columns(
     names: Sequence[str], options: ReadOptions, where: str, words: Sequence[int] = ()
 ) -> tuple[int, int]:
     """The positions of the two ends. ``words`` are the columns known to hold no numbers."""
-    wanted = _named_columns(names, options, where).values()
+    found = _named_columns(names, options, where)
+    # A condition may name an id's column, and must not change which graph is read.
+    wanted = [i for key, i in found.items() if options.wanted.get(key) not in ("where", "count_by")]
+    if len(wanted) < len(found) and not options.vertex_list:
+        with suppress(MotifError):
+            return _pick_beside(wanted, names, options, where, words)
+        wanted = list(found.values())
+    return _pick_beside(wanted, names, options, where, words)
+
+
+def _pick_beside(
+    wanted: Sequence[int],
+    names: Sequence[str],
+    options: ReadOptions,
+    where: str,
+    words: Sequence[int],
+) -> tuple[int, int]:
     others = [i for i in range(len(names)) if i not in wanted]
     are_settled = not wanted or options.src is not None or (options.vertex_list and not others)
     if are_settled or usual_pair(names, surely_names=False):
@@ -198,7 +215,11 @@ def _pick_ends(
 ) -> tuple[int, int]:
     if options.vertex_list:
         column = id_column(names) or 0
-        rivals = [name for name in names if _plain(name).endswith("id") and names_a_vertex(name)]
+        rivals = [
+            name
+            for i, name in enumerate(names)
+            if (i < column or _plain(name).endswith("id")) and names_a_vertex(name)
+        ]
         if _plain(names[column]) == "name" and rivals:
             options.doubt(
                 f"{where}: the vertices' ids are taken from {names[column]!r}, and not from "

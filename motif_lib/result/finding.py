@@ -106,7 +106,7 @@ def with_more_examples(result: FindResult, most: int) -> FindResult:
 
 def as_text(row: Mapping[str, Any]) -> dict[str, Any]:
     """An id or an amount is shown with all its digits, and no separators."""
-    return {name: value if value is None else str(value) for name, value in row.items()}
+    return {name: "(none)" if value is None else str(value) for name, value in row.items()}
 
 
 def _in_json(rows: Rows) -> Rows:

@@ -26,7 +26,7 @@ from tests.find import brute
 from tests.find.cases import random_case
 from tests.find.test_search import RING, SQUARE
 from tests.integration.run_page import blocks, run_page
-from tests.support import ROOT, parse_html, random_edges, slow_on_spark
+from tests.support import ROOT, parse_html, random_edges, slow, slow_on_spark
 
 LOCAL = {"engine": "local"}
 ARCS = np.random.default_rng(2).integers(0, 30, (200, 2))
@@ -204,6 +204,22 @@ def test_the_command_line_and_the_picture(tmp_path, capsys):
         {*"abcefg"},
         {"<b>$x$", "y", "z"},
     ]
+
+
+@slow_on_spark
+def test_a_condition_does_not_change_which_column_has_the_ids(engine):
+    accounts = pd.DataFrame({"account": [*"xyz"], "holder": [*"ABC"], "land": ["DE", "MT", "DE"]})
+    for where in ("a.account = 'x'", "a.land = 'MT'"):
+        found = ml.find(PAYMENTS, "030C", where=where, vertices=accounts, engine=engine)
+        assert (found.count, found.graph.vertices, found.warnings) == (1, 3, [])
+
+
+@pytest.mark.parametrize("name", ["local", *slow("graphframes")])
+def test_vertices_whose_ids_are_not_the_edges_draw_a_warning(name, graphframes):
+    accounts = pd.DataFrame({"account": [*"xyz"], "name": [*"ABC"], "land": "DE"})
+    found = ml.find(PAYMENTS, "030C", where="a.land = 'DE'", vertices=accounts, engine=name)
+    assert "taken from 'name', and not from 'account'" in found.warnings[0]
+    assert "no vertex that has an edge has a value" in found.warnings[1]
 
 
 def test_too_many_broken_symmetries_are_refused():

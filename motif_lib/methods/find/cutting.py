@@ -68,6 +68,16 @@ def vertex_table(frame: EdgeFrame) -> DataFrame:
     return every.groupBy(ID).agg(*(F.max(name).alias(name) for name in fields))
 
 
+def has_strangers(frame: EdgeFrame) -> bool:
+    """Whether only vertices without edges have values."""
+    if frame.declared is None or len(frame.declared.columns) == 1 or not frame.rows:
+        return False
+    known = frame.declared.dropna(how="all", subset=frame.declared.columns[1:])
+    ends = replace(frame, declared=None).all_ids()
+    with step(frame.spark, "match the vertices with the edges"):
+        return ends.join(known, ID, "semi").isEmpty() and not known.isEmpty()
+
+
 def present(frame: EdgeFrame, ids: pa.Array) -> pa.Array:
     """Those that are vertices."""
     wanted = F.broadcast(distribute(frame.spark, pa.table({ID: ids})))

@@ -52,6 +52,13 @@ def places_among(wanted: pa.Array, ids: pa.Array) -> np.ndarray:
     return places[np.asarray(pc.equal(ids.take(integers(places)), wanted))]
 
 
+def warn_of_strangers(warnings: Warnings) -> None:
+    warnings.add(
+        "no vertex that has an edge has a value in the table of vertices, so its ids seem to be "
+        "others than the edges'. Call their column 'id', and write them as the edges do"
+    )
+
+
 def warn_of_missing(given: pa.Array, found: pa.Array, warnings: Warnings) -> None:
     if len(found) < len(given):
         import pyarrow.compute as pc

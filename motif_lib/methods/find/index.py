@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from motif_lib.arrow import in_id_order
 from motif_lib.errors import MotifError
-from motif_lib.graph.columns import Columns, taken
+from motif_lib.graph.columns import GRAPH, SIDE, Columns, taken
 from motif_lib.graph.ids import INTEGER, integers, view
 from motif_lib.graph.memory import Graph, Rows, rows_at
 from motif_lib.kernels.csr import edges_to_slots, reversed_states
@@ -64,6 +64,7 @@ class Index(NamedTuple):
     single: set[int]  # the rows that no pair of vertices has two of
     apart: set[Pair]  # points whose masks have nothing in common
     longest: int  # of the lists
+    has_strangers: bool  # whether only vertices without edges have values
 
 
 def build_index(graph: Graph, query: Query) -> Index:
@@ -96,9 +97,28 @@ def build_index(graph: Graph, query: Query) -> Index:
     row_lists, single = _row_lists(graph, query, masks, mask_of)
     longest = int(graph.csr.degrees.max(initial=0))
     apart = _apart(masks, mask_of, pattern.size)
+    strangers = _has_strangers(values, graph)
     return Index(
-        values, order, own, builder.layers(), joined, absent, row_lists, single, apart, longest
+        values,
+        order,
+        own,
+        builder.layers(),
+        joined,
+        absent,
+        row_lists,
+        single,
+        apart,
+        longest,
+        strangers,
     )
+
+
+def _has_strangers(values: Values, graph: Graph) -> bool:
+    columns = [column for name, column in values.vertices.items() if name not in (ID, GRAPH, SIDE)]
+    if not (columns and graph.csr.m):
+        return False
+    has_value = np.logical_or.reduce([np.asarray(column.is_valid()) for column in columns])
+    return has_value.any() and not graph.csr.degrees[has_value].any()
 
 
 def _masks(

@@ -16,7 +16,7 @@ from motif_lib.methods.exact.profile import exact_profile, profile_in_tasks
 from motif_lib.methods.find import tasks
 from motif_lib.methods.find.answers import Found, Wishes
 from motif_lib.methods.find.equations import count_from, request_for
-from motif_lib.methods.find.given import as_kind, places_among, warn_of_missing
+from motif_lib.methods.find.given import as_kind, places_among, warn_of_missing, warn_of_strangers
 from motif_lib.methods.find.index import Index, build_index
 from motif_lib.patterns.query import Query
 
@@ -67,7 +67,7 @@ class Finding:
         found, stats = self._on_spark(held)
         return found, rows.stats if isinstance(rows, Graph) else stats
 
-    def _in_tasks(self, graph: Graph, given: pa.Array | None, warns: bool = True) -> Found:
+    def _in_tasks(self, graph: Graph, given: pa.Array | None, is_whole: bool = True) -> Found:
         engine, roots = self.engine, None
         if request := self._request():
             return Found(
@@ -76,9 +76,11 @@ class Finding:
         if given is not None:
             places = places_among(as_kind(given, graph.ids.type), graph.ids)
             roots = np.sort(graph.rank[places]).astype(np.int64)
-            if warns:
+            if is_whole:
                 warn_of_missing(given, graph.ids.take(integers(places)), engine.warnings)
         index = _index(graph, self.query)
+        if is_whole and index.has_strangers:
+            warn_of_strangers(engine.warnings)
         return tasks.search(
             graph, index, self.query, roots, self.wishes, engine.runner, engine.warnings
         )
@@ -93,6 +95,8 @@ class Finding:
         if (is_small or not can_cut) and engine.can_hold(whole, self._workload()):
             graph = engine.hold(whole, self._workload(), self.needs_rows)
             return self._in_tasks(graph, self.given), graph.stats
+        if cutting.has_strangers(whole):
+            warn_of_strangers(engine.warnings)
         given = self.given
         if given is not None:
             given = cutting.present(whole, as_kind(given, TEXT if whole.has_text_ids else INTEGER))
@@ -100,7 +104,7 @@ class Finding:
         left = cutting.cut(whole, self.query, given, self.needs_rows, engine.scope)
         held = engine.hold(left, self._workload(), self.needs_rows)
         if isinstance(held, Graph):
-            found = self._in_tasks(held, given, warns=False)
+            found = self._in_tasks(held, given, is_whole=False)
         else:
             found = frames.search(
                 held, self.query, given, self.wishes, engine.rounds, engine.warnings
