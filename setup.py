@@ -36,6 +36,7 @@ INTEGRATION = [
     "psutil",
     "nbclient",
     "ipykernel",
+    "raphtory",
 ]
 TEST = ["pytest", "pytest-xdist", "chispa", "hypothesis", "orbit-count", "polars", "duckdb"]
 

@@ -20,6 +20,7 @@ SUITES = [
     "growth",
     "groups",
     "patterns",
+    "temporal",
     "sampling",
     "estimators",
     "analysis",
@@ -34,14 +35,16 @@ parser.add_argument("--scope", type=Path, help="the folder of SCOPE's preprocess
 parser.add_argument("--escape", type=Path, help="ESCAPE's program count_five")
 parser.add_argument("--graphpi", type=Path, help="GraphPi's program baseline_test")
 parser.add_argument("--peregrine", type=Path, help="the folder of Peregrine's programs")
+parser.add_argument("--snap", type=Path, help="SNAP's program temporalmotifsmain")
+parser.add_argument("--fast", type=Path, help="the program FAST_temporal_motif")
 arguments = parser.parse_args()
 if unknown := set(arguments.suites) - set(SUITES):
     parser.error(f"no such suite: {', '.join(unknown)}")
 
 libraries = ", ".join(f"{name} {version(name)}" for name in ("numba", "pyspark"))
 print(f"{os.cpu_count()} cores, Python {platform.python_version()}, {libraries}")
-peers = {name: getattr(arguments, name) for name in ("scope", "escape", "graphpi", "peregrine")}
-programs = {name: path and path.resolve() for name, path in peers.items()}
+peers = "scope", "escape", "graphpi", "peregrine", "snap", "fast"
+programs = {name: path.resolve() for name in peers if (path := getattr(arguments, name))}
 inputs = Inputs(arguments.graphs, arguments.all, **programs)
 for suite in arguments.suites or SUITES:
     importlib.import_module(f"benchmarks.{suite}").run(inputs)

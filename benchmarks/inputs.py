@@ -80,6 +80,8 @@ class Inputs:
     escape: Path | None = None
     graphpi: Path | None = None
     peregrine: Path | None = None
+    snap: Path | None = None
+    fast: Path | None = None
 
     def real(self, *preferred: str) -> list[Path]:
         """The named graphs where the folder has them, and otherwise all that it has."""

@@ -13,6 +13,7 @@ from itertools import product
 from pathlib import Path
 
 import networkx as nx
+import pandas as pd
 
 import motif_lib as ml
 from motif_lib.engines.messages import rounds
@@ -76,6 +77,11 @@ def main(folder: Path) -> None:
     ml.profile(numbers, vertices=range(2_200_000), per_vertex=True, engine="local")
     hubs = [(hub, leaf) for hub in (-1, -2) for leaf in range(500_000)]
     ml.profile(hubs, size=5, per_vertex=True, engine="local")
+    for times in (range(4), [0.5, 1.0, 1.5, 2.0]):
+        events = pd.DataFrame({"src": [0, 1, 2, 0], "dst": [1, 2, 0, 1], "t": times, "day": 1})
+        for engine in ("local", "broadcast"):
+            ml.find(events, "M24", time="t", within=5, engine=engine)
+            ml.temporal(events, time="t", within=5, per_vertex=True, group_by="day", engine=engine)
     on_spark(numbers)
     # Tasks so small that the hubs outgrow them.
     rounds.arcs_per_task = lambda _: 40

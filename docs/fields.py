@@ -5,7 +5,7 @@ KEYS = {
     "command": "The command that made the result",
     "engine": "Where the work ran",
     "gather": "Present if plain DataFrames stood in for GraphFrames, with the reason and storage",
-    "graph": "The numbers of vertices, edges and any arcs, and of the rows that were dropped",
+    "graph": "How many vertices, edges, arcs or events there are, and rows that were dropped",
     "group_by": "The columns that tell the groups apart. `graph` and `counts` are then their sums",
     "groups": "How many groups there are",
     "other_rows": "A text file's rows that were a `header`, `comment`, `blank`, `size` or `zero`",
@@ -16,6 +16,10 @@ KEYS = {
     "pattern": "Its `vertices` by name, its `edges`, and those that are `forbidden`",
     "where": "The condition",
     "containing": "The first hundred of the vertices of which a copy had to have one",
+    "time": "The column of the times",
+    "within": "The window: in seconds if it ends in `s`, and otherwise in the column's own unit",
+    "tied_events": "The events that share their time with another at one of their vertices",
+    "in_order": "Whether the edges had to happen in the order written",
     "mappings": "Whether assignments were counted, and not copies",
     "count": "How many were found",
     "complete": "False if the search stopped at its limit",
@@ -80,6 +84,7 @@ COLUMNS = {
     "groups": {
         "vertices": "The group's number of vertices. Its own columns come first, in all its tables",
         "edges": "Its number of edges. A column follows for each motif",
+        "events": "For `temporal`, its number of events, in place of those two",
     },
     "vertices": {
         "id": "The vertex. A column follows for each [orbit](#orbits), or place in a pattern"

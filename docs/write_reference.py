@@ -13,6 +13,7 @@ import motif_lib as ml
 from docs.fields import COLUMNS, KEYS
 from motif_lib.api.options import DEFAULTS
 from motif_lib.catalog.motifs import MOTIFS
+from motif_lib.catalog.temporal import TEMPORAL
 from motif_lib.cli.arguments import parsers
 from motif_lib.cli.commands import COMMANDS
 from motif_lib.methods.exact.families import DIRECTED_FAMILIES, FAMILIES
@@ -102,7 +103,8 @@ def example_results() -> list[ml.Result]:
         ml.profile(graph, size=5, **local),
         ml.profile([graph], **local),
         ml.find(graph, "(a)-[e]-()", where="a = 0", containing=0, instances=True, **local),
-        ml.find(graph, "(a)-[e]-()", count_by="weight", **local),
+        ml.find(graph, "(a)-[e]-()", count_by="weight", time="weight", within=1, **local),
+        ml.temporal(graph, time="weight", within=1, group_by="club", **local),
         ml.profile(graph, keep=0.9, **seeded),
         ml.sample(graph, error=0.5, **seeded),
         ml.plan(graph, error=0.5, **seeded),
@@ -123,7 +125,7 @@ def stored() -> Iterator[str]:
             columns[name].update(set(rows.columns) - set(result.summary.get("group_by", ())))
     orbits = {field.name for field in FAMILIES[4].vertex_fields() + FAMILIES[4].edge_fields()}
     for name, found in columns.items():
-        assert found - orbits - set(MOTIFS) == COLUMNS[name].keys(), name
+        assert found - orbits - {*MOTIFS, *TEMPORAL} == COLUMNS[name].keys(), name
     assert commands.keys() | {"gather", "files", "other_rows"} == KEYS.keys()
 
     def users(key: str) -> str:
@@ -184,7 +186,7 @@ def offers() -> Iterator[str]:
         "Size | `local`, `broadcast` | `graphframes` | Per vertex | Per edge | Non-induced | `keep`"
     )
     yield table(heading, map(row, [*FAMILIES.values(), *DIRECTED_FAMILIES.values()]))
-    yield "`sample`, `plan` and `sketch` are undirected. They and `find` run on all three engines."
+    yield "`find`, `temporal`, `sample`, `plan` and `sketch` run on all three engines."
 
 
 def reference() -> str:

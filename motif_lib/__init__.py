@@ -17,6 +17,7 @@ from motif_lib.api.sample import sample
 from motif_lib.api.significance import significance
 from motif_lib.api.sketch import sketch
 from motif_lib.api.sparsify import h_inverse, sparsify, sparsify_bounds
+from motif_lib.api.temporal import temporal
 from motif_lib.errors import MotifError
 from motif_lib.graph.memory import Graph, GraphStats
 from motif_lib.methods.exact.features import Features
@@ -33,6 +34,7 @@ from motif_lib.result import (
     SampleResult,
     SignificanceResult,
     SketchResult,
+    TemporalResult,
 )
 from motif_lib.table import Table
 
@@ -60,6 +62,7 @@ __all__ = [
     "SignificanceResult",
     "SketchResult",
     "Table",
+    "TemporalResult",
     "compare",
     "features",
     "find",
@@ -76,6 +79,7 @@ __all__ = [
     "sketch",
     "sparsify",
     "sparsify_bounds",
+    "temporal",
 ]
 
 

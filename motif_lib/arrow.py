@@ -9,7 +9,11 @@ import pyarrow as pa
 WIDE = pa.decimal128(38, 0)
 ROWS_PER_CALL = 2**16
 ID_COLUMNS = ("id", "src", "dst")
-_AFTER_A_GROUP = (("vertices", "edges", "empty3"), ("vertices", "edges", "003"))
+_AFTER_A_GROUP = (
+    ("vertices", "edges", "empty3"),
+    ("vertices", "edges", "003"),
+    ("events", "M11", "M12"),
+)
 
 
 def plain_strings(table: pa.Table) -> pa.Table:

@@ -193,6 +193,10 @@ def write_examples_files(folder):
     parts = {"other": edges[:150], "more": edges[150:], "gone": edges[:9]}
     for name, rows in {"edges": edges, "build/les-miserables": edges, **parts}.items():
         rows.to_csv(folder / f"{name}.csv", index=False)
+    sent = pd.date_range("2024-03-01", periods=len(edges), freq="2min")
+    edges.sample(frac=1, random_state=1).assign(sent=sent).to_csv(
+        folder / "messages.csv", index=False
+    )
     if SHARED.is_dir():
         shutil.copytree(SHARED / "attributed/MUTAG", folder / "MUTAG")
         return

@@ -16,6 +16,9 @@ _SHARED = {
     "a matrix, a NetworkX or igraph graph, or what ``load_graph`` or ``generate`` returned.",
     "directed": "Keep the direction of the edges. A row is an arc from ``src`` to ``dst``, and two "
     "opposite arcs, or an edge that its source declares undirected, are a mutual edge.",
+    "time": "The column that has each row's time: numbers, dates, timestamps, or text for those.",
+    "within": "The most time from a copy's first event to its last, inclusive: ``90s``, ``5m``, "
+    "``1h``, ``7d`` or a ``timedelta``, or a number in the column's own unit.",
     "confidence": "The chance, between 0 and 1, that an interval or a bound holds.",
     "seed": "Gives the same answer again. Without it one is drawn, and the result records it.",
     "method": "``pooled`` (the default at size 4), ``three-path``, ``centered``, ``moss4`` or "

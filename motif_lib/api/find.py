@@ -8,6 +8,7 @@ from motif_lib.api.docs import documented
 from motif_lib.api.options import READING, RUNNING, WRITING, Options
 from motif_lib.api.queries import checked, missing_column, read_query, wanted_by
 from motif_lib.api.reload import with_columns
+from motif_lib.api.times import clock_of, named, time_facts
 from motif_lib.errors import MotifError, check_integer
 from motif_lib.graph.memory import Graph, GraphStats
 from motif_lib.hints import Unpack
@@ -15,7 +16,6 @@ from motif_lib.methods.find.answers import Found, Wishes
 from motif_lib.methods.find.equations import request_for
 from motif_lib.methods.find.given import given_ids
 from motif_lib.methods.find.running import Finding
-from motif_lib.patterns.query import Query
 from motif_lib.reading.columns import MissingColumn
 from motif_lib.reading.objects import loaded_graph
 from motif_lib.result.finding import FindResult, facts_of
@@ -38,6 +38,9 @@ def find(
     induced: bool = False,
     non_induced: bool = False,
     directed: bool = False,
+    time: str | int | None = None,
+    within: Any = None,
+    in_order: bool = False,
     **options: Unpack[Options],
 ) -> FindResult:
     """Count and list the copies of one connected pattern of up to 16 vertices.
@@ -60,6 +63,9 @@ def find(
         induced: A copy may have no further edges among its vertices. A motif's name implies this.
         non_induced: A copy may have further edges, even if the pattern is a motif's name.
         directed: Not needed, since an arrow or a directed motif's name makes the search directed.
+        {time}
+        {within}
+        in_order: Each edge must happen later than the one that is written before it.
         {options}
 
     Returns:
@@ -74,11 +80,17 @@ def find(
         >>> result.count, result.instances.to_arrow().to_pylist()
         (1, [{'a': 'ann', 'b': 'bob', 'c': 'eve'}])
     """
-    query = read_query(pattern, where, bool(mappings), bool(induced), bool(non_induced))
+    if induced and non_induced:
+        raise MotifError(f"give {option('induced')} or {option('non_induced')}, not both")
+    clock = None if time is None and within is None else clock_of(time, within)
+    is_induced = bool(induced) if induced or non_induced else None
+    query = read_query(pattern, where, is_induced, clock is not None, bool(in_order))
+    query = query._replace(mappings=bool(mappings))
     wishes = _wishes(bool(instances), limit, bool(per_vertex), count_by)
-    if not query.pattern.connected and (wishes.lists or containing is not None or where):
+    if not query.pattern.connected and (wishes.lists or containing is not None or where or clock):
         raise MotifError(f"{query.pattern.name} is not connected, so it can only be counted")
     wanted, is_directed = wanted_by(query, wishes), query.pattern.directed
+    wanted |= {clock.column: "time"} if clock else {}
     carries = wishes.instances and any(edge.name for edge in query.pattern.rows)
     with start(
         "find", options, edges, wanted=wanted, directed=is_directed, carries=carries
@@ -87,13 +99,16 @@ def find(
         if directed and not is_directed:
             call.warnings.no_effect("directed", "the pattern has no arrow, as in (a)-[]->(b)")
         given = None if containing is None else given_ids(containing, reading.ignore_case)
-        found, stats = Finding(call.engine, query, given, wishes).by_equations(edges) or _search(
-            call, edges, query, given, wishes
-        )
+        finding = Finding(call.engine, query, given, wishes, clock)
+        found, stats = finding.by_equations(edges) or _search(call, edges, finding)
         reading.declared.discard("direction")  # the pattern says whether it matters
-        facts = {"graph": stats.summary()} if stats else {}
+        facts: dict[str, Any] = {"graph": stats.summary()} if stats else {}
         if stats and stats.duplicates_dropped and query.pattern.rows:
             facts["graph"] |= {"duplicates_dropped": 0, "repeated_rows": stats.duplicates_dropped}
+        if clock:
+            facts |= time_facts(named(clock, reading), found.ties) | {"in_order": query.in_order}
+            if found.ties and query.in_order:
+                found.ties.warn(call.warnings)
         facts |= facts_of(query, given, wishes, found)
         return call.deliver(call.result(FindResult, facts, found.tables))
 
@@ -109,14 +124,12 @@ def _wishes(instances: bool, limit: int | None, per_vertex: bool, count_by: str 
     return Wishes(instances or limit is not None, limit and int(limit), per_vertex, column)
 
 
-def _search(
-    call: Call, source: Any, query: Query, given: Any, wishes: Wishes
-) -> tuple[Found, GraphStats | None]:
-    engine, reading = call.engine, call.engine.reading
+def _search(call: Call, source: Any, finding: Finding) -> tuple[Found, GraphStats | None]:
+    engine, reading, query, wishes = call.engine, call.engine.reading, finding.query, finding.wishes
     if not query.pattern.connected and request_for(query) and engine.name == "graphframes":
         raise MotifError(f"counting {query.pattern.name} needs {option('engine', 'broadcast')}")
     try:
-        rows = _rows(call, source, bool(query.pattern.rows or wishes.count_by))
+        rows = _rows(call, source, finding.needs_rows)
     except MissingColumn as error:
         raise missing_column(query, error, reading) from None
     wishes = wishes._replace(
@@ -125,7 +138,8 @@ def _search(
         streams=call.delivery.streams,
         check_room=partial(check_room, call.delivery, engine),
     )
-    return Finding(engine, checked(query, rows, reading), given, wishes).run(rows)
+    clock = finding.clock and named(finding.clock, reading)
+    return Finding(engine, checked(query, rows, reading), finding.given, wishes, clock).run(rows)
 
 
 def _rows(call: Call, source: Any, needs_rows: bool) -> Any:

@@ -58,7 +58,8 @@ def profile_each(
         rows = (
             engine.rows(edges) if graphs is None else engine.rows_of_all(graphs, graph_names(edges))
         )
-        names = _names(engine.reading, request)
+        own = {table: each.names for table, each in schemas([], pa.null(), request).items()}
+        names = key_names(engine.reading, own)
         found = engine.by_group(
             rows,
             in_memory=partial(profile_in_memory, request, names),
@@ -82,11 +83,11 @@ def _on_spark(
     return profile(engine, groups, request, names)
 
 
-def _names(reading: ReadOptions, request: Request) -> dict[str, str]:
-    """What the tables call each wanted column. Spark takes no heed of a name's case."""
-    names = {key: reading.names.get(key, key) for key in map(str, reading.wanted)}
-    for table, schema in schemas([], pa.null(), request).items():
-        times = Counter(name.lower() for name in (*names.values(), *schema.names))
+def key_names(reading: ReadOptions, tables: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    """What the tables call each of a group's columns. Spark takes no heed of a name's case."""
+    names = {key: reading.names.get(key, key) for key in reading.group_keys}
+    for table, others in tables.items():
+        times = Counter(name.lower() for name in (*names.values(), *others))
         if twice := [name for name in names.values() if times[name.lower()] > 1]:
             raise MotifError(
                 f"the table {table} would have two columns {twice[0]!r}: give "

@@ -4,6 +4,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from motif_lib.catalog.temporal import TEMPORAL
 from motif_lib.errors import MotifError
 from motif_lib.graph.columns import name_of, whole
 from motif_lib.graph.ids import common_type
@@ -21,14 +22,16 @@ Types = dict[str, pa.DataType]
 
 
 def read_query(
-    given: Any, where: str | None, mappings: bool, induced: bool, non_induced: bool
+    given: Any, where: str | None, is_induced: bool | None, is_timed: bool, in_order: bool
 ) -> Query:
-    if induced and non_induced:
-        raise MotifError(f"give {option('induced')} or {option('non_induced')}, not both")
-    pattern = read_pattern(given)
-    pattern = pattern._replace(induced=(induced or pattern.induced) and not non_induced)
+    pattern = read_pattern(given).in_time(is_timed)
+    pattern = pattern if is_induced is None else pattern._replace(induced=is_induced)
+    in_order = in_order or pattern.name in TEMPORAL
+    if in_order and not is_timed:
+        what = pattern.name if pattern.name in TEMPORAL else option("in_order")
+        raise MotifError(f"{what} needs {option('time')} and {option('within')}")
     if where is None:
-        return Query(pattern, mappings=mappings)
+        return Query(pattern, in_order=in_order)
     if not isinstance(where, str):
         raise MotifError(f'{option("where")} takes SQL as text, such as "e.amount > 9000"')
     from motif_lib.patterns.evaluation import check_functions
@@ -36,7 +39,7 @@ def read_query(
     conditions = parse_condition(text := Text("where", where), pattern)
     for node in conditions:
         check_functions(text, node)
-    return Query(pattern, text, conditions, mappings)
+    return Query(pattern, text, conditions, in_order=in_order)
 
 
 def wanted_by(query: Query, wishes: Wishes) -> dict[str | int, str]:
@@ -49,7 +52,7 @@ def missing_column(query: Query, error: MissingColumn, reading: ReadOptions) -> 
     for node, is_vertex, name in query.read_columns():
         if name == error.column:
             return _lacking(query, node, is_vertex, reading)
-    if reading.vertices is None:
+    if reading.vertices is None and reading.wanted.get(error.column) == "count_by":
         return MotifError(f"{error}. If it is the vertices', give them as {option('vertices')}")
     return error
 

@@ -30,7 +30,7 @@ def run(argv: Sequence[str]) -> None:
     if as_json and not is_saved:
         for keyword in filter(
             options.get,
-            ("per_vertex", "per_edge", "instances", *["group_by"] * (command == "profile")),
+            ("per_vertex", "per_edge", "instances", *["group_by"] * (command != "compare")),
         ):
             Warnings().no_effect(keyword, "the JSON holds no tables, so pass --output to keep them")
     shows_all = options.pop("all_motifs", False)

@@ -34,6 +34,7 @@ class _Parser(Parser):
 _REQUIRED = {
     "sketch": [],
     "find": ["input", "pattern"],
+    "temporal": ["input", "time", "within"],
     "plan": ["input", "error"],
     "generate": ["input", "vertices", "parameters"],
 }

@@ -21,6 +21,10 @@ COMMANDS = {
         "Count and list the copies of one pattern, with direction, labels and conditions.",
         "motif find edges.csv clique6 --containing Valjean --limit 5",
     ),
+    "temporal": Command(
+        "Count the 36 motifs of three events that follow each other within a window of time.",
+        "motif temporal messages.csv --time sent --within 1h",
+    ),
     "sample": Command(
         "Estimate the connected motifs of 4 or 5 vertices by sampling paths.",
         "motif sample edges.csv --size 5 --error 0.2",

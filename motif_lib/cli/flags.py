@@ -105,6 +105,22 @@ def _find(parser: Parser) -> None:
     add("--induced", action=Switch, help="allow no further edges (default: for a motif's name)")
     add("--non-induced", action=Switch, help="allow further edges, also for a motif's name")
     add("--directed", action=Switch, help="not needed: the pattern's arrows decide")
+    _time(parser)
+    add("--in-order", action=Switch, help="the edges must happen in the order written")
+
+
+def _time(parser: Parser) -> None:
+    parser.add_argument("--time", metavar="COLUMN", help="the column of each row's time")
+    parser.add_argument(
+        "--within", metavar="SPAN", help="the longest that a copy may take, such as 90s, 1h or 7d"
+    )
+
+
+def _temporal(parser: Parser) -> None:
+    add = parser.add_argument
+    _time(parser)
+    add("--per-vertex", action=Switch, help="also count how often each vertex takes each place")
+    add("--group-by", metavar="COLUMN", nargs="+", help="count each group of rows by itself")
 
 
 def _direction(parser: Parser) -> None:
@@ -230,5 +246,5 @@ def _generate(parser: Parser) -> None:
 FLAGS = {
     **{"info": _info, "profile": _profile, "sample": _sample, "plan": _plan, "sketch": _sketch},
     **{"compare": _compare, "significance": _significance, "fit": _fit, "generate": _generate},
-    "find": _find,
+    **{"find": _find, "temporal": _temporal},
 }

@@ -7,6 +7,7 @@ cost more than its counting.
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -30,10 +31,14 @@ class Groups(NamedTuple):
     dst: pa.Array
     loops: int = 0  # of the source itself
     bad_rows: int = 0
+    # The others that were read. Declared vertices come last, and have none.
+    columns: Columns = MappingProxyType({})
 
     @staticmethod
     def of(columns: Columns, src: pa.Array, dst: pa.Array) -> "Groups":
         """From a value of each column for each row."""
+        if not columns:
+            return Groups({}, np.zeros(len(src), np.int64), src, dst)
         group, count = number_values(columns.values())
         some_row = np.zeros(count, np.int64)
         some_row[group] = np.arange(len(group))
@@ -41,7 +46,7 @@ class Groups(NamedTuple):
 
     @property
     def graphs(self) -> int:
-        return len(next(iter(self.keys.values())))
+        return len(next(iter(self.keys.values()))) if self.keys else 1
 
     def batches(self, most_rows: int) -> Iterator["Groups"]:
         """A graph of over ``most_rows`` is a batch by itself."""

@@ -112,3 +112,22 @@ def kept_edges(
             kept += fate >> unsigned(11) < unsigned(threshold)
         counts[v - first] = kept - before
     return counts, higher[:kept]
+
+
+@kernel
+def renumbered(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct ``uint32`` values in order of their first mention, and each one's place."""
+    bits = 1
+    while 1 << bits < 2 * len(values):
+        bits += 1
+    table, count = np.zeros(1 << bits, np.uint32), 0  # 1 more than a place
+    distinct, places = np.empty_like(values), np.empty_like(values)
+    for i in range(len(values)):
+        slot = signed(values[i]) * 0x1E3779B97F4A7C15 >> 64 - bits & len(table) - 1
+        while table[slot] and distinct[table[slot] - 1] != values[i]:
+            slot = slot + 1 & len(table) - 1
+        if not table[slot]:
+            distinct[count], table[slot] = values[i], count + 1
+            count += 1
+        places[i] = table[slot] - 1
+    return distinct[:count], places

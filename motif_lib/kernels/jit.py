@@ -45,6 +45,11 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always")(function))
 
 
+def helper(function: Function) -> Function:
+    """For a large helper of a kernel whose arrays are ``borrowed``. It is compiled only once."""
+    return cast(Function, numba.njit(error_model="numpy", forceinline=True)(function))
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use, and cache the machine code if there is anywhere to write it."""
     compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)

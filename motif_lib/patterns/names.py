@@ -8,6 +8,7 @@ from typing import Any
 from motif_lib.catalog.directed import DirectedMotif, all_names, motif_named, usual_name
 from motif_lib.catalog.motifs import MOTIFS
 from motif_lib.catalog.patterns import split_pairs
+from motif_lib.catalog.temporal import TEMPORAL
 from motif_lib.errors import MotifError
 from motif_lib.patterns.notation import from_notation
 from motif_lib.patterns.parsing import Text
@@ -32,6 +33,8 @@ def read_pattern(given: Any) -> Pattern:
         return _from_list(given)
     if re.search(r"[(\[]", given):
         return from_notation(given)
+    if arcs := TEMPORAL.get(name := given.strip().upper()):
+        return of_pairs(name, LETTERS[: max(map(max, arcs)) + 1], arcs, are_arcs=True)
     if (named := _from_name(given.strip())) is not None:
         return named._replace(induced=True)
     are_arcs = ">" in given

@@ -66,7 +66,7 @@ class _Reader:
             for edge in self._edges_of(written, left, right):
                 if is_forbidden:
                     self._forbid(edge, written)
-                elif edge not in self._edges:
+                else:
                     self._edges.append(edge)
 
     def _check_new(self, name: str, written: Any) -> None:

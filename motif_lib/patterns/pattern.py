@@ -55,6 +55,11 @@ class Pattern(NamedTuple):
     def connected(self) -> bool:
         return is_connected(self.size, tuple(edge[:2] for edge in self.edges))
 
+    def in_time(self, is_timed: bool) -> "Pattern":
+        """With time, every edge is a row. Without, a pair that is written twice is one edge."""
+        timed = (edge._replace(is_row=True) for edge in self.edges)
+        return self._replace(edges=tuple(timed if is_timed else dict.fromkeys(self.edges)))
+
     def absent(self) -> set[tuple[int, int]]:
         """The arcs that a copy must not have."""
         arcs = list(permutations(range(self.size), 2))
@@ -75,5 +80,6 @@ def _arcs(edges: Iterable[Edge]) -> set[tuple[int, int]]:
 
 def of_pairs(name: str, vertices: Sequence[str], pairs: Edges, are_arcs: bool = False) -> Pattern:
     ordered = (pair if are_arcs else sorted(pair) for pair in pairs)
-    edges = dict.fromkeys(Edge(tail, head, are_arcs) for tail, head in ordered)
-    return Pattern(name, tuple(vertices), tuple(edges))
+    return Pattern(
+        name, tuple(vertices), tuple(Edge(tail, head, are_arcs) for tail, head in ordered)
+    )

@@ -19,6 +19,7 @@ class Query(NamedTuple):
     text: Text = Text("where", "")
     conditions: Sequence[Node] = ()  # all must hold
     mappings: bool = False
+    in_order: bool = False  # whether each row must be later than the one before
     float_columns: Collection[Column] = ()  # once the types are known
 
     def on(self, point: int) -> list[Node]:
@@ -83,6 +84,7 @@ class Query(NamedTuple):
             yield from [(edge.head, edge.tail, False)] * (not edge.is_arrow)
         for point, edge in enumerate(self.pattern.rows, self.pattern.size):
             yield from _incidence(point, edge._replace(is_arrow=edge.is_arrow and arrows_matter))
+            yield from [(point, point, ("turn", point))] * self.in_order
 
     def _written(self) -> Iterator[Fact]:
         yield from self._shape(arrows_matter=True)

@@ -39,7 +39,7 @@ def collection_of(graphs: Sequence[EdgeList], names: pa.Array) -> EdgeList:
 def groups_of(rows: EdgeList, options: ReadOptions) -> Groups:
     import pyarrow.compute as pc
 
-    keys, kind = list(map(str, options.wanted)), common_type(rows.src + rows.dst + rows.vertices)
+    keys, kind = options.group_keys, common_type(rows.src + rows.dst + rows.vertices)
     src, dst, ids = (combined(c, "id").cast(kind) for c in (rows.src, rows.dst, rows.vertices))
     given = whole(rows.vertex_columns)
     of_edges = {key: decoded(values) for key, values in whole(rows.columns).items()}
@@ -65,7 +65,8 @@ def groups_of(rows: EdgeList, options: ReadOptions) -> Groups:
     groups = Groups.of(columns, *(combined([end, ids], "id") for end in (src, dst)))
     loops = pc.sum(pc.equal(src, dst)).as_py() or 0
     found = _with_empty_graphs(groups.keys, given)
-    return groups._replace(keys=found, loops=loops, bad_rows=bad_rows)
+    others = {key: values for key, values in of_edges.items() if key not in keys}
+    return groups._replace(keys=found, loops=loops, bad_rows=bad_rows, columns=others)
 
 
 def _from_the_ends(

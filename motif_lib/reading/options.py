@@ -78,6 +78,10 @@ class ReadOptions:
     def reads_columns(self) -> bool:
         return bool(self.wanted) or self.carries
 
+    @property
+    def group_keys(self) -> list[str]:
+        return [str(key) for key, keyword in self.wanted.items() if keyword == "group_by"]
+
     def carried(self) -> list[str]:
         return [key for key, is_read in self.beside_ends.items() if is_read]
 

@@ -19,7 +19,7 @@ from motif_lib.reading.values.types import ColumnType, doubts, settle
 from motif_lib.spelling import option
 
 # No row can do without a column that one of these keywords wants.
-_NEEDING = ("group_by",)
+_NEEDING = ("group_by", "time")
 
 
 def value_array(values: Any) -> pa.Array:
@@ -44,7 +44,8 @@ def add_surveys(surveys: Mapping[str, Survey], options: ReadOptions, where: Wher
 
 def is_to_parse(key: str, is_text: bool, options: ReadOptions) -> bool:
     """In a source with types, text stays text unless the user says otherwise."""
-    return is_text and options.type_of(key) not in (None, "text")
+    is_time = options.wanted.get(key) == "time"
+    return is_text and (is_time or options.type_of(key) not in (None, "text"))
 
 
 def handed_over(columns: Columns, place: Place, options: ReadOptions, is_saved: bool) -> Chunks:
@@ -118,6 +119,8 @@ def column_types(options: ReadOptions) -> dict[str, ColumnType]:
     types = {}
     for key, found in options.surveys.items():
         name, said = options.names[key], options.type_of(key)
+        if options.wanted.get(key) == "time" and said in (None, "text") and found.counts["value"]:
+            said = max(("number", "time"), key=found.counts.__getitem__)
         is_named = said is not None or key in map(str, options.wanted)
         try:
             types[key] = settle(name, found, said, key in needed, skip and is_named)

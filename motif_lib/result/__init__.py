@@ -6,6 +6,7 @@ from motif_lib.result.counting import InfoResult, ProfileResult, SketchResult
 from motif_lib.result.finding import FindResult
 from motif_lib.result.sampling import PlanResult, SampleResult
 from motif_lib.result.significance import SignificanceResult
+from motif_lib.result.temporal import TemporalResult
 
 __all__ = [
     "CompareResult",
@@ -19,4 +20,5 @@ __all__ = [
     "SampleResult",
     "SignificanceResult",
     "SketchResult",
+    "TemporalResult",
 ]

@@ -13,6 +13,7 @@ from motif_lib.methods.find.answers import Found, Wishes
 from motif_lib.patterns.pattern import Edge, Pattern
 from motif_lib.patterns.query import Query
 from motif_lib.result.base import GraphResult
+from motif_lib.result.temporal import describe_time
 from motif_lib.spelling import option
 from motif_lib.table import Table, head
 
@@ -62,6 +63,8 @@ class FindResult(GraphResult, command="find"):
         facts += [f"The condition is {summary['where']}."] if "where" in summary else []
         if "containing" in summary:
             facts.append(f"Each copy has one of: {', '.join(map(str, summary['containing']))}.")
+        if "time" in summary:
+            return [*facts, *describe_time(summary)]
         if repeats := summary.get("graph", {}).get("repeated_rows"):
             facts.append(f"{repeats:,} rows repeat a pair. A named edge counts each of its rows.")
         return facts

@@ -30,7 +30,7 @@ def _listed(amounts: Mapping[str, int | None]) -> str:
 
 def _describe_graph(summary: Mapping[str, Any]) -> str:
     graph = summary["graph"]
-    sizes = _listed({key: graph.get(key) for key in ("vertices", "edges", "arcs")})
+    sizes = _listed({key: graph.get(key) for key in ("vertices", "edges", "arcs", "events")})
     line = f"The graph has {sizes}."
     if "group_by" in summary:
         groups = f"The input has {summary['groups']:,} groups by {cell(summary['group_by'])}"

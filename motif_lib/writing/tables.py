@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
+_DETAILS = {"arcs": pa.string(), "igraph_class": pa.int32()}
+_DETAILS |= dict.fromkeys(("known_as", "may_reflect"), pa.string())
 _ROWS_PER_PART = 2**21
 _BYTES_PER_FETCHED_PART = 128 << 20
 _BYTES_PER_ROW_GROUP = _BYTES_PER_STREAMED_PART = 4 << 20
@@ -30,10 +32,7 @@ _BYTES_PER_ROW_GROUP = _BYTES_PER_STREAMED_PART = 4 << 20
 def counts_table(rows: Sequence[Mapping[str, Any]], is_estimate: bool) -> Table:
     """Exact counts are decimals. Estimates are doubles, whatever their values."""
     fields = {"motif": pa.string(), "size": pa.int32(), "count": WIDE}
-    if "arcs" in rows[0]:
-        fields |= {"arcs": pa.string(), "igraph_class": pa.int32(), "known_as": pa.string()}
-    if "may_reflect" in rows[0]:
-        fields["may_reflect"] = pa.string()
+    fields |= {name: kind for name, kind in _DETAILS.items() if name in rows[0]}
     exact = [*(name for name in fields if name != "count"), *([] if is_estimate else ["count"])]
     if numbers := [name for name in rows[0] if name not in exact]:
         fields |= dict.fromkeys(numbers, pa.float64())

@@ -60,6 +60,8 @@ class Case(NamedTuple):
     conditions: list
     containing: list | None
     mappings: bool
+    within: int | None = None
+    in_order: bool = False
 
     def find(self, source=None, **options):
         kinds = [{"id": v} | own for v, own in self.vertices.items()]
@@ -72,17 +74,26 @@ class Case(NamedTuple):
             induced=self.induced,
             containing=self.containing,
             mappings=self.mappings,
+            time=None if self.within is None else "t",
+            within=self.within,
+            in_order=self.in_order,
             **options,
         )
 
     def table(self):
-        schema = pa.schema([(name, pa.int64()) for name in ("src", "dst", "w", "n")])
+        schema = pa.schema([(name, pa.int64()) for name in ("src", "dst", "w", "n", "t")])
         return pa.Table.from_pylist(self.rows, schema)
 
     def copies(self):
         def holds(match):
             ids = {match[name]["id"] for name in brute.names_of(self.edges)}
             has_given = self.containing is None or ids.intersection(self.containing)
+            if self.within is not None:
+                times = [match[edge.name]["t"] for edge in self.edges]
+                if max(times) - min(times) > self.within or (
+                    self.in_order and times != sorted({*times})
+                ):
+                    return False
             return has_given and all(test(match) for _, test in self.conditions)
 
         found = brute.copies(
@@ -116,7 +127,7 @@ def random_case(rng, most_vertices=5):
 
     count = rng.randint(len(names), 6)
     rows = [
-        {"src": rng.randrange(count), "dst": rng.randrange(count), "n": n}
+        {"src": rng.randrange(count), "dst": rng.randrange(count), "n": n, "t": n}
         | {"w": rng.choice([None, 0, 1, 1, 2, 2, 3])}
         for n in range(rng.randint(count, 4 * count))
     ]
@@ -128,9 +139,22 @@ def random_case(rng, most_vertices=5):
     return Case(rows, vertices, edges, forbidden, induced, conditions, containing, mappings)
 
 
-def cases_with_copies(seed, count):
+def timed_case(rng, most_vertices=4):
+    """Its times have ties, and its rows are in no order."""
+    case = random_case(rng, most_vertices)
+    edges = [edge._replace(name=f"e{i}") for i, edge in enumerate(case.edges[:4])]
+    last = rng.choice([3, 10, 30])
+    rows = [row | {"t": rng.randint(-2, last)} for row in case.rows]
+    timing = {
+        "within": rng.choice([0, last // 3, last // 2, 2 * last]),
+        "in_order": rng.random() < 0.5,
+    }
+    return case._replace(edges=edges, rows=rows, **timing)
+
+
+def cases_with_copies(seed, count, draw=random_case):
     rng = random.Random(seed)
-    drawn = iter(lambda: random_case(rng, 4), None)
+    drawn = iter(lambda: draw(rng, 4), None)
     return [next(c for c in drawn if c.conditions and len(c.copies()) > 1) for _ in range(count)]
 
 

@@ -1,6 +1,7 @@
 """Both Spark engines over a real Spark Connect server, with no sparkContext and no cache."""
 
 import json
+import random
 import sys
 
 import pytest
@@ -16,7 +17,7 @@ from motif_lib.methods.exact.rounds import roots
 from motif_lib.methods.find import running, tasks
 from motif_lib.spark import stores
 from tests import brute
-from tests.find.cases import assert_equals_enumeration, cases_with_copies
+from tests.find.cases import assert_equals_enumeration, cases_with_copies, timed_case
 from tests.integration.servers import free_port, server
 from tests.support import (
     LOOPBACK,
@@ -34,6 +35,7 @@ from tests.support import (
     run,
     write_edges,
 )
+from tests.temporal import cases as events
 
 EDGES = SPECIAL["sparse"]
 
@@ -78,8 +80,17 @@ def test_find(name, spark, monkeypatch):
     monkeypatch.setattr(running, "_NOT_WORTH_CUTTING", 0)
     monkeypatch.setattr(tasks, "FEW", 0)
     (case,) = cases_with_copies(3, 1)
-    frame = spark.createDataFrame(case.rows, "src long, dst long, w long, n long")
+    frame = spark.createDataFrame(case.rows, "src long, dst long, w long, n long, t long")
     assert assert_equals_enumeration(case, source=frame, engine=name, count_by="w").engine == name
+
+
+def test_time(spark):
+    (case,) = cases_with_copies(3, 1, timed_case)
+    frame = spark.createDataFrame(case.rows, "src long, dst long, w long, n long, t long")
+    assert assert_equals_enumeration(case, source=frame, engine="graphframes").count > 1
+    rows, _ = events.random_events(random.Random(1), 40)
+    frame = spark.createDataFrame(rows, "src long, dst long, t long, g string")
+    assert any(events.assert_equals_enumeration(rows, 9, frame, by_group=True).counts.values())
 
 
 def test_exact_tables(spark, tmp_path):

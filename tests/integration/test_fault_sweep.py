@@ -28,6 +28,8 @@ JOBS = {
         "find",
         {"pattern": RING, "where": "e.day = 3", "instances": True, "per_vertex": True},
     ),
+    "find in time": ("find", {"pattern": "M24", "time": "t", "within": 40, "instances": True}),
+    "temporal": ("temporal", {"time": "t", "within": 40, "group_by": "day", "per_vertex": True}),
     "keep": ("profile", {"keep": 0.7, "repeats": 1, "seed": 1, "size": 3, "per_vertex": True}),
     "repeats": ("profile", {"keep": 0.7, "repeats": 2, "seed": 1, "size": 3}),
     "sample": ("sample", {"samples": 2000, "seed": 1}),
@@ -67,7 +69,10 @@ def several_tasks_in_each_stage(monkeypatch):
 def path(tmp_path):
     # Day 0 is too large for a task.
     day = np.where(ROWS.sum(axis=1) % 4, 0, ROWS[:, 0] % 9)
-    pq.write_table(pa.table([*ROWS.T, day], ["src", "dst", "day"]), tmp_path / "edges.parquet")
+    times = np.random.default_rng(1).integers(0, 1000, len(ROWS))
+    pq.write_table(
+        pa.table([*ROWS.T, day, times], ["src", "dst", "day", "t"]), tmp_path / "edges.parquet"
+    )
     return str(tmp_path / "edges.parquet")
 
 
@@ -101,7 +106,7 @@ def sweep(spark, sample_of, call, always=()):
 
 
 # What these add to the others runs in the same way on both engines.
-ONCE = {("sketch", "broadcast"), ("repeats", "graphframes")}
+ONCE = {("sketch", "broadcast"), ("repeats", "graphframes"), ("temporal", "broadcast")}
 
 
 @pytest.mark.parametrize(

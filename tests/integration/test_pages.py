@@ -10,7 +10,13 @@ from tests.support import LOOPBACK, QUICK_JVM, ROOT, run, write_examples_files
 
 # Each needs all that those before it do, so one environment can grow with them.
 PAGES = ["docs/directed.md", "README.md", "docs/walkthrough.md", "docs/commands.md"]
-PAGES += ["docs/methods.md", "docs/patterns.md", "docs/groups.md", "docs/other-tools.md"]
+PAGES += [
+    "docs/methods.md",
+    "docs/patterns.md",
+    "docs/time.md",
+    "docs/groups.md",
+    "docs/other-tools.md",
+]
 
 
 def requirements(page):

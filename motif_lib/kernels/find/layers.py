@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motif_lib.kernels.jit import borrowed, inlined, kernel, signed, unsigned
+from motif_lib.kernels.bisect import first_from
+from motif_lib.kernels.jit import borrowed, kernel, signed, unsigned
 
 
 class Layers(NamedTuple):
@@ -12,17 +13,6 @@ class Layers(NamedTuple):
 
     starts: np.ndarray
     ends: np.ndarray
-
-
-@inlined
-def first_from(values: np.ndarray, start: int, stop: int, least: int) -> int:
-    """The first place of a sorted range whose value is at least that, or ``stop``."""
-    length = stop - start
-    while length > 1:
-        half = length >> 1
-        start += half * (values[unsigned(start + half - 1)] < least)
-        length -= half
-    return start + (length == 1 and values[unsigned(start)] < least)
 
 
 @kernel

@@ -4,14 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motif_lib.kernels.find.layers import first_from
+from motif_lib.kernels.bisect import first_from
 from motif_lib.kernels.find.vertices import STEPS_PER_TURN
 from motif_lib.kernels.jit import borrowed, inlined, kernel, signed, unsigned
+from motif_lib.kernels.windows import NEAR_START, NEAR_STOP, SAME_START, SAME_STOP
 
 # How what is placed must stand to a point that is placed already.
 OTHER, ABOVE, BELOW, LATER, EARLIER, NEAR = range(6)
-# The columns of the windows: for each row, the ranges of rows at its time and near its time.
-SAME_START, SAME_STOP, NEAR_START, NEAR_STOP = range(4)
 
 
 class RowLists(NamedTuple):

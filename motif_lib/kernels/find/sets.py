@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from motif_lib.kernels.find.layers import Layers, first_from
+from motif_lib.kernels.bisect import first_from
+from motif_lib.kernels.find.layers import Layers
 from motif_lib.kernels.jit import inlined, signed, unsigned
 
 # Start a set as a whole list; keep a vertex's neighbours; drop them; drop the vertex itself.

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motif_lib.kernels.find.layers import Layers, first_from
+from motif_lib.kernels.bisect import first_from
+from motif_lib.kernels.find.layers import Layers
 from motif_lib.kernels.find.sets import (
     CUT,
     DROP,

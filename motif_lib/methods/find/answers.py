@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from motif_lib.arrow import in_id_order
 from motif_lib.errors import MotifError
+from motif_lib.methods.temporal.ties import Ties
 from motif_lib.patterns.conditions import ENDS, ID, Column
 from motif_lib.patterns.pattern import Pattern
 from motif_lib.patterns.symmetry import Group
@@ -37,6 +38,7 @@ class Found(NamedTuple):
     copies: int
     tables: Mapping[str, Table] = {}
     is_whole: bool = True  # or else it stopped at the limit
+    ties: Ties | None = None
 
 
 def instance_columns(pattern: Pattern, wishes: Wishes) -> dict[str, Column]:

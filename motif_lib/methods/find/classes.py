@@ -10,7 +10,8 @@ from motif_lib.errors import Warnings
 from motif_lib.graph.ids import TEXT, integers
 from motif_lib.kernels.find.layers import Layers, find_slots
 from motif_lib.methods.find.answers import Wishes, check_distinct, vertex_name
-from motif_lib.methods.find.index import ALL, Index, rows_by_pair
+from motif_lib.methods.find.index import ALL, Index
+from motif_lib.methods.find.rows import firsts_of_pairs, lists_of
 from motif_lib.patterns.pattern import Pattern
 from motif_lib.patterns.query import Query
 from motif_lib.patterns.symmetry import Group
@@ -74,7 +75,8 @@ class Labels:
             return
         self.values[False], self._of_rows = encoded(rows.columns[column])
         for is_arrow in {edge.is_arrow for edge in pattern.pairs}:
-            lists, is_first = rows_by_pair(rows, ALL, is_arrow, len(index.order))
+            lists = lists_of(rows, ALL, is_arrow, len(index.order), ALL)
+            is_first = firsts_of_pairs(lists)
             codes, firsts = self._of_rows[lists.rows], np.flatnonzero(is_first)
             differs = np.flatnonzero((codes != np.roll(codes, 1)) & ~is_first)
             codes[firsts[np.searchsorted(firsts, differs) - 1]] = len(self.values[False]) + MIXED

@@ -7,9 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from motif_lib.errors import MotifError
-from motif_lib.kernels.find.layers import find_slots, least_assignments
+from motif_lib.kernels.find.layers import least_assignments
 from motif_lib.methods.find.index import Index
-from motif_lib.methods.find.stages import Test
+from motif_lib.methods.find.stages import Absent, Test
 from motif_lib.patterns.evaluation import holding
 from motif_lib.patterns.query import Query
 from motif_lib.patterns.symmetry import Group, Permutation
@@ -74,10 +74,8 @@ class LeastOfCopy(Test):
         for point, edge in enumerate(pattern.rows, pattern.size):
             if edge.is_arrow and index.values.rows is not None:
                 fits &= index.values.rows.src[matches[:, point]] == matches[:, edge.tail]
-        for pair, layer in index.absent.items():
-            fits &= (
-                find_slots(index.layers, layer, matches, *pair) < 0 if pair[0] < pair[1] else True
-            )
+        for pair in (pair for pair in index.absent if pair[0] < pair[1]):
+            fits &= Absent(pair).passes(index, matches)
         rest = matches[fits]
         columns = partial(index.values.of, rest)
         fits[fits] = holding(self.query.text, self.query.joint(), columns, len(rest))

@@ -12,6 +12,7 @@ from motif_lib.engines.messages.rounds import Rounds
 from motif_lib.errors import Warnings
 from motif_lib.graph.columns import field_of, plain
 from motif_lib.graph.frames import EdgeFrame
+from motif_lib.graph.times import Clock
 from motif_lib.methods.find.answers import FEW, Found, Wishes, instance_columns, listed, places
 from motif_lib.methods.find.classes import MIXED, Tally, class_table, encoded, labelled_points
 from motif_lib.methods.find.joins import Joins, name_in_match
@@ -27,14 +28,16 @@ log = logging.getLogger(__name__)
 def search(
     frame: EdgeFrame,
     query: Query,
+    clock: Clock | None,
     given: pa.Array | None,
     wishes: Wishes,
     rounds: Rounds,
     warnings: Warnings,
 ) -> Found:
     with step(frame.spark, "join the edges"):
-        joins, tables = Joins(frame, query, wishes.count_by), {}
-        _announce(frame, query)
+        joins, tables = Joins(frame, query, wishes.count_by, clock), {}
+        if clock is None:
+            _announce(frame, query)
         matches = joins.matches(given)
         matches = matches if wishes.limit is None else matches.limit(wishes.limit + 1)
         if wishes.lists:  # they are read again, and until then rest in a shuffle's files

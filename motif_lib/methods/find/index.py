@@ -9,14 +9,16 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from motif_lib.arrow import in_id_order
 from motif_lib.errors import MotifError
 from motif_lib.graph.columns import GRAPH, SIDE, Columns, taken
 from motif_lib.graph.ids import INTEGER, integers, view
-from motif_lib.graph.memory import Graph, Rows, rows_at
+from motif_lib.graph.memory import Graph, Rows
+from motif_lib.graph.times import Clock
 from motif_lib.kernels.csr import edges_to_slots, reversed_states
-from motif_lib.kernels.find.layers import Layers, order_by, select_layer
+from motif_lib.kernels.find.layers import Layers, select_layer
 from motif_lib.kernels.find.rows import RowLists
+from motif_lib.methods.find.rows import NO_WINDOWS, Key, in_order, row_lists
+from motif_lib.methods.temporal.ties import Ties, ties_of
 from motif_lib.patterns.conditions import ENDS, ID, Column
 from motif_lib.patterns.evaluation import holding
 from motif_lib.patterns.query import Query
@@ -60,17 +62,22 @@ class Index(NamedTuple):
     layers: Layers
     joined: dict[Pair, int]  # for two joined vertices: the layer of the second's candidates
     absent: dict[Pair, int]  # for two with an absent arc: the layer of what the second must not be
-    row_lists: dict[tuple[int, int], RowLists]  # for a row and one of its ends
+    row_lists: dict[Key, RowLists]
     single: set[int]  # the rows that no pair of vertices has two of
     apart: set[Pair]  # points whose masks have nothing in common
     longest: int  # of the lists
     has_strangers: bool  # whether only vertices without edges have values
+    windows: np.ndarray  # of the rows, if they have times
+    ties: Ties | None
 
 
-def build_index(graph: Graph, query: Query) -> Index:
+def build_index(graph: Graph, query: Query, clock: Clock | None) -> Index:
     pattern, order = query.pattern, graph.positions()
-    if graph.rows is not None and len({frozenset(e[:2]) for e in pattern.rows}) < len(pattern.rows):
-        graph = replace(graph, rows=_sorted(graph.rows, order))
+    windows, ties = NO_WINDOWS, None
+    if graph.rows is not None:
+        ordered, windows = in_order(graph.rows, pattern, order, clock)
+        graph = replace(graph, rows=ordered)
+        ties = clock and ties_of(graph.csr.n, ordered.src, ordered.dst, windows, len(windows))
     values = Values(taken({**graph.vertex_columns, ID: graph.ids}, order), graph.rows, pattern.size)
     masks, mask_of = _masks(query, values, graph.csr.n)
     builder, absent_arcs = _LayerBuilder(graph, masks), pattern.absent()
@@ -94,22 +101,12 @@ def build_index(graph: Graph, query: Query) -> Index:
         for pair in (arc, arc[::-1])
     }
     own = [ALL if mask is None else masks[mask] for mask in mask_of]
-    row_lists, single = _row_lists(graph, query, masks, mask_of)
+    lists, single = row_lists(graph.rows, pattern, own, graph.csr.n, clock is not None)
     longest = int(graph.csr.degrees.max(initial=0))
     apart = _apart(masks, mask_of, pattern.size)
-    strangers = _has_strangers(values, graph)
     return Index(
-        values,
-        order,
-        own,
-        builder.layers(),
-        joined,
-        absent,
-        row_lists,
-        single,
-        apart,
-        longest,
-        strangers,
+        *(values, order, own, builder.layers(), joined, absent, lists, single, apart, longest),
+        *(_has_strangers(values, graph), windows, ties),
     )
 
 
@@ -194,44 +191,3 @@ def _checked(layers: Layers) -> Layers:
     if len(layers.ends) >= 2**32 - 1:
         raise MotifError("the graph has too many edges to be searched in one process. Use Spark")
     return layers
-
-
-def _row_lists(
-    graph: Graph, query: Query, masks: list[np.ndarray], mask_of: Sequence[int | None]
-) -> tuple[dict[Pair, RowLists], set[int]]:
-    lists: dict[Pair, RowLists] = {}
-    built: dict[Hashable, tuple[RowLists, np.ndarray]] = {}
-    single = set()
-    for point, edge in enumerate(query.pattern.rows, query.pattern.size):
-        assert graph.rows is not None
-        if (key := (mask := mask_of[point], edge.is_arrow)) not in built:
-            passes = ALL if mask is None else masks[mask]
-            built[key] = rows_by_pair(graph.rows, passes, edge.is_arrow, graph.csr.n)
-        lists[point, edge.tail], is_first = built[key]
-        single |= {point} if is_first.all() else set()
-    return lists, single
-
-
-def rows_by_pair(
-    rows: Rows, passes: np.ndarray, is_arrow: bool, vertices: int
-) -> tuple[RowLists, np.ndarray]:
-    """And whether each is the first of its pair."""
-    numbers = np.flatnonzero(passes) if len(passes) else np.arange(len(rows.src))
-    owners, ends = rows.src[numbers], rows.dst[numbers]
-    if not is_arrow:
-        owners, ends = (np.column_stack(both).ravel() for both in ((owners, ends), (ends, owners)))
-        numbers = numbers.repeat(2)
-    starts = np.empty(vertices + 1, np.int64)
-    order = order_by(owners, order_by(ends, np.arange(len(ends)), starts), starts)
-    owners, ends, is_first = owners[order], ends[order], np.ones(len(order), np.bool_)
-    is_first[1:] = (owners[1:] != owners[:-1]) | (ends[1:] != ends[:-1])
-    return RowLists(starts, ends, numbers[order].astype(np.uint32)), is_first
-
-
-def _sorted(rows: Rows, order: np.ndarray) -> Rows:
-    """By their values, so that rows of one pair fill its edges in the same way on every engine."""
-    columns = [integers(order[rows.src]), *(values for _, values in sorted(rows.columns.items()))]
-    numbered = pa.table(
-        [*columns, integers(np.arange(len(rows.src)))], [*map(str, range(len(columns))), "row"]
-    )
-    return rows_at(rows, np.asarray(in_id_order(numbered, numbered.column_names[:-1])["row"]))

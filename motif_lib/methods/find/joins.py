@@ -15,7 +15,9 @@ from pyspark.sql import functions as F
 
 from motif_lib.graph.columns import field_of, name_of
 from motif_lib.graph.frames import EdgeFrame
+from motif_lib.graph.times import Clock
 from motif_lib.methods.find.cutting import field, passing, vertex_table, where
+from motif_lib.methods.find.timing import SLICE, TICK, Timing
 from motif_lib.patterns import conditions
 from motif_lib.patterns.conditions import ENDS, ID
 from motif_lib.patterns.pattern import Edge, Pattern
@@ -33,12 +35,16 @@ def _point(point: int) -> Column:
 
 
 class Joins:
-    def __init__(self, frame: EdgeFrame, query: Query, count_by: str | None) -> None:
+    def __init__(
+        self, frame: EdgeFrame, query: Query, count_by: str | None, clock: Clock | None
+    ) -> None:
         self._query, self._pattern, self._frame = query, query.pattern, frame
         self._label = count_by and field_of(count_by)
         self.shared = query.shared().group()
         self._has_rivals = query.same_copy().group().order > self.shared.order
         self._rows = frame.edges.where("src <> dst")
+        self._timing = clock and Timing(frame, clock, query.in_order)
+        self._events = self._timing.with_ticks(self._rows) if self._timing else self._rows
         self._vertices = vertex_table(frame)
         pairs = [frozenset(edge[:2]) for edge in self._pattern.rows]
         self._tells_rows_apart = self._has_rivals or len(set(pairs)) < len(pairs)
@@ -49,8 +55,16 @@ class Joins:
         for point, edge in self._in_order():
             relation, before = self._relation(point, edge), set(placed)
             ends = [f"p{end}" for end in edge[:2] if end in placed]
+            if self._timing:
+                own = (name for name in relation.columns if name != SLICE)
+                relation = relation.select(*own, self._timing.slices(matches is None))
+                ends.append(SLICE)
             matches = relation if matches is None else matches.join(relation, ends)
             placed |= {*edge[:2], *[point] * edge.is_row}
+            if self._timing:
+                matches = matches.where(
+                    self._timing.holds([p for p in placed if p >= pattern.size])
+                )
             for vertex in sorted({*edge[:2]} - before):
                 matches = self._with_vertex(matches, vertex)
             new = [pair for pair in combinations(sorted(placed), 2) if not before.issuperset(pair)]
@@ -79,15 +93,17 @@ class Joins:
             placed |= {*left.pop(point)[:2]}
 
     def _relation(self, point: int, edge: Edge) -> DataFrame:
-        rows, own = self._rows, []
+        rows, own = self._events, []
         if edge.is_row:
-            rows = (
-                passing(rows, self._query, [point])
-                if not self._tells_rows_apart
-                else self._numbered(point)
+            rows = passing(
+                self._numbered() if self._tells_rows_apart else rows, self._query, [point]
             )
-            own = [F.col(name).alias(f"p{point}_{name}") for name in self._frame.edges.columns]
-            own += [F.struct("src", "number").alias(f"p{point}")] * self._tells_rows_apart
+            names = [*self._frame.edges.columns, *[TICK] * bool(self._timing)]
+            own = [F.col(name).alias(f"p{point}_{name}") for name in names]
+            own += [F.col(SLICE)] * bool(self._timing)
+            # In the order in which the tasks number the rows of a pair.
+            number = F.struct(*[TICK] * bool(self._timing), "src", "number").alias(f"p{point}")
+            own += [number] * self._tells_rows_apart
         elif self._label in rows.columns:
             own = [F.col(str(self._label))]
         ways = [ENDS] if edge.is_arrow else [ENDS, ENDS[::-1]]
@@ -102,11 +118,11 @@ class Joins:
             (F.min(label) != F.max(label)).alias(f"p{point}_mixed"),
         )
 
-    def _numbered(self, point: int) -> DataFrame:
+    def _numbered(self) -> DataFrame:
         """Equal rows cannot be told apart, so these numbers are the same if Spark runs it again."""
         values = [F.col(name).asc_nulls_last() for name in sorted(self._frame.fields, key=name_of)]
         number = F.row_number().over(Window.partitionBy(*ENDS).orderBy(*values, "src"))
-        return passing(self._rows.withColumn("number", number), self._query, [point])
+        return self._events.withColumn("number", number)
 
     def _with_vertex(self, matches: DataFrame, vertex: int) -> DataFrame:
         read = {

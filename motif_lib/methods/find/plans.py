@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motif_lib.kernels.find.rows import ABOVE, BELOW, OTHER, RowStep
+from motif_lib.kernels.find.rows import ABOVE, BELOW, EARLIER, LATER, NEAR, OTHER, RowStep
 from motif_lib.methods.find.copies import rival_test
 from motif_lib.methods.find.index import Index, Pair
 from motif_lib.methods.find.program import Lesser, build_program, side_of, twins_at_end
 from motif_lib.methods.find.stages import (
+    Absent,
     Condition,
     Effort,
     FirstGiven,
@@ -60,7 +61,8 @@ class Planner:
         tests: list[Stage] = [self._rivals] if self._rivals else []
         if self.given is not None and len(self.given) > 1:
             tests.insert(0, FirstGiven(self.given, order[0]))
-        stages = [*self._stages(order, lesser), *tests]
+        placing = self._stages if self.index.ties is None else self._stages_in_time
+        stages = [*placing(order, lesser), *tests]
         if isinstance(last := stages[-1], Vertices) and not self._lists:
             twins = min(twins_at_end(self.index, order, lesser), len(order) - last.first)
             program = build_program(self.index, order[: len(order) - twins + 1], lesser)
@@ -89,6 +91,35 @@ class Planner:
                 yield Condition(self.query.text, [node])
                 waiting.remove(node)
         yield from place([point for point in rows if self._matters(point)])
+
+    def _stages_in_time(self, order: Sequence[int], lesser: Lesser) -> Iterator[Stage]:
+        """Each vertex is reached by an event, so that the window bounds what is looked at."""
+        pattern, waiting = self.query.pattern, list(self._joint)
+        rows, placed = dict(enumerate(pattern.rows, pattern.size)), list[int]()
+        for count, vertex in enumerate(order[1:], 1):
+            before = order[:count]
+            joining = [
+                p for p, e in rows.items() if {*e[:2]} <= {*before, vertex} and p not in placed
+            ]
+            for point in joining:
+                step = self._row_step(point, placed, lesser)
+                timing = [
+                    (p, NEAR if not self.query.in_order else LATER if p < point else EARLIER)
+                    for p in placed
+                ]
+                step = step._replace(
+                    row_rules=np.array([*step.row_rules, *timing], np.int64).reshape(-1, 2)
+                )
+                if point == joining[0]:
+                    (owner,) = {*rows[point][:2]} - {vertex}
+                    rules = _rules(lesser, before, vertex)
+                    step = RowStep(point, owner, vertex, True, step.row_rules, rules)
+                yield Row(step)
+                placed.append(point)
+                ready = [node for node in waiting if {*before, vertex, *placed} >= {*node.points()}]
+                waiting = [node for node in waiting if node not in ready]
+                yield from [Condition(self.query.text, ready)] * bool(ready)
+            yield from (Absent((v, vertex)) for v in before if (v, vertex) in self.index.absent)
 
     def _parallel(self, point: int) -> list[int]:
         rows, size = self.query.pattern.rows, self.query.pattern.size

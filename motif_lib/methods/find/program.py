@@ -58,8 +58,10 @@ def _steps(index: Index, before: Sequence[int], point: int, lesser: Lesser) -> l
         if pair in index.joined:
             steps += [_Step(level, KEEP, level, index.joined[pair], side)] * (level != owner)
             continue
-        # Until a second neighbour has narrowed it, the set may be as long as a hub's list.
-        when = max(level, more[0] if more else owner)
+        # The set may be as long as a hub's list, so wait if the next level will narrow it. Waiting
+        # longer could mean a deep search before the set is found to be empty.
+        when = max(level, owner)
+        when += more[:1] == [when + 1]
         if pair in index.absent:
             steps.append(_Step(when, DROP, level, index.absent[pair]))
         is_implied = side and (

@@ -12,6 +12,7 @@ from motif_lib.engines.engine import Engine
 from motif_lib.engines.runner import Workload
 from motif_lib.graph.ids import INTEGER, TEXT, integers
 from motif_lib.graph.memory import EdgeList, Graph, GraphStats
+from motif_lib.graph.times import Clock
 from motif_lib.methods.exact.profile import exact_profile, profile_in_tasks
 from motif_lib.methods.find import tasks
 from motif_lib.methods.find.answers import Found, Wishes
@@ -33,6 +34,7 @@ class Finding:
     query: Query
     given: pa.Array | None
     wishes: Wishes
+    clock: Clock | None
 
     @property
     def needs_rows(self) -> bool:
@@ -55,7 +57,9 @@ class Finding:
         # Each edge of the pattern may need lists of its own, and each vertex a mark and a count.
         pattern = self.query.pattern
         kinds = len(pattern.edges) if self.query.conditions else 1 + pattern.directed
-        return Workload(8 * kinds + 32 * self.needs_rows, 16 * kinds + 12 * pattern.size)
+        return Workload(
+            8 * kinds + 32 * self.needs_rows + 48 * bool(self.clock), 16 * kinds + 12 * pattern.size
+        )
 
     def run(self, rows: Graph | EdgeList | EdgeFrame) -> tuple[Found, GraphStats | None]:
         """Spark does not measure a large graph that it need not move."""
@@ -78,7 +82,7 @@ class Finding:
             roots = np.sort(graph.rank[places]).astype(np.int64)
             if is_whole:
                 warn_of_missing(given, graph.ids.take(integers(places)), engine.warnings)
-        index = _index(graph, self.query)
+        index = _index(graph, self.query, self.clock)
         if is_whole and index.has_strangers:
             warn_of_strangers(engine.warnings)
         return tasks.search(
@@ -88,6 +92,7 @@ class Finding:
     def _on_spark(self, whole: EdgeFrame) -> tuple[Found, GraphStats | None]:
         from motif_lib.graph.statistics import stats_of
         from motif_lib.methods.find import cutting, frames
+        from motif_lib.methods.temporal.rounds import ties_on_spark
 
         engine: Any = self.engine
         is_small = whole.rows <= _NOT_WORTH_CUTTING
@@ -107,19 +112,20 @@ class Finding:
             found = self._in_tasks(held, given, is_whole=False)
         else:
             found = frames.search(
-                held, self.query, given, self.wishes, engine.rounds, engine.warnings
+                held, self.query, self.clock, given, self.wishes, engine.rounds, engine.warnings
             )
         if self.wishes.per_vertex:
             vertices = frames.with_every_vertex(found.tables["vertices"], whole, engine.rounds)
             found = found._replace(tables={**found.tables, "vertices": vertices})
         stats = stats_of(whole) if is_small or not can_cut else None
+        ties = ties_on_spark(whole, self.clock, engine.rounds) if stats and self.clock else None
         cutting.verify_unchanged(whole)
-        return found, stats
+        return found._replace(ties=ties), stats
 
 
-def _index(graph: Graph, query: Query) -> Index:
+def _index(graph: Graph, query: Query, clock: Clock | None) -> Index:
     """A loaded graph keeps its last one, so that asking about another vertex costs only that."""
-    key = query.pattern, query.text, graph.rows is None
+    key = query.pattern, query.text, clock, graph.rows is None
     if (kept := graph.kept.get("index")) is None or kept[0] != key:
-        kept = graph.kept["index"] = key, build_index(graph, query)
+        kept = graph.kept["index"] = key, build_index(graph, query, clock)
     return kept[1]

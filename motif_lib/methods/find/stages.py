@@ -8,10 +8,11 @@ from math import comb
 
 import numpy as np
 
+from motif_lib.kernels.find.layers import find_slots
 from motif_lib.kernels.find.rows import RowStep, place_row
 from motif_lib.kernels.find.sets import new_sets
 from motif_lib.kernels.find.vertices import FRAME, Program, Walk, place_vertices
-from motif_lib.methods.find.index import Index
+from motif_lib.methods.find.index import Index, Pair
 from motif_lib.patterns.conditions import Node
 from motif_lib.patterns.evaluation import holding
 from motif_lib.patterns.parsing import Text
@@ -21,7 +22,6 @@ from motif_lib.waiting import stop_if_abandoned
 Batches = Iterable[np.ndarray]
 _BATCH = 2**15
 _STEPS_PER_CALL, _STEPS_PER_TEST = 20_000, 40
-_NO_WINDOWS = np.empty((0, 4), np.uint32)
 
 
 class OutOfSteps(Exception):
@@ -95,8 +95,9 @@ class Row(Stage):
     step: RowStep
 
     def run(self, index: Index, batches: Batches, effort: Effort) -> Iterator[np.ndarray]:
-        lists, position = index.row_lists[self.step.point, self.step.owner], np.zeros(2, np.int64)
-        place = partial(place_row, lists, _NO_WINDOWS, self.step, position)
+        step, position = self.step, np.zeros(2, np.int64)
+        lists = index.row_lists[step.point, step.owner, step.places_far]
+        place = partial(place_row, lists, index.windows, step, position)
         return _turns(place, position, batches, effort)
 
 
@@ -118,6 +119,14 @@ class Condition(Test):
 
     def passes(self, index: Index, matches: np.ndarray) -> np.ndarray:
         return holding(self.text, self.nodes, partial(index.values.of, matches), len(matches))
+
+
+@dataclass(frozen=True)
+class Absent(Test):
+    pair: Pair
+
+    def passes(self, index: Index, matches: np.ndarray) -> np.ndarray:
+        return find_slots(index.layers, index.absent[self.pair], matches, *self.pair) < 0
 
 
 @dataclass(frozen=True)

@@ -185,7 +185,7 @@ def search(
         tally = Tally.joined(tallies)
         rows = class_table(query, wishes, labels.points, labels.values, tally, warnings)
         tables["classes"] = keyed(Table(rows), [])
-    return Found(copies * planner.per_match, tables, sum(counts) < limit)
+    return Found(copies * planner.per_match, tables, sum(counts) < limit, index.ties)
 
 
 def _parts(

@@ -59,9 +59,10 @@ def group_frame(rows: EdgeList | EdgeFrame, options: ReadOptions, spark: SparkSe
 
 def _with_vertices(frame: EdgeFrame, options: ReadOptions) -> EdgeFrame:
     assert frame.declared is not None
-    fields, own = sorted(field_of(str(key)) for key in options.wanted), frame.declared.columns[1:]
+    fields = sorted(map(field_of, options.group_keys))
+    own = [field for field in frame.declared.columns if field in fields]
     _measured(frame.declared, frame.declared_checksum)
-    declared = frame.declared.dropna()
+    declared = frame.declared.select("id", *own).dropna()
     if lacking := [field for field in own if field not in frame.fields]:
         frame = _from_the_ends(frame, declared.select("id", *lacking).distinct(), options)
     if rest := [field for field in fields if field not in own]:

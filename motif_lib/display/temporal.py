@@ -1,0 +1,31 @@
+"""The 6 by 6 grid of temporal motifs, each drawn and shaded by its count."""
+
+from collections.abc import Mapping
+from math import log1p
+
+from motif_lib.catalog.temporal import TEMPORAL
+from motif_lib.display.canvas import BLUE, PAGE_WIDTH, Panels
+from motif_lib.display.copies import draw_pattern
+from motif_lib.hints import Axes, Figure
+from motif_lib.patterns.pattern import Edge, Pattern
+
+_CAPTION_INCHES, _DARKEST = 0.2, 0.55
+
+
+def plot_grid(counts: Mapping[str, float], given: Axes | None) -> Figure:
+    side = PAGE_WIDTH / 6
+    panels = Panels(given, 6 * (side + _CAPTION_INCHES))
+    sizes = [log1p(count) for count in counts.values()]
+    for number, (name, arcs) in enumerate(TEMPORAL.items()):
+        row, column = divmod(number, 6)
+        axes = panels.add(
+            column * side, row * (side + _CAPTION_INCHES) + _CAPTION_INCHES, side, side
+        )
+        shade = _DARKEST * (sizes[number] - min(sizes)) / (max(sizes) - min(sizes) or 1)
+        axes.axhspan(-1.45, 1.45, 0.02, 0.98, color=BLUE, alpha=shade, linewidth=0)
+        edges = tuple(Edge(*arc, True, str(k)) for k, arc in enumerate(arcs, 1))
+        draw_pattern(axes, Pattern(name, ("",) * (max(map(max, arcs)) + 1), edges), [], True)
+        count = f"{counts[name]:,}" if counts[name] < 10**10 else f"{counts[name]:.3g}"
+        axes.set_title(f"{name}: {count}", fontsize=7, pad=2)
+    panels.fit_text()
+    return panels.figure

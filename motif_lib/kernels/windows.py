@@ -1,0 +1,111 @@
+"""Events are numbered in order of time, so that a window of time is a range of numbers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from motif_lib.kernels.bisect import advance
+from motif_lib.kernels.jit import borrowed, helper, kernel, unsigned
+
+# The columns of the windows. For each event: the first that is near enough before it, the first at
+# its time, the first after its time, and the first that is too late.
+NEAR_START, SAME_START, SAME_STOP, NEAR_STOP = range(4)
+Bounds = tuple[int, int, int, int]
+
+
+class Timelines(NamedTuple):
+    """Lists of events in order of time, as of each vertex, or of each pair of vertices."""
+
+    starts: np.ndarray
+    events: np.ndarray
+    forward: np.ndarray  # how many of all slots before this one have the first of two directions
+
+
+@kernel
+def _windows(times: np.ndarray, length: float) -> np.ndarray:
+    windows = np.empty((len(times), 4), np.uint32)
+    near_start = same_start = same_stop = near_stop = 0
+    for i in range(len(times)):
+        if i == same_stop:
+            same_start, time = i, times[i]
+            while time - times[near_start] > length:
+                near_start += 1
+            while same_stop < len(times) and times[same_stop] == time:
+                same_stop += 1
+            while near_stop < len(times) and times[near_stop] - time <= length:
+                near_stop += 1
+        windows[i, NEAR_START], windows[i, SAME_START] = near_start, same_start
+        windows[i, SAME_STOP], windows[i, NEAR_STOP] = same_stop, near_stop
+    return windows
+
+
+def windows_of(times: np.ndarray, length: float) -> np.ndarray:
+    """From sorted times. Unsigned, no difference of integers can overflow."""
+    if times.dtype.kind == "f":
+        return _windows(np.array(times), float(length))
+    return _windows(times.astype(np.uint64), unsigned(length))
+
+
+@helper
+def follow(events: np.ndarray, last: Bounds, stop: int, windows: np.ndarray, event: int) -> Bounds:
+    """An event's window as slots of a timeline, from that of an earlier event."""
+    near_start = advance(events, last[0], stop, windows[event, NEAR_START])
+    same_start = advance(events, max(last[1], near_start), stop, windows[event, SAME_START])
+    same_stop = advance(events, max(last[2], same_start), stop, windows[event, SAME_STOP])
+    near_stop = advance(events, max(last[3], same_stop), stop, windows[event, NEAR_STOP])
+    return near_start, same_start, same_stop, near_stop
+
+
+@kernel
+def _timelines(count: int, owners: np.ndarray, is_forward: np.ndarray) -> tuple[np.ndarray, ...]:
+    starts = np.zeros(count + 1, np.int64)
+    for owner in owners.ravel():
+        starts[owner + 1] += 1
+    for owner in range(count):
+        starts[owner + 1] += starts[owner]
+    cursor, events = starts.copy(), np.empty(owners.size, np.uint32)
+    forward = np.zeros(owners.size + 1, np.int64)
+    for event in range(owners.shape[1]):
+        for end in range(len(owners)):
+            slot = cursor[owners[end, event]]
+            events[unsigned(slot)] = event
+            forward[unsigned(slot + 1)] = is_forward[event] if len(is_forward) else end == 0
+            cursor[owners[end, event]] += 1
+    for slot in range(owners.size):
+        forward[slot + 1] += forward[slot]
+    return starts, events, forward
+
+
+def vertex_timelines(vertices: int, ends: np.ndarray) -> Timelines:
+    """``ends`` has the tails and below them the heads. Forward is away from the vertex."""
+    return Timelines(*_timelines(vertices, ends, np.empty(0, np.bool_)))
+
+
+def pair_timelines(pairs: int, pair_of: np.ndarray, rises: np.ndarray) -> Timelines:
+    """Forward is from the pair's lower vertex."""
+    return Timelines(*_timelines(pairs, pair_of[None, :], rises))
+
+
+@kernel
+def count_ties(of_vertices: Timelines, windows: np.ndarray, own: int) -> tuple[int, float, float]:
+    """Of the first ``own`` events, those that share their time with another at a vertex.
+
+    Also the triples that start with them at a vertex, within a window: those whose first two are
+    at one time, and all. The second is at least the number of motifs.
+    """
+    (starts, events, _), windows = borrowed((of_vertices, windows))
+    is_shared, tied, triples = np.zeros(own, np.bool_), 0.0, 0.0
+    for vertex in range(len(starts) - 1):
+        same_stop = near_stop = starts[vertex]
+        stop = starts[vertex + 1]
+        for slot in range(starts[vertex], stop):
+            event = events[unsigned(slot)]
+            if event >= own:
+                break
+            is_first = slot == same_stop
+            same_stop = advance(events, same_stop, stop, windows[event, SAME_STOP])
+            near_stop = advance(events, max(near_stop, same_stop), stop, windows[event, NEAR_STOP])
+            is_shared[event] |= not is_first or same_stop > slot + 1
+            later = float(near_stop - slot - 1)
+            tied, triples = tied + (same_stop - slot - 1) * later, triples + later * later
+    return is_shared.sum(), tied, triples

@@ -1,0 +1,87 @@
+"""A graph's rows in the orders that a search needs."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from motif_lib.arrow import in_id_order
+from motif_lib.graph.ids import integers
+from motif_lib.graph.memory import Rows, rows_at
+from motif_lib.graph.times import Clock, time_order
+from motif_lib.kernels.find.layers import order_by
+from motif_lib.kernels.find.rows import RowLists
+from motif_lib.kernels.windows import windows_of
+from motif_lib.patterns.pattern import Pattern
+
+NO_WINDOWS = np.empty((0, 4), np.uint32)
+# A row's point, the end whose lists they are, and whether they are in order of time.
+Key = tuple[int, int, bool]
+
+
+def in_order(
+    rows: Rows, pattern: Pattern, order: np.ndarray, clock: Clock | None
+) -> tuple[Rows, np.ndarray]:
+    """And their windows. ``order`` has each vertex's place among the ids."""
+    # Several rows of one pair must fill its edges in the same way on every engine.
+    if len({frozenset(edge[:2]) for edge in pattern.rows}) < len(pattern.rows):
+        keys = [integers(order[rows.src]), *(values for _, values in sorted(rows.columns.items()))]
+        names = list(map(str, range(len(keys))))
+        numbered = pa.table([*keys, integers(np.arange(len(rows.src)))], [*names, "row"])
+        rows = rows_at(rows, np.asarray(in_id_order(numbered, names)["row"]))
+    if clock is None:
+        return rows, NO_WINDOWS
+    times, length = clock.read(rows.columns[clock.column])
+    by_time = time_order(times)
+    return rows_at(rows, by_time), windows_of(times[by_time], length)
+
+
+def row_lists(
+    rows: Rows | None, pattern: Pattern, masks: Sequence[np.ndarray], vertices: int, is_timed: bool
+) -> tuple[dict[Key, RowLists], set[int]]:
+    """And the rows that no pair of vertices has two of. Edges that are alike share their lists."""
+    lists: dict[Key, RowLists] = {}
+    built: dict[Hashable, tuple[RowLists, bool]] = {}
+    single = set()
+    for point, edge in enumerate(pattern.rows, pattern.size):
+        assert rows is not None
+        uses = [(edge.tail, edge.head, False)]
+        uses += [(edge.tail, edge.head, True), (edge.head, edge.tail, True)] * is_timed
+        for owner, far, by_time in uses:
+            is_reversed = edge.is_arrow and owner == edge.head
+            key = id(masks[point]), id(masks[far]), edge.is_arrow, is_reversed, by_time
+            if key not in built:
+                own = rows._replace(src=rows.dst, dst=rows.src) if is_reversed else rows
+                made = lists_of(own, masks[point], edge.is_arrow, vertices, masks[far], by_time)
+                built[key] = made, not is_timed and bool(firsts_of_pairs(made).all())
+            lists[point, owner, by_time], is_single = built[key]
+            single |= {point} if is_single else set()
+    return lists, single
+
+
+def lists_of(
+    rows: Rows,
+    passes: np.ndarray,
+    is_arrow: bool,
+    vertices: int,
+    far_passes: np.ndarray,
+    by_time: bool = False,
+) -> RowLists:
+    """An empty mask passes all."""
+    owners, ends, numbers = rows.src, rows.dst, np.arange(len(rows.src), dtype=np.uint32)
+    if len(passes):
+        owners, ends, numbers = owners[passes], ends[passes], numbers[passes]
+    if not is_arrow:
+        owners, ends = (np.column_stack(both).ravel() for both in ((owners, ends), (ends, owners)))
+        numbers = numbers.repeat(2)
+    order = np.flatnonzero(far_passes[ends]) if len(far_passes) else np.arange(len(ends))
+    starts = np.empty(vertices + 1, np.int64)
+    order = order_by(owners, order if by_time else order_by(ends, order, starts), starts)
+    return RowLists(starts, ends[order], numbers[order])
+
+
+def firsts_of_pairs(lists: RowLists) -> np.ndarray:
+    is_first = np.ones(len(lists.ends) + 1, np.bool_)
+    is_first[1:-1] = lists.ends[1:] != lists.ends[:-1]
+    is_first[lists.starts] = True
+    return is_first[:-1]

@@ -1,0 +1,50 @@
+"""Time in the joins. An event meets only those of its own slice of time, and of the two beside."""
+
+from collections.abc import Sequence
+from functools import reduce
+from itertools import pairwise
+from operator import and_
+
+import numpy as np
+import pyarrow as pa
+from pyspark.sql import Column, DataFrame
+from pyspark.sql import functions as F
+
+from motif_lib.graph.columns import field_of, plain
+from motif_lib.graph.frames import EdgeFrame
+from motif_lib.graph.times import Clock, ticks
+from motif_lib.methods.temporal.slices import sample_times
+from motif_lib.spark.arrow import arrow_schema, map_batches
+
+TICK, SLICE = "tick", "slice"
+
+
+class Timing:
+    def __init__(self, frame: EdgeFrame, clock: Clock, in_order: bool) -> None:
+        self._column, self._in_order = field_of(clock.column), in_order
+        some, self._length = clock.read(sample_times(frame, clock.column))
+        # Floats need some room for rounding.
+        room = 1e-9 * (self._length + np.abs(some).max(initial=1)) if some.dtype.kind == "f" else 0
+        self._width = self._length + room or 1
+
+    def with_ticks(self, rows: DataFrame) -> DataFrame:
+        column, width = self._column, self._width
+
+        def add(table: pa.Table) -> pa.Table:
+            times = ticks(plain(table[column].combine_chunks(), column))
+            slices = pa.array((times // width).astype(np.int64))
+            return table.append_column(TICK, pa.array(times)).append_column(SLICE, slices)
+
+        return map_batches(rows, add, add(arrow_schema(rows).empty_table()).schema)
+
+    def slices(self, is_first: bool) -> Column:
+        """A match belongs to the slice of the row that is joined first."""
+        own = F.col(SLICE)
+        return own if is_first else F.explode(F.array(own - 1, own, own + 1)).alias(SLICE)
+
+    def holds(self, points: Sequence[int]) -> Column:
+        times = [F.col(f"p{point}_{TICK}") for point in sorted(points)]
+        if len(times) < 2:
+            return F.lit(True)
+        order = (first < second for first, second in pairwise(times) if self._in_order)
+        return reduce(and_, order, F.greatest(*times) - F.least(*times) <= self._length)

@@ -1,0 +1,1 @@
+"""The census of temporal motifs, one slice of time after another."""

@@ -1,0 +1,147 @@
+"""The motifs that start in one slice of time.
+
+They lie within the slice and the window that follows it. So they are the motifs of both together,
+less those of that window alone, and slices are independent tasks.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import permutations, product
+from typing import NamedTuple
+
+import numpy as np
+
+from motif_lib.catalog.temporal import PLACES, TEMPORAL, classify
+from motif_lib.kernels import temporal
+from motif_lib.kernels.csr import distinct_edges, edges_of_rows, ranked_csr
+from motif_lib.kernels.hashing import renumbered
+from motif_lib.kernels.temporal import CELLS, CENTER, LAST, PAIR, TRIANGLE, Census
+from motif_lib.kernels.windows import (
+    count_ties,
+    pair_timelines,
+    vertex_timelines,
+    windows_of,
+)
+from motif_lib.methods.temporal.ties import Ties
+
+# A slice of so many events stays in the cache, and has few triangles that span more than a window.
+SLICE_EVENTS = 2**15
+_WINDOWS_PER_SLICE = 8
+
+
+class Events(NamedTuple):
+    """In order of time, without self-loops."""
+
+    src: np.ndarray
+    dst: np.ndarray
+    times: np.ndarray
+    length: float  # of the window
+    group_of: np.ndarray | None = None  # for each vertex
+
+
+class Slice(NamedTuple):
+    start: int
+    stop: int
+    end: int  # of the window that follows
+
+
+class Counts(NamedTuple):
+    """A count is exact from its last 64 bits and its rough size."""
+
+    rows: np.ndarray  # the vertices, or the groups
+    low: np.ndarray
+    rough: np.ndarray | None  # only if one of them may have wrapped
+
+    def floats(self) -> np.ndarray:
+        return self.low.astype(np.float64) if self.rough is None else self.rough
+
+
+def slices_of(events: Events, own: int) -> Iterator[Slice]:
+    """Of its first ``own`` events. Those at one time stay together."""
+    times, start = events.times, 0
+
+    def window_end(stop: int) -> int:
+        last = times[stop - 1].item() + events.length
+        # A float's sum may round either way, and some events too many do no harm.
+        last = (
+            last + 4 * np.spacing(abs(last) + events.length)
+            if isinstance(last, float)
+            else min(last, 2**63 - 1)
+        )
+        return int(np.searchsorted(times, last, "right"))
+
+    while start < own:
+        stop = min(start + SLICE_EVENTS, own)
+        while stop < own and stop - start < _WINDOWS_PER_SLICE * (window_end(stop) - stop):
+            stop = min(2 * stop - start, own)
+        stop = int(np.searchsorted(times, times[stop - 1], "right"))
+        yield Slice(start, stop, window_end(stop))
+        start = stop
+
+
+@cache
+def _columns(per_vertex: bool) -> np.ndarray:
+    """For each of the kernel's kinds and cells, the column that it counts towards."""
+    unwanted = len(PLACES if per_vertex else TEMPORAL)
+    columns = np.full((TRIANGLE + 27, CELLS), unwanted, np.uint8)
+
+    def fill(kind: int, vertex: int, *pairs: tuple[int, int]) -> None:
+        for cell, (place, *ways) in enumerate(product(range(3), *[(1, -1)] * 3)):
+            *events, third = (pair[::way] for pair, way in zip(pairs, ways))
+            events.insert(place, third)
+            motif, vertices = classify(events)
+            # Two vertices' motif turns up once for each of its events, and at both its ends.
+            if kind != PAIR or (cell >= LAST and (per_vertex or vertices[0] == vertex)):
+                columns[kind, cell] = 3 * motif + vertices.index(vertex) if per_vertex else motif
+
+    fill(PAIR, 0, (0, 1), (0, 1), (0, 1))
+    for vertex in range(3):
+        fill(CENTER + vertex, vertex, (0, 1), (0, 1), (0, 2))
+    sides = (0, 1), (0, 2), (1, 2)
+    for (i, j, k), vertex in product(permutations(range(3)), range(3)):
+        fill(TRIANGLE + 9 * i + 3 * j + vertex, vertex, sides[i], sides[j], sides[k])
+    return columns
+
+
+class _Part:
+    """Some events in a row, with their vertices numbered by rank."""
+
+    def __init__(self, events: Events, start: int, stop: int) -> None:
+        both = np.concatenate([events.src[start:stop], events.dst[start:stop]])
+        vertices, ends = renumbered(both)
+        src, dst = ends.reshape(2, -1)
+        self.graph, rank = ranked_csr(len(vertices), *distinct_edges(len(vertices), src, dst)[:2])
+        self.vertices = np.empty_like(vertices)
+        self.vertices[rank] = vertices
+        self.ends = rank.take(ends).reshape(2, -1)
+        self.windows = windows_of(events.times[start:stop], events.length)
+        self.of_vertices = vertex_timelines(len(vertices), self.ends)
+        pair_of = edges_of_rows(self.graph, rank, src, dst)
+        self.of_pairs = pair_timelines(self.graph.m, pair_of, self.ends[0] < self.ends[1])
+
+    def count(self, census: Census) -> None:
+        in_pair = temporal.windows_in_pairs(self.of_pairs, self.windows)
+        longest = np.diff(self.of_vertices.starts).max() if census.places > 1 else 0
+        changes = np.zeros((longest + 1, CELLS // 2), np.int64)
+        timelines = self.of_vertices, self.of_pairs
+        temporal.count_stars(self.ends, *timelines, self.windows, in_pair, changes, census)
+        temporal.count_triangles(self.graph, self.of_pairs, self.windows, census)
+
+
+def count_slice(events: Events, per_vertex: bool, own: Slice) -> tuple[Counts, Ties]:
+    parts = [_Part(events, start, own.end) for start in (own.start, own.stop) if start < own.end]
+    ties = Ties(*count_ties(parts[0].of_vertices, parts[0].windows, own.stop - own.start))
+    owners = [part.vertices for part in parts]
+    if not per_vertex:
+        owners = [0 * each if events.group_of is None else events.group_of[each] for each in owners]
+    rows, row_of = renumbered(np.concatenate(owners).astype(np.uint32))
+    columns = _columns(per_vertex)
+
+    def counted(kind: type) -> np.ndarray:
+        counts: np.ndarray = np.zeros((len(rows), int(columns.max()) + 1), kind)
+        for part, sign, own_rows in zip(parts, (1, -1), np.split(row_of, [len(owners[0])])):
+            part.count(Census(counts, own_rows, columns, 3 if per_vertex else 1, sign))
+        return counts[:, :-1]
+
+    rough = counted(np.float64) if ties.may_wrap else None
+    return Counts(rows, counted(np.int64), rough), ties

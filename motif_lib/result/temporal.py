@@ -1,0 +1,65 @@
+"""The result of ``temporal``."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from motif_lib.display.temporal import plot_grid
+from motif_lib.display.text import Rows
+from motif_lib.hints import Axes, Figure
+from motif_lib.result.base import Result
+from motif_lib.spelling import command
+from motif_lib.table import Table
+
+
+class TemporalResult(Result, command="temporal"):
+    """The ``counts`` of the motifs ``M11`` to ``M66``, and the tables that were asked for."""
+
+    _headline = "How often each temporal motif occurs"
+
+    @property
+    def events(self) -> int:
+        """The rows that were counted: all but the self-loops and any bad ones."""
+        return self.summary["graph"]["events"]
+
+    @property
+    def tied_events(self) -> int:
+        """Those that share their time with another at one of their vertices."""
+        return self.summary["tied_events"]
+
+    @property
+    def counts(self) -> dict[str, int | float]:
+        """By name, row after row of the usual 6 by 6 grid."""
+        return {row["motif"]: row["count"] for row in self.summary["counts"]}
+
+    @property
+    def vertices(self) -> Table | None:
+        """``id``, and ``M11_0``, ``M11_1`` and ``M11_2`` and so on for each motif's places."""
+        return self._tables.get("vertices")
+
+    @property
+    def groups(self) -> Table | None:
+        """For each group: its columns, ``events`` and a column for each motif."""
+        return self._tables.get("groups")
+
+    def _shown_counts(self) -> Rows:
+        return self.summary["counts"]
+
+    def _facts(self) -> list[str]:
+        return describe_time(self.summary)
+
+    def _notes(self) -> list[str]:
+        return [
+            "A motif's arcs are in order of time. To list its copies, give its name to "
+            f"{command('find')}, with the same time and window."
+        ]
+
+    def _figure(self, axes: Axes | None) -> Figure:
+        return plot_grid(self.counts, axes)
+
+
+def describe_time(summary: Mapping[str, Any]) -> list[str]:
+    order = ", in the order written," * summary.get("in_order", False)
+    lines = [f"A copy's events are{order} within {summary['within']} by {summary['time']!r}."]
+    if tied := summary.get("tied_events"):
+        lines.append(f"{tied:,} events share their time with another at one of their vertices.")
+    return lines
