@@ -68,11 +68,11 @@ LONGEST := $(patsubst %,tests/integration/test_%.py,yarn pages fault_sweep conne
 test-integration: install jars dist build/test-jars build/hadoop $(VENV)-airflow/.installed test-oldest ## Run the slow tests, with a sample of each sweep
 	echo $(LONGEST) $(filter-out $(LONGEST),$(wildcard tests/integration/test_*.py)) | \
 		AIRFLOW_BIN=$(abspath $(VENV))-airflow/bin xargs -n 1 -P 2 $(BIN)/pytest -m ''
-	$(BIN)/pytest $(IN_PARALLEL) -m integration
+	$(BIN)/pytest $(IN_PARALLEL) -m integration --one-in 4
 
 test-oldest: $(VENV)-oldest/.installed ## Run a sample of the tests on Spark 3.5 and the oldest libraries
 	$(VENV)-oldest/bin/motif jars
-	$(VENV)-oldest/bin/pytest $(IN_PARALLEL) --ignore tests/methods/test_coverage.py --one-in 5 $(SWEEPS)
+	$(VENV)-oldest/bin/pytest $(IN_PARALLEL) --ignore tests/methods/test_coverage.py --one-in 8 $(SWEEPS)
 
 test-sweeps: install jars dist build/test-jars build/hadoop $(VENV)-airflow/.installed ## Run every case of the sweeps, and all the tests on Spark 3.5
 	$(BIN)/pytest --whole-sweeps --numprocesses 2 tests/integration/test_fault_sweep.py

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
+from datetime import timezone
 from decimal import Decimal
 from functools import cached_property
 from itertools import chain
@@ -199,9 +200,15 @@ def head(table: Table, count: int) -> list[dict[str, Any]]:
         return next(filter(len, parts))[:count].to_pylist()
     if is_in_memory(table):
         return table.to_arrow()[:count].to_pylist()
-    from motif_lib.spark.arrow import collect
-
-    return collect(table._data.limit(count)).to_pylist()
+    # Unlike a limit, this runs no more tasks than it needs. It gives instants in the local zone.
+    instants = {name for name, kind in table._data.dtypes if kind == "timestamp"}
+    return [
+        {
+            n: v.astimezone(timezone.utc) if v and n in instants else v
+            for n, v in row.asDict().items()
+        }
+        for row in table._data.head(count)
+    ]
 
 
 def keyed(table: Table, keys: Sequence[str] | None) -> Table:

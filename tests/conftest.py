@@ -45,10 +45,7 @@ def pytest_collection_modifyitems(config, items):
     """Keep a sample of each test's slow cases."""
     slow = defaultdict(list)
     for item in items:
-        is_on_a_server = (
-            item.path.parent.name == "integration" and item.path.stem != "test_examples"
-        )
-        if item.get_closest_marker("integration") or is_on_a_server:
+        if item.get_closest_marker("integration") or item.path.parent.name == "integration":
             slow[item.nodeid.partition("[")[0]].append(item)
     kept = set(sample(config, 0, items, -(-len(items) // config.getoption("one_in"))))
     for name, cases in slow.items():

@@ -94,6 +94,7 @@ print(hash_integers(np.array([7], sys.argv[1]))[0])
 """
 
 
+@pytest.mark.integration
 def test_machines_that_share_a_cache_never_write_to_one_file(tmp_path):
     def hashed(kind, machine):
         env = {"NUMBA_CACHE_DIR": str(tmp_path), **machine}

@@ -62,7 +62,12 @@ class Call:
             facts = {**facts, "other_rows": dict(+other_rows)}
         if reading.directed:
             facts = {**facts, "directed": True}
-            if graphs and 0 < graphs[0].get("arcs", 0) == 2 * graphs[0]["edges"]:
+            # Over a long time, all who write to each other may well get an answer.
+            if (
+                "time" not in facts
+                and graphs
+                and 0 < graphs[0].get("arcs", 0) == 2 * graphs[0]["edges"]
+            ):
                 self.warnings.add("every edge is mutual, so the input seems to have no direction")
         elif "direction" in reading.declared:
             note = (

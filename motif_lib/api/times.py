@@ -1,5 +1,6 @@
 """The options ``time`` and ``within``, which ``find`` and ``temporal`` share."""
 
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -29,7 +30,8 @@ def named(clock: Clock, reading: ReadOptions) -> Clock:
         raise MotifError(
             f"{option('time')} needs a column of the edges, and only the vertices have it"
         )
-    return clock._replace(name=reading.names.get(clock.column, clock.name))
+    name = reading.names.get(clock.column, clock.name)
+    return replace(clock, name=name, warnings=reading.warnings)
 
 
 def time_facts(clock: Clock, ties: Ties | None) -> dict[str, Any]:

@@ -24,7 +24,8 @@ def plot_grid(counts: Mapping[str, float], given: Axes | None) -> Figure:
         shade = _DARKEST * (sizes[number] - min(sizes)) / (max(sizes) - min(sizes) or 1)
         axes.axhspan(-1.45, 1.45, 0.02, 0.98, color=BLUE, alpha=shade, linewidth=0)
         edges = tuple(Edge(*arc, True, str(k)) for k, arc in enumerate(arcs, 1))
-        draw_pattern(axes, Pattern(name, ("",) * (max(map(max, arcs)) + 1), edges), [], True)
+        names = ("0", "1", "2")[: max(map(max, arcs)) + 1]
+        draw_pattern(axes, Pattern(name, names, edges), names, edge_labels=True)
         count = f"{counts[name]:,}" if counts[name] < 10**10 else f"{counts[name]:.3g}"
         axes.set_title(f"{name}: {count}", fontsize=7, pad=2)
     panels.fit_text()

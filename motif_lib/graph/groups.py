@@ -7,7 +7,6 @@ cost more than its counting.
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
-from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +31,7 @@ class Groups(NamedTuple):
     loops: int = 0  # of the source itself
     bad_rows: int = 0
     # The others that were read. Declared vertices come last, and have none.
-    columns: Columns = MappingProxyType({})
+    columns: Columns | None = None
 
     @staticmethod
     def of(columns: Columns, src: pa.Array, dst: pa.Array) -> "Groups":

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from contextlib import suppress
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Real
@@ -11,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from motif_lib.errors import MotifError
+from motif_lib.errors import MotifError, Warnings
 from motif_lib.graph.ids import INTEGER, view
 from motif_lib.spelling import option
 
@@ -26,6 +27,8 @@ _EXACT_DIGITS = 18
 # As Unix seconds this is the year 5138, and as milliseconds 1973.
 _TOO_LATE = 10**11
 _DATES_AS_NUMBERS = range(19_000_101, 21_001_232)
+_SERIAL_DAYS = range(20_000, 60_000)  # the years 1954 to 2064
+_LOOKED_AT = 10_000
 
 
 class Span(NamedTuple):
@@ -37,10 +40,12 @@ class Span(NamedTuple):
         return f"{self.amount if whole else float(self.amount)}{'s' * self.is_in_seconds}"
 
 
-class Clock(NamedTuple):
+@dataclass(frozen=True)
+class Clock:
     column: str  # in lower case
     name: str
     span: Span
+    warnings: Warnings = field(default_factory=Warnings, compare=False)
 
     def read(self, values: pa.Array) -> tuple[np.ndarray, int | float]:
         """Their ticks, and the window's length."""
@@ -52,7 +57,25 @@ class Clock(NamedTuple):
                 f"{option('time')} needs numbers or times, and {self.name!r} is {kind}"
             )
         times = ticks(values)
-        return times, _length(self.span, kind, self.name, times)
+        length = _length(self.span, kind, self.name, times)
+        if _is_number(kind):
+            self._doubt_days(times[:_LOOKED_AT] / _per_unit(kind))
+        return times, length
+
+    def _doubt_days(self, numbers: np.ndarray) -> None:
+        """Numbers that stand for days, in two ways that can pass for others."""
+        least, most, column = int(numbers.min()), int(numbers.max()), f"the column {self.name!r}"
+        if least in _DATES_AS_NUMBERS and most in _DATES_AS_NUMBERS:
+            if ((numbers % 100 < 32) & (numbers % 10_000 < 1232)).all():
+                self.warnings.add(
+                    f"{column} is read as numbers, in which 20240201 is 70 after 20240131. If "
+                    "they are dates, write them as 2024-01-31"
+                )
+        elif self.span.is_in_seconds and least in _SERIAL_DAYS and most in _SERIAL_DAYS:
+            days = option("within", float(self.span.amount / _UNITS["d"]))
+            self.warnings.add(
+                f"{column} is read as seconds. If it has a spreadsheet's days, pass {days}"
+            )
 
 
 def read_span(within: Any) -> Span:
@@ -74,7 +97,7 @@ def read_span(within: Any) -> Span:
                 span = Span(Fraction(found[1]) * length, bool(unit))
     if span is None or span.amount < 0:
         raise MotifError(
-            f"{option('within')} takes a length of time such as 90s, 5m, 1h or 7d, or a number in "
+            f"{option('within')} takes a length of time such as 90s, 5m, 1.5h or 7d, or a number in "
             f"the column's own unit, not {within!r}"
         )
     return span
@@ -104,12 +127,13 @@ def ticks(values: pa.Array) -> np.ndarray:
     return numbers
 
 
+def _per_unit(kind: pa.DataType) -> int:
+    return 10**kind.scale if pa.types.is_decimal(kind) and _is_exact(kind) else 1
+
+
 def _length(span: Span, kind: pa.DataType, name: str, some: np.ndarray) -> int | float:
     """In ticks. ``some`` of the column's ticks show whether its numbers could be seconds."""
-    amount, per_unit = (
-        span.amount,
-        10**kind.scale if hasattr(kind, "scale") and _is_exact(kind) else 1,
-    )
+    amount, per_unit = span.amount, _per_unit(kind)
     if pa.types.is_timestamp(kind):
         if amount and not span.is_in_seconds:
             raise MotifError(

@@ -121,6 +121,11 @@ def column_types(options: ReadOptions) -> dict[str, ColumnType]:
         name, said = options.names[key], options.type_of(key)
         if options.wanted.get(key) == "time" and said in (None, "text") and found.counts["value"]:
             said = max(("number", "time"), key=found.counts.__getitem__)
+            if not found.counts[said]:
+                raise MotifError(
+                    f"no value of the column {name!r} can be read as a number or a time, such as "
+                    f"{found.examples['value'].value[:80]!r}. Write them as 2024-01-31 12:00:00"
+                )
         is_named = said is not None or key in map(str, options.wanted)
         try:
             types[key] = settle(name, found, said, key in needed, skip and is_named)

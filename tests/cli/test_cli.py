@@ -52,7 +52,9 @@ def test_compiling_is_announced_and_loading_is_not(path, tmp_path):
 
 def test_the_table_shows_every_count(path, capsys):
     main(["profile", path, "--engine", "local"])
-    rows = [line.split() for line in capsys.readouterr().out.splitlines()[4:]]
+    _, table, note = capsys.readouterr().out.split("\n\n")
+    assert note.startswith("To list copies of a motif: motif find INPUT ")
+    rows = [line.split() for line in table.splitlines()[1:]]
     assert {row[0]: int(row[2].replace(",", "")) for row in rows} == brute.profile(EDGES)[0]
 
 

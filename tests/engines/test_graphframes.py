@@ -50,6 +50,7 @@ def test_special_graphs(name, graphframes):
     assert_matches_brute_force(SPECIAL[name], engine=graphframes)
 
 
+@pytest.mark.integration
 def test_a_graphframe_with_text_ids_attributes_and_ansi_off(graphframes, spark):
     from graphframes import GraphFrame
 
@@ -76,6 +77,7 @@ def test_size_three(graphframes):
     assert_matches_brute_force(SPECIAL["sparse"], size=3, engine=graphframes)
 
 
+@pytest.mark.integration
 def test_hubs_that_outgrow_a_task(graphframes, monkeypatch):
     monkeypatch.setattr(rounds, "arcs_per_task", lambda _: 20)
     layouts, send = [], rounds.Inboxes.send

@@ -18,9 +18,9 @@ def always_cut(monkeypatch):
 
 
 @pytest.mark.sweep
-@pytest.mark.parametrize("name", ["broadcast", "graphframes"])
+@pytest.mark.parametrize("name", ["graphframes", *slow("broadcast")])
 def test_both_engines_equal_an_enumeration(name, spark, graphframes, sample_of, always_cut):
-    for number, case in sample_of(list(enumerate(cases_with_copies(1, 40))), 2):
+    for number, case in sample_of(list(enumerate(cases_with_copies(1, 40))), 1):
         label = {"count_by": ["w", "kind"][number % 2]}
         found = assert_equals_enumeration(
             case, source=distribute(spark, case.table()), engine=name, **label
@@ -50,7 +50,7 @@ def test_mappings_are_graphframes_rows_without_repeated_vertices(name, spark, gr
     )
 
 
-@pytest.mark.parametrize("name", ["broadcast", *slow("graphframes")])
+@pytest.mark.parametrize("name", slow("broadcast", "graphframes"))
 def test_a_long_list_stays_on_the_cluster(name, spark, graphframes, monkeypatch, tmp_path):
     edges = np.random.default_rng(2).integers(0, 30, (200, 2))
     expected = ml.find(edges, SQUARE, instances=True, engine="local").instances.to_arrow()

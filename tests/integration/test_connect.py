@@ -101,6 +101,7 @@ def test_exact_tables(spark, tmp_path):
     assert_matches_brute_force(EDGES, "file://" + write_edges(tmp_path / "edges.txt", EDGES))
 
 
+@pytest.mark.long
 def test_a_large_graph_travels_as_one_artifact(spark, monkeypatch):
     monkeypatch.setattr(shipping, "_INLINE_BYTES_ON_CONNECT", 1000)
     edges = random_edges(100, 0.3, 1)
@@ -109,6 +110,7 @@ def test_a_large_graph_travels_as_one_artifact(spark, monkeypatch):
     assert len(shipping._artifacts[spark]) == 2  # the other tests that workers can see one
 
 
+@pytest.mark.long
 def test_the_driver_counts_if_workers_cannot_see_artifacts(spark, monkeypatch):
     monkeypatch.setattr(shipping, "_INLINE_BYTES_ON_CONNECT", 1000)
     monkeypatch.setattr(shipping, "_add_artifact", lambda *_: "unseen")
@@ -163,6 +165,7 @@ def test_every_method(command, options, spark):
     assert found == expected | {"engine": "broadcast"}
 
 
+@pytest.mark.long
 def test_groups_with_one_too_large_for_a_task(spark, tmp_path, monkeypatch):
     monkeypatch.setattr(rounds, "arcs_per_task", lambda _: 1600)
     rows = grouped({1: random_edges(60, 0.3, 1), 2: EDGES, 3: SPECIAL["clique"]})
@@ -172,6 +175,7 @@ def test_groups_with_one_too_large_for_a_task(spark, tmp_path, monkeypatch):
     assert result.engine == "graphframes"
 
 
+@pytest.mark.long
 def test_rounds_wait_in_the_cache_where_there_is_one(session):
     result = assert_matches_brute_force(EDGES, engine="graphframes")
     assert result.summary["gather"]["storage"] == "cache"
@@ -179,6 +183,7 @@ def test_rounds_wait_in_the_cache_where_there_is_one(session):
     assert session.catalog.listTables() == []
 
 
+@pytest.mark.long
 def test_rounds_run_with_nowhere_to_wait(spark, monkeypatch):
     monkeypatch.setattr(stores, "FETCHED_VALUES", 0)
     result = assert_matches_brute_force(EDGES, engine="graphframes")
@@ -194,6 +199,7 @@ def test_scratch_is_used_and_emptied(spark, tmp_path, monkeypatch):
     assert [path.name for path in tmp_path.iterdir()] == ["theirs.txt"]
 
 
+@pytest.mark.long
 def test_scratch_is_emptied_on_failure(spark, tmp_path, monkeypatch):
     def fail(*_):
         raise RuntimeError(f"failed beside {len(list(tmp_path.iterdir())) > 5} files")
@@ -206,6 +212,7 @@ def test_scratch_is_emptied_on_failure(spark, tmp_path, monkeypatch):
         ml.profile(EDGES, engine="graphframes", scratch="nowhere://scratch")
 
 
+@pytest.mark.long
 def test_a_table_too_large_to_fetch_stays_in_scratch_until_the_end(spark, tmp_path, monkeypatch):
     monkeypatch.setattr(stores, "FETCHED_VALUES", 0)
     result = ml.profile(EDGES, per_vertex=True, engine="graphframes", scratch=tmp_path)
@@ -215,6 +222,7 @@ def test_a_table_too_large_to_fetch_stays_in_scratch_until_the_end(spark, tmp_pa
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.long
 def test_estimates_by_rounds(spark, tmp_path):
     options = {"keep": 0.5, "repeats": 1, "seed": 1}
     result = ml.profile(EDGES, engine="graphframes", scratch=tmp_path, **options)

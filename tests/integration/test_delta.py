@@ -47,6 +47,7 @@ def test_an_iceberg_catalog_without_views(spark):
         ml.profile("no such input", output_table=name)
 
 
+@pytest.mark.long
 def test_a_catalog_that_can_hold_no_result_is_refused_before_the_work(spark, tmp_path):
     spark._jvm.System.setProperty("derby.stream.error.file", str(tmp_path / "derby.log"))
     catalog = "org.apache.spark.sql.execution.datasources.v2.jdbc.JDBCTableCatalog"

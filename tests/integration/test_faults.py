@@ -35,6 +35,7 @@ def spark(tmp_path_factory, jars):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.long
 def test_the_same_tables_from_separate_executors(engine, spark, tmp_path):
     assert_matches_brute_force(SPECIAL["far ids"], engine=engine)
     path = write_edges(tmp_path / "edges.txt", as_text(EDGES))
@@ -43,6 +44,7 @@ def test_the_same_tables_from_separate_executors(engine, spark, tmp_path):
     )
 
 
+@pytest.mark.long
 def test_what_the_driver_holds_is_too_large_for_a_task(spark):
     edges = np.random.default_rng(1).integers(0, 300_000, (1_200_000, 2))
     result = ml.profile(edges, per_vertex=True, engine="local", output_table="large")

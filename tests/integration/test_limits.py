@@ -52,6 +52,7 @@ def test_a_graph_that_fits_the_setting_but_not_one_workers_share(tmp_path):
     assert re.search(r"engine graphframes: .* share of spark.executor.pyspark.memory", done.stderr)
 
 
+@pytest.mark.long
 def test_a_cluster_that_starts_with_one_executor_is_given_work_for_more(tmp_path):
     settings = {
         "spark.dynamicAllocation.enabled": "true",

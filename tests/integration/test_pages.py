@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+import shutil
 import sys
 
 from tests.integration.run_page import blocks
@@ -41,9 +42,14 @@ def test_the_examples(tmp_path):
     env = {
         "PATH": f"{programs}{os.pathsep}{os.environ['PATH']}",
         "PYTHONPATH": "",
+        "NUMBA_CACHE_DIR": str(tmp_path / "kernels"),
         "PYSPARK_PYTHON": f"{programs}/python",
         "SPARK_CONF_DIR": str(tmp_path),
     }
+    # What the other tests compiled is named by its source, so it is used only if that is the same.
+    (kernels := tmp_path / "kernels/motif_lib").mkdir(parents=True)
+    for compiled in ROOT.glob("motif_lib/kernels/**/__pycache__/*.bin"):
+        shutil.copy(compiled, kernels)
     installed = None
     for page in (ROOT / name for name in PAGES):
         (folder := tmp_path / page.stem).mkdir()

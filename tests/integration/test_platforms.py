@@ -84,6 +84,7 @@ def test_a_day_is_profiled_and_can_be_run_again(airflow, home):
 
 
 @pytest.mark.parametrize("date", ["2026-03-03T09:30", ""])
+@pytest.mark.long
 def test_a_run_by_hand_takes_the_last_whole_day_and_fails_when_the_job_does(date, airflow, home):
     done = airflow("python", "-c", RUN_DAY, date, "2026-03-03T09:30")
     assert done.returncode == 1

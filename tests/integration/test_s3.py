@@ -104,6 +104,7 @@ def test_paths_on_the_default_file_system(spark, endpoint, tmp_path, caplog):
     assert "driver's own disk, not on Spark's default file system, s3a://default" in caplog.text
 
 
+@pytest.mark.long
 def test_many_parts_of_which_one_was_never_committed(bucket, spark):
     names = [f"part-{k}-tid-5-a.csv" for k in range(100)]
     for k, name in enumerate([*names, "part-0-tid-6-b.csv"]):
@@ -115,6 +116,7 @@ def test_many_parts_of_which_one_was_never_committed(bucket, spark):
     assert jobs_so_far(spark) - before < 10
 
 
+@pytest.mark.long
 def test_nanoseconds_from_pandas(bucket):
     frame = pd.DataFrame(EDGES, columns=["src", "dst"]).assign(seen=pd.Timestamp(1))
     bucket.put("edges.parquet", frame.to_parquet())

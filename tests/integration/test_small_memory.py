@@ -16,6 +16,7 @@ def spark(tmp_path_factory, jars):
     session.stop()
 
 
+@pytest.mark.long
 def test_six_million_sparse_edges(spark, tmp_path):
     path = write_parquet(tmp_path / "edges.parquet", rmat(21, 6_000_000, 0.45, 0.22))
     assert_same_tables(ml.profile(path, engine="graphframes"), ml.profile(path, engine="local"))

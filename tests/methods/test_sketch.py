@@ -20,7 +20,7 @@ def state(result):
     return result.tables["sketch"].to_arrow(), result.counts, result.summary["sketched_edges"]
 
 
-@pytest.mark.parametrize("pattern", ["01 12", "01 12 20", *slow("01 12 23 30", "01 12 23 34")])
+@pytest.mark.parametrize("pattern", ["01 12", *slow("01 12 20", "01 12 23 30", "01 12 23 34")])
 def test_estimates_are_unbiased(pattern):
     shape = nx.Graph((int(a), int(b)) for a, b in pattern.split())
 

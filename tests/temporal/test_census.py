@@ -160,6 +160,7 @@ def test_times_of_every_kind(kind, engine, tmp_path, request):
     [
         ([1, None, 3], 5, "row 2: the column 't' is missing a value"),
         (["1", "soon", "3"], 5, "row 2: 'soon' in the column 't' is not a number"),
+        (["08:46:00"] * 3, 5, "no value of the column 't' can be read"),
         (["01/02/2024"] * 3, "1d", "can be read in two ways"),
         ([1.0, 2.0, float("inf")], 5, "not finite"),
         ([True, False, True], 5, "needs numbers or times"),
@@ -172,6 +173,19 @@ def test_times_of_every_kind(kind, engine, tmp_path, request):
 def test_times_that_are_in_doubt_are_refused(times, within, told):
     with pytest.raises(ml.MotifError, match=told):
         ml.temporal(pa.table(RING | {"t": times}), time="t", within=within, **LOCAL)
+
+
+@pytest.mark.parametrize(
+    ("times", "within", "told"),
+    [
+        ([20240131, 20240201, 20240202], 7, "If they are dates"),
+        ([45300.5] * 3, "12h", "within=0.5"),
+    ],
+)
+def test_dates_that_are_stored_as_numbers_draw_a_warning(times, within, told):
+    events, options = pa.table(RING | {"t": times}), {"time": "t", "within": within, **LOCAL}
+    assert told in ml.temporal(events, **options).warnings[0]
+    assert told in ml.find(events, "M24", **options).warnings[0]
 
 
 def test_whole_days_draw_a_warning_only_where_ties_remove_most_motifs():

@@ -28,7 +28,7 @@ def test_counts_and_lists_equal_an_enumeration(seed):
 
 
 @pytest.mark.sweep
-@pytest.mark.parametrize("name", ["graphframes", *slow("broadcast")])
+@pytest.mark.parametrize("name", slow("graphframes", "broadcast"))
 def test_both_engines_equal_an_enumeration(name, spark, graphframes, sample_of, monkeypatch):
     monkeypatch.setattr(running, "_NOT_WORTH_CUTTING", 10**6 * (name == "graphframes"))
     for case in sample_of(cases_with_copies(1, 20, timed_case), 1):

@@ -54,7 +54,8 @@ class Sets(NamedTuple):
 def _zeros(rows: int, columns: int, kind: np.dtype) -> np.ndarray:
     """Only the pages that are used cost anything, which a search from one vertex relies on."""
     size = rows * columns
-    return np.frombuffer(mmap.mmap(-1, size * kind.itemsize + 1), kind, size).reshape(rows, columns)
+    pages = mmap.mmap(-1, size * kind.itemsize + 1, access=mmap.ACCESS_COPY)
+    return np.frombuffer(pages, kind, size).reshape(rows, columns)
 
 
 def new_sets(sets: int, lists: int, vertices: int, longest: int) -> Sets:

@@ -143,6 +143,13 @@ def place_vertices(
             for each in range(first, last):
                 out[written, unsigned(levels[unsigned(each)].point)] = frames[unsigned(each)].vertex
             written, steps = written + 1, steps + 6
+            # The rest of this word differ only in their last vertex.
+            while frame.bits and written < len(out):
+                for point in range(out.shape[1]):
+                    out[unsigned(written), point] = out[unsigned(written - 1), point]
+                vertex = layers.ends[unsigned(frame.slot + lowest_bit(frame.bits))]
+                out[unsigned(written), unsigned(here.point)] = vertex
+                frame.bits, written, steps = frame.bits & frame.bits - 1, written + 1, steps + 4
             continue
 
         size = 1

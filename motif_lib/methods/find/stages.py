@@ -20,7 +20,7 @@ from motif_lib.waiting import stop_if_abandoned
 
 # A batch is good only until the next is asked for.
 Batches = Iterable[np.ndarray]
-_BATCH = 2**15
+_BATCH = 2**16
 _STEPS_PER_CALL, _STEPS_PER_TEST = 20_000, 40
 
 

@@ -102,6 +102,7 @@ def table_of(name: str, keys: Sequence[pa.Array], sums: Sums, names: Sequence[st
 def census_in_memory(
     groups: Groups, clock: Clock, per_vertex: bool, names: Mapping[str, str]
 ) -> Found:
+    assert groups.columns is not None
     times, length = clock.read(groups.columns[clock.column])
     ids, events = stream = Stream.of(groups, times, length)
     of_vertices = Sums(len(ids) * per_vertex, len(PLACES))
