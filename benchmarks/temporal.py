@@ -1,6 +1,8 @@
 """Temporal motifs beside SNAP, FAST, Raphtory and DuckDB. The data is in the graphs' sibling."""
 
+import subprocess
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import duckdb
@@ -41,8 +43,9 @@ def compare(path: Path, within: int, inputs: Inputs, folder: Path) -> None:
         inputs.snap: [f"-i:{plain}", f"-o:{out}", f"-delta:{within}", "-nt:2"],
         inputs.fast: ["-input", plain, "-output", out, "-f", 1, "-t", 2, "-w", within],
     }
+    quietly = partial(subprocess.run, check=True, capture_output=True, cwd=folder)
     peers = [
-        timed(lambda p=program: process(p, *flags[p], folder=folder), 3)[0] if program else np.inf
+        timed(lambda p=program: quietly([p, *map(str, flags[p])]), 3)[0] if program else np.inf
         for program in (inputs.snap, inputs.fast)
     ]
     # On the larger graph Raphtory does not finish.

@@ -97,8 +97,8 @@ def read_span(within: Any) -> Span:
                 span = Span(Fraction(found[1]) * length, bool(unit))
     if span is None or span.amount < 0:
         raise MotifError(
-            f"{option('within')} takes a length of time such as 90s, 5m, 1.5h or 7d, or a number in "
-            f"the column's own unit, not {within!r}"
+            f"{option('within')} takes a length of time such as 90s, 5m, 1.5h or 7d, or a number "
+            f"in the column's own unit, not {within!r}"
         )
     return span
 

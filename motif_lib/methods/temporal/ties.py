@@ -32,7 +32,7 @@ class Ties(NamedTuple):
         if self.tied > _MOST_TIED * self.triples:
             warnings.add(
                 f"{self.events:,} events share their time with another at the same vertex. Such "
-                "events are in no order, which removes most motifs. Use finer times or a longer span"
+                "events are in no order, which removes most motifs. Use finer times or a wider span"
             )
 
 
