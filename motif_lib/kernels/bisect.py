@@ -20,7 +20,7 @@ def first_from(values: np.ndarray, start: int, stop: int, least: int) -> int:
 def advance(values: np.ndarray, slot: int, stop: int, least: int) -> int:
     """As ``first_from``, for a slot that is seldom far ahead."""
     if slot + 8 < stop and values[unsigned(slot + 8)] < least:
-        return first_from(values, slot + 8, stop, least)
+        return stop if values[stop - 1] < least else first_from(values, slot + 8, stop, least)
     while slot < stop and values[unsigned(slot)] < least:
         slot += 1
     return slot

@@ -15,8 +15,8 @@ import numpy as np
 
 from motif_lib.kernels.bisect import advance
 from motif_lib.kernels.csr import Csr
-from motif_lib.kernels.jit import borrowed, helper, kernel, signed, unsigned
-from motif_lib.kernels.windows import NEAR_START, NEAR_STOP, Bounds, Timelines, follow
+from motif_lib.kernels.jit import borrowed, helper, kernel, prefetch, signed, unsigned
+from motif_lib.kernels.windows import NEAR_START, NEAR_STOP, Bounds, Timelines, ahead, follow
 
 # A cell is where the third event stands, and then the directions of i, of j and of the third.
 FIRST, MIDDLE, LAST = 0, 8, 16
@@ -114,7 +114,9 @@ def windows_in_pairs(of_pairs: Timelines, windows: np.ndarray) -> np.ndarray:
         start, stop = starts[pair], starts[pair + 1]
         bounds = _empty(start)
         for slot in range(start, stop):
-            event = events[unsigned(slot)]
+            event, soon = events[unsigned(slot)], ahead(events, slot)
+            prefetch(windows, 4 * soon)
+            prefetch(own, 4 * soon)
             bounds = follow(events, bounds, stop, windows, event)
             own[event, 0], own[event, 1], own[event, 2], own[event, 3] = bounds
     return own
@@ -138,7 +140,12 @@ def count_stars(
         start, stop = starts[center], starts[center + 1]
         bounds, has_couples = _empty(start), False
         for slot in range(start, stop if stop - start > 2 else start):
-            e = events[unsigned(slot)]
+            e, soon = events[unsigned(slot)], ahead(events, slot)
+            prefetch(windows, 4 * soon)
+            prefetch(in_pair, 4 * soon)
+            prefetch(ends, soon)
+            prefetch(ends, soon + ends.shape[1])
+            prefetch(rising, in_pair[ahead(events, slot - 6), 1])
             own = (
                 signed(in_pair[e, 0]),
                 signed(in_pair[e, 1]),
@@ -191,6 +198,7 @@ def _can_meet(of_pairs: Timelines, windows: np.ndarray, a: int, b: int, c: int) 
     at_b, at_c = starts[b], starts[c]
     for slot in range(starts[a], starts[a + 1]):
         event = events[unsigned(slot)]
+        prefetch(windows, 4 * ahead(events, slot))
         low, high = windows[event, NEAR_START], windows[event, NEAR_STOP]
         at_b = advance(events, at_b, starts[b + 1], low)
         if at_b < starts[b + 1] and events[unsigned(at_b)] < high:

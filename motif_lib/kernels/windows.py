@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from motif_lib.kernels.bisect import advance
-from motif_lib.kernels.jit import borrowed, helper, kernel, unsigned
+from motif_lib.kernels.jit import borrowed, helper, kernel, prefetch, signed, unsigned
 
 # The columns of the windows. For each event: the first that is near enough before it, the first at
 # its time, the first after its time, and the first that is too late.
@@ -47,6 +47,12 @@ def windows_of(times: np.ndarray, length: float) -> np.ndarray:
 
 
 @helper
+def ahead(events: np.ndarray, slot: int) -> int:
+    """An event to prefetch for, since a long slice outgrows the cache and is read out of order."""
+    return signed(events[unsigned(min(slot + 12, len(events) - 1))])
+
+
+@helper
 def follow(events: np.ndarray, last: Bounds, stop: int, windows: np.ndarray, event: int) -> Bounds:
     """An event's window as slots of a timeline, from that of an earlier event."""
     near_start = advance(events, last[0], stop, windows[event, NEAR_START])
@@ -67,6 +73,9 @@ def _timelines(count: int, owners: np.ndarray, is_forward: np.ndarray) -> tuple[
     forward = np.zeros(owners.size + 1, np.int64)
     for event in range(owners.shape[1]):
         for end in range(len(owners)):
+            soon = cursor[owners[end, min(event + 12, owners.shape[1] - 1)]]
+            prefetch(events, soon)
+            prefetch(forward, soon + 1)
             slot = cursor[owners[end, event]]
             events[unsigned(slot)] = event
             forward[unsigned(slot + 1)] = is_forward[event] if len(is_forward) else end == 0
@@ -100,6 +109,7 @@ def count_ties(of_vertices: Timelines, windows: np.ndarray, own: int) -> tuple[i
         stop = starts[vertex + 1]
         for slot in range(starts[vertex], stop):
             event = events[unsigned(slot)]
+            prefetch(windows, 4 * ahead(events, slot))
             if event >= own:
                 break
             is_first = slot == same_stop

@@ -77,7 +77,8 @@ def build_index(graph: Graph, query: Query, clock: Clock | None) -> Index:
     if graph.rows is not None:
         ordered, windows = in_order(graph.rows, pattern, order, clock)
         graph = replace(graph, rows=ordered)
-        ties = clock and ties_of(graph.csr.n, ordered.src, ordered.dst, windows, len(windows))
+        if clock is not None:
+            ties = ties_of(graph.csr.n, ordered.src, ordered.dst, windows, len(windows))
     values = Values(taken({**graph.vertex_columns, ID: graph.ids}, order), graph.rows, pattern.size)
     masks, mask_of = _masks(query, values, graph.csr.n)
     builder, absent_arcs = _LayerBuilder(graph, masks), pattern.absent()
