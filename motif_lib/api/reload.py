@@ -27,6 +27,7 @@ class _Read(NamedTuple):
 def with_columns(graph: Graph, reading: ReadOptions) -> Graph:
     more = {name: getattr(reading, name) for name in ("vertices", "vertex_columns", "types")}
     more = {name: value for name, value in more.items() if value is not None}
+    more |= {"ignore_case": True} if reading.ignore_case else {}
     read = graph.kept.get("columns")
     if more or read is None or not read.serves(reading):
         read = _read_again(graph, reading, more)
@@ -54,8 +55,9 @@ def _read_again(graph: Graph, reading: ReadOptions, more: dict[str, object]) -> 
             new = simple_graph(call.engine.rows_here(source), reading.directed, keeps_rows=True)
         finally:
             reading.offered.update(call.engine.reading.offered)
-    # Further vertices change the ranks.
+    # Further vertices change the ranks, and ignoring case may change the edges.
     has_lists = "vertices" in more or np.array_equal(new.csr.indices, old.csr.indices)
-    if not has_lists or (new.stats.edges, new.stats.arcs) != (old.stats.edges, old.stats.arcs):
+    has_size = (new.stats.edges, new.stats.arcs) == (old.stats.edges, old.stats.arcs)
+    if not (has_lists and has_size) and "ignore_case" not in more:
         raise MotifError(f"this needs the graph's rows, and its source has changed. {_ADVICE}")
     return _Read(new, call.engine.reading)

@@ -165,6 +165,8 @@ def test_a_loaded_graph_is_prepared_once_and_compiles_nothing(monkeypatch):
         assert found.instances["e_Amount"].tolist() == [8]
     assert len(built) == 1 == len(place_vertices.signatures)
     assert ml.find(graph, "(a)-[e]-(b)", **LOCAL).count == 4
+    mixed = ml.load_graph([("x", "y"), ("Y", "z"), ("z", "X")], directed=True)
+    assert [ml.find(mixed, RING, ignore_case=on, **LOCAL).count for on in (False, True)] == [0, 1]
     with pytest.raises(ml.MotifError, match="lost its source"):
         ml.find(pickle.loads(pickle.dumps(graph)), RING, **LOCAL)
 

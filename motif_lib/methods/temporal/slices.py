@@ -126,6 +126,6 @@ class Slicing:
 def too_full(events: float, most: int) -> MotifError:
     return MotifError(
         f"one window holds about {events:,.0f} events, and a task has room for {most:,}. Shorten "
-        f"{option('within')}, raise spark.executor.memory, or use {option('engine', 'local')} on a "
-        "machine that can hold the input"
+        f"{option('within')}, raise spark.executor.memory (in a container, its overhead), or "
+        f"use {option('engine', 'local')} on a machine that can hold the input"
     )
