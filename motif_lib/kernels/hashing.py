@@ -117,8 +117,8 @@ def kept_edges(
 @kernel
 def renumbered(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The distinct ``uint32`` values in order of their first mention, and each one's place."""
-    bits = 1
-    while 1 << bits < 2 * len(values):
+    bits, most = 1, min(len(values), signed(values.max()) + 1)
+    while 1 << bits < 2 * most:
         bits += 1
     table, count = np.zeros(1 << bits, np.uint32), 0  # 1 more than a place
     distinct, places = np.empty_like(values), np.empty_like(values)

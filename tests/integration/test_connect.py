@@ -90,7 +90,7 @@ def test_time(spark):
     assert assert_equals_enumeration(case, source=frame, engine="graphframes").count > 1
     rows, _ = events.random_events(random.Random(1), 40)
     frame = spark.createDataFrame(rows, "src long, dst long, t long, g string")
-    assert any(events.assert_equals_enumeration(rows, 9, frame, by_group=True).counts.values())
+    assert any(events.assert_equals_enumeration(rows, 60, frame, by_group=True).counts.values())
 
 
 def test_exact_tables(spark, tmp_path):

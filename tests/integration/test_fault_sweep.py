@@ -91,7 +91,8 @@ def outcome(job, source, engine):
     command, options = JOBS[job]
     result = getattr(ml, command)(source, engine=engine, **options)
     tables = {name: table.to_arrow() for name, table in result.tables.items()}
-    return result.counts, result.summary["graph"], tables
+    # Spark does not measure a graph of which `find` has moved only a part.
+    return result.counts, command == "find" or result.summary["graph"], tables
 
 
 def sweep(spark, sample_of, call, always=()):

@@ -25,9 +25,23 @@ from motif_lib.patterns.query import Query
 
 ALL = np.empty(0, np.bool_)  # the mask that passes everything
 _OUT, _IN = 1, 2
+_BLOCK = 2**21
 Pair = tuple[int, int]
 # Of the rows that pass a mask, or of all rows, one must run in one of these directions.
 _Need = tuple[int | None, int]
+
+
+class Room:
+    """Integers from large blocks, which get huge pages. Small pages are slow to get."""
+
+    def __init__(self) -> None:
+        self._rest = np.empty(0, np.int64)
+
+    def cut(self, length: int) -> np.ndarray:
+        if len(self._rest) < length:
+            self._rest = np.empty(max(length, _BLOCK * (length > _BLOCK >> 8)), np.int64)
+        part, self._rest = self._rest[:length], self._rest[length:]
+        return part
 
 
 class Values(NamedTuple):
@@ -37,7 +51,7 @@ class Values(NamedTuple):
     rows: Rows | None
     size: int  # the pattern's
 
-    def of(self, matches: np.ndarray | None, column: Column) -> pa.Array:
+    def of(self, matches: np.ndarray | None, column: Column, room: Room | None = None) -> pa.Array:
         """For each match; or without any, for each vertex or row."""
         point, name = column
         places = None if matches is None else matches[:, point]
@@ -51,7 +65,8 @@ class Values(NamedTuple):
         if places is None:
             return values
         if values.type == INTEGER and not values.null_count:  # NumPy is quicker at it
-            return integers(view(values).take(places))
+            out = None if room is None else room.cut(len(places))
+            return integers(view(values).take(places, out=out, mode="clip"))
         return values.take(integers(places))
 
 

@@ -17,7 +17,7 @@ from motif_lib.methods.find.answers import FEW, Found, Wishes, instance_columns,
 from motif_lib.methods.find.choosing import Search, choose_searches
 from motif_lib.methods.find.classes import Labels, Tally, class_table
 from motif_lib.methods.find.copies import make_least
-from motif_lib.methods.find.index import Index
+from motif_lib.methods.find.index import Index, Room
 from motif_lib.methods.find.plans import Planner
 from motif_lib.methods.find.stages import Effort
 from motif_lib.patterns.conditions import Column
@@ -68,10 +68,10 @@ def _matches(index: Index, job: Job, share: Share, effort: Effort) -> Iterator[n
             return
 
 
-def _instances(index: Index, job: Job, matches: np.ndarray) -> pa.Table:
+def _instances(index: Index, job: Job, matches: np.ndarray, room: Room | None = None) -> pa.Table:
     make_least(index, job.shared, matches)
     return pa.table(
-        [index.values.of(matches, each) for each in job.columns.values()], [*job.columns]
+        [index.values.of(matches, each, room) for each in job.columns.values()], [*job.columns]
     )
 
 
@@ -82,10 +82,10 @@ def _list_task(index: Index, job: Job, share: Share) -> Iterator[pa.Table]:
 def _task(index: Index, job: Job, share: Share) -> Part:
     effort, copies, instances, tallies = Effort(), 0, [], []
     shape = (0, 0) if job.place_of is None else (len(index.order), job.place_of.max() + 1)
-    cells = np.zeros(shape, np.int64)
+    cells, room = np.zeros(shape, np.int64), Room()
     for matches in _matches(index, job, share, effort):
         if (copies := copies + len(matches)) <= job.kept:
-            instances.append(_instances(index, job, matches))
+            instances.append(_instances(index, job, matches, room))
         if job.place_of is not None:
             count_places(matches, job.place_of, cells)
         if job.labels is not None:
