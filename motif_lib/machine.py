@@ -1,7 +1,12 @@
-"""What this machine has."""
+"""What this machine has, and its garbage collector."""
 
+import gc
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+
+_FROZEN_BY_PYTHON = 1000  # objects, at most. A program that froze more wants them to stay so
 
 
 def machine_memory() -> int:
@@ -20,3 +25,19 @@ def machine_memory() -> int:
 
 def machine_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Importing and compiling make many objects that last. Searching them costs a fifth more."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if gc.get_freeze_count() < _FROZEN_BY_PYTHON:
+            # This makes them old at once, where the collector would search them twice on the way.
+            gc.freeze()
+            gc.unfreeze()
+        if was_enabled:
+            gc.enable()

@@ -123,7 +123,8 @@ def profile(
             return call.deliver(_with_similar(result, similar_to))
         for keyword in unused:
             call.warnings.no_effect(keyword, f"without {option('keep')} the counts are exact")
-        graph = _load(call.engine, edges, request)
+        with call.engine.compiling(request.family.first_calls(request)):
+            graph = _load(call.engine, edges, request)
         counts, tables = exact_profile(graph, request)
         rows = [count_row(name, count) for name, count in counts.items()]
         facts = {"graph": graph.stats.summary(), "induced": request.induced, "counts": rows}
@@ -166,7 +167,7 @@ def _warn_of_gaps(edges: Any, call: Call) -> None:
     if ids.dtype.kind not in "iu" or not ids.size or ids.min() < 0 or ids.max() > 10 * ids.size:
         return
     is_used = np.zeros(int(ids.max()) + 1, np.bool_)
-    is_used[ids] = True
+    is_used[ids.ravel("K")] = True
     if not is_used.all():
         call.warnings.add(
             f"no edge has the id {is_used.argmin()}, so row i of the vertices is not vertex i. For "

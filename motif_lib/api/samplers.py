@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from motif_lib.choices import INTERVALS
 from motif_lib.errors import MotifError, check_choice, check_fraction
-from motif_lib.methods.sampling.estimates import INTERVALS
 from motif_lib.methods.sampling.samplers import DEFAULT_METHODS, METHODS
 from motif_lib.spelling import option
 

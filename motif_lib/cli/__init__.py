@@ -1,5 +1,7 @@
 """The ``motif`` command."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -7,7 +9,6 @@ from collections.abc import Sequence
 
 import motif_lib
 from motif_lib.cli.arguments import parse
-from motif_lib.cli.printing import print_in_any_encoding, printed
 from motif_lib.cli.streams import messages_to_stderr
 from motif_lib.errors import MotifError, Warnings
 from motif_lib.spark import jars
@@ -37,6 +38,8 @@ def run(argv: Sequence[str]) -> None:
     if shows_all and (as_json or not options.get("directed")):
         Warnings().no_effect("all_motifs", "no motif is left out")
     result = getattr(motif_lib, command)(options.pop("input", None), **options)
+    from motif_lib.cli.printing import print_in_any_encoding, printed  # not for --help to load
+
     result = result.with_all_motifs() if shows_all else result
     print_in_any_encoding(printed(result, as_json, is_saved))
     if "scratch" in options and active_session() is not None:
@@ -53,6 +56,7 @@ def task() -> None:
 
 def main(argv: Sequence[str] | None = None) -> None:
     """Exits with status 2 on bad input and 1 if Spark fails, and returns on success."""
+    atexit.register(gc.freeze)  # or Python searches all of Numba for garbage before it exits
     had_session = active_session() is not None or on_databricks()
     with messages_to_stderr():
         try:

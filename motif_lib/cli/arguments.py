@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn
 
 import motif_lib
-from motif_lib.analysis.models import MODELS
+from motif_lib.choices import MODEL_PARAMETERS
 from motif_lib.cli.commands import COMMANDS
 from motif_lib.cli.config import read_config
 from motif_lib.cli.flags import FLAGS, Parser, reading, running
@@ -54,7 +54,9 @@ def parsers() -> tuple[Parser, Mapping[str, Parser]]:
         first = {"generate": "MODEL", "find": "INPUT PATTERN"}.get(name, "INPUT")
         command.usage = f"motif {name} {first} [options]"
         if name == "generate":
-            command.add_argument("input", metavar="MODEL", nargs="?", help=", ".join(MODELS))
+            command.add_argument(
+                "input", metavar="MODEL", nargs="?", help=", ".join(MODEL_PARAMETERS)
+            )
         else:
             many = "*" if name == "compare" else "?"
             command.add_argument(

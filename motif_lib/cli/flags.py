@@ -3,14 +3,17 @@
 import argparse
 from typing import Any
 
-from motif_lib.analysis.models import MODELS
-from motif_lib.engines.choose import ENGINES
-from motif_lib.methods.exact.families import FAMILIES
-from motif_lib.methods.sampling.estimates import INTERVALS
-from motif_lib.methods.sampling.samplers import DEFAULT_METHODS, METHODS
-from motif_lib.reading.files import FORMATS
-from motif_lib.reading.values.types import TYPES
-from motif_lib.writing.exports import OUTPUT_FORMATS
+from motif_lib.choices import (
+    ENGINES,
+    EXACT_SIZES,
+    FORMATS,
+    INTERVALS,
+    METHODS,
+    MODEL_PARAMETERS,
+    OUTPUT_FORMATS,
+    SAMPLED_SIZES,
+    TYPES,
+)
 
 Parser = argparse.ArgumentParser
 Switch = argparse.BooleanOptionalAction
@@ -78,7 +81,7 @@ def running(parser: Parser) -> None:
 
 def _profile(parser: Parser) -> None:
     add = parser.add_argument
-    add("--size", type=int, choices=FAMILIES, help="the largest motifs to count (default: 4)")
+    add("--size", type=int, choices=EXACT_SIZES, help="the largest motifs to count (default: 4)")
     _directed_motifs(parser)
     add("--group-by", metavar="COLUMN", nargs="+", help="profile each group of rows by itself")
     add("--per-vertex", action=Switch, help="also count each vertex's orbits")
@@ -152,7 +155,7 @@ def _chance(parser: Parser) -> None:
 
 def _sampler(parser: Parser) -> None:
     add = parser.add_argument
-    add("--size", type=int, choices=DEFAULT_METHODS, help="vertices in a motif (default: 4)")
+    add("--size", type=int, choices=SAMPLED_SIZES, help="vertices in a motif (default: 4)")
     add("--method", choices=METHODS, help="the sampler (default: pooled, or moss5 at size 5)")
     add("--interval", choices=INTERVALS, help="the kind of error bar (default: binomial)")
     _chance(parser)
@@ -199,7 +202,7 @@ def _compare(parser: Parser) -> None:
     add(
         "--size",
         type=int,
-        choices=FAMILIES,
+        choices=EXACT_SIZES,
         help="vertices in a motif: 4 or 5, or if directed 3 or 4 (default: 4)",
     )
     _directed_motifs(parser)
@@ -216,7 +219,7 @@ def _compare(parser: Parser) -> None:
 
 def _significance(parser: Parser) -> None:
     add = parser.add_argument
-    add("--size", type=int, choices=FAMILIES, help="the largest motifs to test (default: 4)")
+    add("--size", type=int, choices=EXACT_SIZES, help="the largest motifs to test (default: 4)")
     _directed_motifs(parser)
     add("--rewirings", type=whole, metavar="N", help="random graphs to compare with (default: 100)")
     add(
@@ -230,7 +233,7 @@ def _significance(parser: Parser) -> None:
 
 def _fit(parser: Parser) -> None:
     parser.add_argument(
-        "--models", nargs="+", choices=MODELS, help="which to fit (default: all four)"
+        "--models", nargs="+", choices=MODEL_PARAMETERS, help="which to fit (default: all four)"
     )
     _seed(parser)
 
@@ -238,7 +241,7 @@ def _fit(parser: Parser) -> None:
 def _generate(parser: Parser) -> None:
     add = parser.add_argument
     add("--vertices", type=whole, metavar="N", help="how many vertices to draw")
-    names = "; ".join(f"{name}: {', '.join(model.ranges)}" for name, model in MODELS.items())
+    names = "; ".join(f"{name}: {', '.join(keys)}" for name, keys in MODEL_PARAMETERS.items())
     add("--parameters", metavar="KEY=VALUE", nargs="+", action=_Pairs, help=names)
     _seed(parser)
 

@@ -5,6 +5,7 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+from motif_lib.choices import ENGINES
 from motif_lib.engines.engine import Engine
 from motif_lib.engines.local import LocalEngine
 from motif_lib.errors import Warnings, check_choice, import_extra
@@ -13,8 +14,6 @@ from motif_lib.reading.reader import edges_of, is_spark_frame, needs_spark
 from motif_lib.spark.session import active_session, on_cluster
 
 log = logging.getLogger(__name__)
-
-ENGINES = ("auto", "local", "broadcast", "graphframes")
 
 
 def choose_engine(

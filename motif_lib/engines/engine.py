@@ -20,6 +20,7 @@ from motif_lib.graph.columns import GRAPH
 from motif_lib.graph.groups import Groups
 from motif_lib.graph.memory import EdgeList, Graph, GraphStats, simple_graph
 from motif_lib.hints import SparkSession
+from motif_lib.kernels.ahead import FirstCalls
 from motif_lib.reading.files import local_files
 from motif_lib.reading.groups import collection_of, groups_of
 from motif_lib.reading.options import ReadOptions
@@ -145,6 +146,10 @@ class Engine(ExitStack):
         ``finish`` takes the sums to ``schema``.
         """
         raise NotImplementedError
+
+    def compiling(self, calls: FirstCalls) -> AbstractContextManager[None]:
+        """While the block runs, compile the kernels that tasks on this machine will need."""
+        return nullcontext()
 
     def temporaries(self) -> AbstractContextManager[None]:
         """Release on leaving what is cached inside."""

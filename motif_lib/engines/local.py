@@ -1,12 +1,14 @@
 """The local engine: this process reads the graph, and its threads run the tasks."""
 
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from typing import Any
 
 from motif_lib.engines.engine import Engine, Output
 from motif_lib.engines.runner import Runner
 from motif_lib.engines.threads import Threads
 from motif_lib.graph.memory import EdgeList, Graph, GraphStats
+from motif_lib.kernels.ahead import FirstCalls, compiling
 from motif_lib.reading.reader import read_graph, stream_edges
 
 
@@ -16,6 +18,9 @@ class LocalEngine(Engine):
     @property
     def runner(self) -> Runner:
         return Threads()
+
+    def compiling(self, calls: FirstCalls) -> AbstractContextManager[None]:
+        return compiling(calls)
 
     def read(self, source: Any) -> Graph:
         return read_graph(source, self.reading)

@@ -26,6 +26,8 @@ import numba
 from numba.core import caching, serialize
 from numba.core.compiler import CompileResult
 
+from motif_lib.machine import without_collection
+
 PACKED = Path(__file__).parent / "compiled"
 # Numba reads these when it starts. Only code that was compiled under them is packed.
 BUILD_ENVIRONMENT = {"NUMBA_CPU_NAME": "x86-64-v2", "NUMBA_CPU_FEATURES": ""}
@@ -50,6 +52,10 @@ def _toolchain() -> str:
     return f"{compiler} {sys.platform} {platform.machine()} {sources}"
 
 
+def _digest(key: str) -> str:
+    return hashlib.sha256(key.encode()).hexdigest()[:16]
+
+
 class KernelCache(caching.NullCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
@@ -63,13 +69,21 @@ class KernelCache(caching.NullCache):
             return Path(caching.FunctionCache(self._function).cache_path)
         return None
 
+    def _stem(self) -> str:
+        key = f"{_toolchain()} {_config.BOUNDSCHECK}"
+        return f"{self._function.__module__}.{self._function.__qualname__}-{_digest(key)}"
+
     def _name(self, argument_types: Any, processor: object) -> str:
-        name = f"{self._function.__module__}.{self._function.__qualname__}"
-        key = f"{_toolchain()} {processor} {_config.BOUNDSCHECK} {name} {tuple(argument_types)}"
-        return f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}.bin"
+        return f"{self._stem()}-{_digest(f'{processor} {tuple(argument_types)}')}.bin"
+
+    def is_empty(self) -> bool:
+        """Whether it can be written, and has this kernel for no types at all."""
+        folders = [self._folder, PACKED] if self._folder else []
+        return bool(folders) and not any(any(f.glob(f"{self._stem()}-*.bin")) for f in folders)
 
     def load_overload(self, argument_types: Any, context: Any) -> Any:
-        context.refresh()
+        with without_collection():
+            context.refresh()
         for folder, processor in (self._folder, context.codegen().magic_tuple()), (PACKED, None):
             # A file that a crash cut short is compiled again.
             with suppress(OSError, EOFError, pickle.UnpicklingError):

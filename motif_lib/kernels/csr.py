@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motif_lib.kernels.jit import kernel, unsigned
+from motif_lib.kernels.jit import helper, kernel, signed, unsigned
+
+STEPS_PER_LIST = 8  # to find a list and to leave it, in steps along it
 
 
 class Csr(NamedTuple):
@@ -37,24 +39,45 @@ class Csr(NamedTuple):
         return _edge_ends(self)
 
 
-@kernel
+def csr_of_size(n: int, m: int) -> Csr:
+    """To be filled. NumPy gets huge pages for large arrays, and Numba does not."""
+    indptr, split, edge_start = (np.zeros(length, np.int64) for length in (n + 1, n, n + 1))
+    return Csr(indptr, np.empty(2 * m, np.uint32), split, edge_start)
+
+
+def counter_type(largest: int) -> type:
+    """32 bits would do for any graph, but the narrower an array the more of it stays in cache."""
+    return np.uint16 if largest < 2**16 else np.uint32
+
+
 def distinct_edges(n: int, src: np.ndarray, dst: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
     """Each edge once, as (smaller, larger), and the number of self-loops dropped."""
-    end = np.zeros(n + 1, np.int64)
+    smaller, larger = np.empty(len(src), np.uint32), np.empty(len(src), np.uint32)
+    end, seen_from = np.zeros(n + 1, np.int64), np.zeros(n, np.uint32)
+    m, loops = _drop_repeats(src, dst, end, seen_from, smaller, larger)
+    return smaller[:m], larger[:m], loops
+
+
+@kernel
+def _drop_repeats(
+    src: np.ndarray,
+    dst: np.ndarray,
+    end: np.ndarray,
+    seen_from: np.ndarray,
+    smaller: np.ndarray,
+    larger: np.ndarray,
+) -> tuple[int, int]:
     for i in range(len(src)):
         end[min(src[i], dst[i]) + 1] += 1
-    for v in range(n):
+    for v in range(len(seen_from)):
         end[v + 1] += end[v]
-    larger = np.empty(len(src), np.uint32)
     for i in range(len(src)):
         v = min(src[i], dst[i])
         larger[unsigned(end[v])] = max(src[i], dst[i])
         end[v] += 1
 
-    smaller = np.empty(len(src), np.uint32)
-    seen_from = np.zeros(n, np.uint32)
     m = loops = start = 0
-    for v in range(n):
+    for v in range(len(seen_from)):
         seen_from[v] = v + 1
         for i in range(start, end[v]):
             a = larger[unsigned(i)]
@@ -64,68 +87,69 @@ def distinct_edges(n: int, src: np.ndarray, dst: np.ndarray) -> tuple[np.ndarray
             loops += a == v
             seen_from[a] = v + 1
         start = end[v]
-    return smaller[:m], larger[:m], loops
+    return m, loops
 
 
-@kernel
 def degree_ranks(starts: np.ndarray, src: np.ndarray, dst: np.ndarray) -> np.ndarray:
     """Each vertex's place in the order of (graph, degree, number), for distinct edges."""
-    n = starts[-1]
-    degree = np.zeros(n, np.uint32)
-    for i in range(len(src)):
-        degree[src[i]] += 1
-        degree[dst[i]] += 1
     # A degree is below its graph's size, so with the graph's start it gives one key for both.
-    first = np.zeros(n + 1, np.uint32)
-    for graph in range(len(starts) - 1):
-        for v in range(starts[graph], starts[graph + 1]):
-            degree[v] += starts[graph]
-            first[degree[v] + 1] += 1
-    for d in range(n):
-        first[d + 1] += first[d]
-    rank = np.empty(n, np.uint32)
-    for v in range(n):
-        rank[v] = first[degree[v]]
-        first[degree[v]] += 1
-    return rank
+    keys = np.repeat(starts[:-1].astype(np.uint32), np.diff(starts))
+    _rank_by_degree(src, dst, keys, np.zeros(len(keys) + 1, np.uint32))
+    return keys
 
 
 @kernel
-def _adjacency(rank: np.ndarray, src: np.ndarray, dst: np.ndarray) -> tuple[np.ndarray, ...]:
-    n = len(rank)
-    indptr = np.zeros(n + 1, np.int64)
-    edge_start = np.zeros(n + 1, np.int64)
+def _rank_by_degree(src: np.ndarray, dst: np.ndarray, keys: np.ndarray, first: np.ndarray) -> None:
+    """Add the degrees to ``keys``, and then replace each by its place in a counting sort."""
+    for i in range(len(src)):
+        keys[src[i]] += 1
+        keys[dst[i]] += 1
+    for v in range(len(keys)):
+        first[unsigned(keys[v] + 1)] += 1
+    for key in range(len(keys)):
+        first[key + 1] += first[key]
+    for v in range(len(keys)):
+        rank = first[keys[v]]
+        first[keys[v]] += 1
+        keys[v] = rank
+
+
+@helper
+def _transpose(
+    indices: np.ndarray, start: np.ndarray, stop: np.ndarray, shift: int, cursor: np.ndarray
+) -> None:
+    """Append each vertex v to the lists of those in ``indices[start[v]:stop[v + shift]]``."""
+    for v in range(len(cursor)):
+        for slot in range(start[v], stop[unsigned(v + shift)]):
+            a = indices[unsigned(slot)]
+            indices[unsigned(cursor[a])] = v
+            cursor[a] += 1
+
+
+@kernel
+def _fill_lists(
+    rank: np.ndarray, src: np.ndarray, dst: np.ndarray, cursor: np.ndarray, out: Csr
+) -> None:
+    indptr, indices, split, edge_start = out
     for i in range(len(src)):
         a, b = rank[src[i]], rank[dst[i]]
-        edge_start[min(a, b) + 1] += 1
-        indptr[max(a, b) + 1] += 1
-    split = np.empty(n, np.int64)
-    cursor = np.empty(n, np.int64)
-    for v in range(n):
-        split[v] = indptr[v] + indptr[v + 1]
+        edge_start[unsigned(min(a, b) + 1)] += 1
+        split[max(a, b)] += 1
+    for v in range(len(rank)):
+        cursor[v] = indptr[v]
+        split[v] += indptr[v]
         indptr[v + 1] = split[v] + edge_start[v + 1]
         edge_start[v + 1] += edge_start[v]
-        cursor[v] = indptr[v]
 
     # Transposing sorts: unsorted lower lists give sorted higher ones, and those sorted lower ones.
-    indices = np.empty(2 * len(src), np.uint32)
     for i in range(len(src)):
         a, b = rank[src[i]], rank[dst[i]]
         indices[unsigned(cursor[max(a, b)])] = min(a, b)
         cursor[max(a, b)] += 1
-    for v in range(n):
-        for slot in range(indptr[v], split[v]):
-            a = indices[unsigned(slot)]
-            indices[unsigned(cursor[a])] = v
-            cursor[a] += 1
-    for v in range(n):
+    _transpose(indices, indptr, split, signed(0), cursor)
+    for v in range(len(rank)):
         cursor[v] = indptr[v]
-    for v in range(n):
-        for slot in range(split[v], indptr[v + 1]):
-            a = indices[unsigned(slot)]
-            indices[unsigned(cursor[a])] = v
-            cursor[a] += 1
-    return indptr, indices, split, edge_start
+    _transpose(indices, split, indptr, signed(1), cursor)
 
 
 @kernel
@@ -154,7 +178,9 @@ def csr_from_higher(edge_start: np.ndarray, higher: np.ndarray) -> Csr:
 
 def build_csr(rank: np.ndarray, src: np.ndarray, dst: np.ndarray) -> Csr:
     """The graph of distinct ``uint32`` edges, with vertex ``v`` renamed ``rank[v]``."""
-    return Csr(*_adjacency(rank, src, dst))
+    graph = csr_of_size(len(rank), len(src))
+    _fill_lists(rank, src, dst, np.empty(len(rank), np.int64), graph)
+    return graph
 
 
 def ranked_csr(

@@ -9,8 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motif_lib.kernels.csr import Csr
-from motif_lib.kernels.jit import kernel, prefetch, unsigned
+from motif_lib.kernels.csr import STEPS_PER_LIST, Csr, counter_type
+from motif_lib.kernels.jit import (
+    borrowed,
+    helper,
+    kernel,
+    prefetch,
+    prefetch_range,
+    signed,
+    unsigned,
+)
+
+# These three were found by timing, on R-MAT and on web and social graphs.
+_LISTS_AHEAD = 4
+_LEAST_CROWD = 16  # lower neighbours. A root with fewer lists all that it reaches
+_STEPS_PER_RANK = 4  # that a root must take, for each rank that it looks through
 
 
 class Hops(NamedTuple):
@@ -36,97 +49,129 @@ class CycleCounts(NamedTuple):
     per_second_hop: np.ndarray
 
 
-@kernel
-def _look_ahead(middles: np.ndarray, slot: int, start: np.ndarray, targets: np.ndarray) -> None:
+class Histogram(NamedTuple):
+    paths: np.ndarray  # by vertex, from the root
+    reached: np.ndarray
+    stops: np.ndarray  # where the walk left the list of each of the root's neighbours
+
+
+def histogram_for(first: Hops) -> Histogram:
+    n, widest = len(first.start), int((first.stop - first.start).max(initial=0))
+    paths = np.zeros(n, counter_type(widest))
+    return Histogram(paths, np.empty(n + 1, np.uint32), np.empty(widest, np.int64))
+
+
+@helper
+def _look_ahead(middles: np.ndarray, slot: int, second: Hops) -> None:
     """The lists of a walk lie all over memory, so ask early for those that come next."""
-    if slot + 12 < len(middles):
-        prefetch(start, middles[unsigned(slot + 12)])
-        prefetch(targets, start[middles[unsigned(slot + 6)]])
+    if slot + 2 * _LISTS_AHEAD < len(middles):
+        far, near = (
+            middles[unsigned(slot + 2 * _LISTS_AHEAD)],
+            middles[unsigned(slot + _LISTS_AHEAD)],
+        )
+        prefetch(second.start, far)
+        prefetch_range(second.indices, second.start[near], second.stop[near])
 
 
-@kernel
-def total_cycles(first: Hops, second: Hops, roots: np.ndarray) -> int:
-    """Each path closes a cycle with each earlier one, so the histogram is never read back."""
-    targets, paths = second.indices, np.zeros(len(first.start), np.uint32)
-    total = 0
-    for v in roots:
-        begin, end = first.start[v], first.stop[v]
-        if end - begin < 2:
-            continue
-        steps = 0
+@helper
+def _fill(first: Hops, second: Hops, v: int, histogram: Histogram) -> tuple[int, int]:
+    """Returns how many vertices it listed as reached, and the rank from which it listed none.
+
+    Most paths end at the ranks just below v. To look through all of those afterwards is quicker
+    than to list them on the way.
+    """
+    paths, reached, stops = histogram
+    begin, end, targets = first.start[v], first.stop[v], second.indices
+    steps = listed = 0
+    if end - begin >= _LEAST_CROWD:
         for slot in range(begin, end):
-            _look_ahead(first.indices, slot, second.start, targets)
             a = first.indices[unsigned(slot)]
-            hop, stop = second.start[a], second.stop[a]
-            while hop < stop and targets[unsigned(hop)] < v:
-                p = targets[unsigned(hop)]
-                total += paths[p]
-                paths[p] += 1
-                hop += 1
-            steps += hop - second.start[a]
+            steps += second.stop[a] - second.start[a]
+    crowded = max(v - steps // _STEPS_PER_RANK, 0)
+    for slot in range(begin, end):
+        _look_ahead(first.indices, slot, second)
+        a = first.indices[unsigned(slot)]
+        hop, stop = second.start[a], second.stop[a]
+        while hop < stop and targets[unsigned(hop)] < crowded:
+            p = targets[unsigned(hop)]
+            # Write always and advance if it is new: a branch here would be mispredicted.
+            reached[unsigned(listed)] = p
+            listed += paths[p] == 0
+            paths[p] += 1
+            hop += 1
+        while hop + 4 <= stop and targets[unsigned(hop + 3)] < v:
+            for k in range(4):
+                paths[targets[unsigned(hop + k)]] += 1
+            hop += 4
+        while hop < stop and targets[unsigned(hop)] < v:
+            paths[targets[unsigned(hop)]] += 1
+            hop += 1
+        stops[unsigned(slot - begin)] = hop
+    return listed, crowded
 
-        # Wiping is so much quicker per entry that only a short walk is worth retracing.
-        if 32 * steps > v:
-            for p in range(v):
-                paths[unsigned(p)] = 0
-            continue
-        for a in first.indices[begin:end]:
-            hop, stop = second.start[a], second.stop[a]
-            while hop < stop and targets[unsigned(hop)] < v:
-                paths[targets[unsigned(hop)]] = 0
-                hop += 1
+
+@helper
+def _sum_at(paths: np.ndarray, targets: np.ndarray, hop: int, stop: int) -> int:
+    """Unrolled by hand, since what the compiler makes of it suits only long lists."""
+    total = 0
+    while hop + 4 <= stop:
+        for k in range(4):
+            total += paths[targets[unsigned(hop + k)]]
+        hop += 4
+    for k in range(3):
+        total += paths[targets[unsigned(hop + k)]] if hop + k < stop else 0
     return total
 
 
-@kernel
-def credit_cycles(first: Hops, second: Hops, roots: np.ndarray, out: CycleCounts) -> None:
-    total, per_vertex, per_first_hop, per_second_hop = out
-    n, targets = len(first.start), second.indices
-    paths = np.zeros(n, np.uint32)
-    reached = np.empty(n + 1, np.uint32)
-    stops = np.empty(min(len(second.start), len(first.indices)), np.int64)
-    for v in roots:
-        begin, end = first.start[v], first.stop[v]
-        if end - begin < 2:
-            continue
-        distinct = 0
-        for slot in range(begin, end):
-            _look_ahead(first.indices, slot, second.start, targets)
-            a = first.indices[unsigned(slot)]
-            hop, stop = second.start[a], second.stop[a]
-            while hop < stop and targets[unsigned(hop)] < v:
-                p = targets[unsigned(hop)]
-                k = paths[p]
-                paths[p] = k + 1
-                reached[unsigned(distinct)] = p
-                distinct += k == 0
-                hop += 1
-            stops[unsigned(slot - begin)] = hop
-
-        for slot in range(begin, end):
-            a = first.indices[unsigned(slot)]
-            start, stop = second.start[a], stops[unsigned(slot - begin)]
-            through_a = start - stop
+@helper
+def _credit_paths(
+    first: Hops, second: Hops, v: int, histogram: Histogram, out: CycleCounts
+) -> None:
+    """Walk the paths again, now that the histogram is complete."""
+    paths, targets, begin = histogram.paths, second.indices, first.start[v]
+    for slot in range(begin, first.stop[v]):
+        _look_ahead(first.indices, slot, second)
+        a = first.indices[unsigned(slot)]
+        start, stop = second.start[a], histogram.stops[unsigned(slot - begin)]
+        through_a = _sum_at(paths, targets, start, stop) - (stop - start)
+        if len(out.per_vertex):
+            out.per_vertex[a] += through_a
+        if len(out.per_first_hop):
+            out.per_first_hop[unsigned(slot)] += through_a
             for hop in range(start, stop):
-                through_a += paths[targets[unsigned(hop)]]
-            if len(per_vertex):
-                per_vertex[a] += through_a
-            if len(per_first_hop):
-                per_first_hop[slot] += through_a
-                for hop in range(start, stop):
-                    per_second_hop[unsigned(hop)] += paths[targets[unsigned(hop)]] - 1
+                out.per_second_hop[unsigned(hop)] += paths[targets[unsigned(hop)]] - 1
 
-        at_v = np.int64(0)
-        for i in range(distinct):
-            p = reached[i]
-            k = np.int64(paths[p])
-            paths[p] = 0
-            at_v += k * (k - 1) >> 1
-            if len(per_vertex):
-                per_vertex[p] += k * (k - 1) >> 1
-        total[0] += at_v
-        if len(per_vertex):
-            per_vertex[v] += at_v
+
+@helper
+def _take_cycles(paths: np.ndarray, p: int, per_vertex: np.ndarray) -> int:
+    """Those with ``p`` opposite the root. Its entry is left at 0 for the next root."""
+    k = unsigned(paths[unsigned(p)])
+    cycles = signed(k * k - k >> unsigned(1))  # this form needs no product of 64 bits
+    paths[unsigned(p)] = 0
+    if len(per_vertex):
+        per_vertex[unsigned(p)] += cycles
+    return cycles
+
+
+@kernel
+def count_cycles(
+    first: Hops, second: Hops, roots: np.ndarray, histogram: Histogram, out: CycleCounts
+) -> None:
+    first, second, histogram, out = borrowed((first, second, histogram, out))
+    for v in roots:
+        if first.stop[v] - first.start[v] < 2:
+            continue
+        listed, crowded = _fill(first, second, v, histogram)
+        if len(out.per_vertex) + len(out.per_first_hop):
+            _credit_paths(first, second, v, histogram, out)
+        at_v = 0
+        for i in range(listed):
+            at_v += _take_cycles(histogram.paths, signed(histogram.reached[i]), out.per_vertex)
+        for p in range(crowded, v):
+            at_v += _take_cycles(histogram.paths, p, out.per_vertex)
+        out.total[0] += at_v
+        if len(out.per_vertex):
+            out.per_vertex[v] += at_v
 
 
 @kernel
@@ -143,12 +188,15 @@ def slots_to_edges(graph: Csr, per_slot: np.ndarray) -> np.ndarray:
     return per_edge
 
 
-@kernel
 def cycle_costs(graph: Csr) -> np.ndarray:
     """The steps that each root takes."""
+    _add_costs(graph, cost := np.zeros(graph.n, np.int64))
+    return cost
+
+
+@kernel
+def _add_costs(graph: Csr, cost: np.ndarray) -> None:
     indptr, indices, split, _ = graph
-    cost = np.zeros(len(split), np.int64)
     for a in range(len(split)):
         for slot in range(split[a], indptr[a + 1]):
-            cost[indices[unsigned(slot)]] += 8 + slot - indptr[a]
-    return cost
+            cost[indices[unsigned(slot)]] += STEPS_PER_LIST + slot - indptr[a]

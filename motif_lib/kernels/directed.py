@@ -9,7 +9,7 @@ import numpy as np
 
 from motif_lib.kernels.csr import Csr, edges_to_slots, reversed_states
 from motif_lib.kernels.jit import inlined, kernel, popcount, signed, unsigned
-from motif_lib.kernels.triangles import Scratch, list_triangles
+from motif_lib.kernels.listing import Scratch, list_triangles
 
 
 @inlined

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motif_lib.kernels.jit import kernel, unsigned
+from motif_lib.kernels.jit import helper, kernel, unsigned
 
 TAB, LF, SPACE, QUOTE, MINUS, ZERO, HASH = b'\t\n "-0#'
 MISSING_FIELD, OPEN_QUOTE, TEXT_AFTER_QUOTE, BROKEN_ID, FAILED_FORMULA, SHORT_ROW = range(1, 7)
@@ -36,7 +36,7 @@ class Rows(NamedTuple):
     others: np.ndarray  # how many rows are of each of the OTHER_KINDS
 
 
-@kernel
+@helper
 def _is_skipped(text: np.ndarray, start: int, stop: int, rules: Rules) -> bool:
     for i in range(len(rules.skip_offsets) - 1):
         first = rules.skip_offsets[i]
@@ -50,7 +50,7 @@ def _is_skipped(text: np.ndarray, start: int, stop: int, rules: Rules) -> bool:
     return False
 
 
-@kernel
+@helper
 def _is_formula_error(text: np.ndarray, start: int) -> bool:
     for known in range(len(_FORMULA_ERRORS)):
         k = 0
@@ -61,7 +61,7 @@ def _is_formula_error(text: np.ndarray, start: int) -> bool:
     return False
 
 
-@kernel
+@helper
 def _closing_quote(text: np.ndarray, opening: int, across_lines: bool) -> tuple[int, int]:
     """Where the field closes (-1 if it does not), and the line ends inside it."""
     i, breaks = opening + 1, 0

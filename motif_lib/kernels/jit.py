@@ -2,14 +2,16 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import ExitStack
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
 from numba.core import cgutils, event
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 
 from motif_lib.kernels.cache import KernelCache
+from motif_lib.machine import without_collection
 
 log = logging.getLogger(__name__)
 
@@ -20,24 +22,30 @@ unsigned: Any = numba.uint64
 signed: Any = numba.int64
 
 
-class _CompilingNotice(event.Listener):
-    """Says once why nothing seems to happen. Numba does not call it for code from its cache."""
+class _Compiling(event.Listener):
+    """Numba does not call it for code from its cache."""
 
-    is_given = False
+    def __init__(self) -> None:
+        self._is_announced = False
+        self._pauses: list[ExitStack] = []  # a kernel's helpers are compiled within it
 
     def on_start(self, compiling: Any) -> None:
-        module = compiling.data["dispatcher"].py_func.__module__ or ""
-        if module.startswith("motif_lib.") and not self.is_given:
-            self.is_given = True
+        self._pauses.append(ExitStack())
+        if not (compiling.data["dispatcher"].py_func.__module__ or "").startswith("motif_lib."):
+            return
+        self._pauses[-1].enter_context(without_collection())
+        if not self._is_announced:
+            self._is_announced = True
             # Where logging is not set up, Python shows nothing below a warning.
             level = logging.INFO if log.hasHandlers() else logging.WARNING
             log.log(level, "compiling the kernels for their first use, which takes some seconds")
 
     def on_end(self, compiling: Any) -> None:
-        pass
+        if self._pauses:
+            self._pauses.pop().close()
 
 
-event.register("numba:compile", _CompilingNotice())
+event.register("numba:compile", _Compiling())
 
 
 def inlined(function: Function) -> Function:
@@ -46,8 +54,11 @@ def inlined(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """For a large helper of a kernel whose arrays are ``borrowed``. It is compiled only once."""
-    return cast(Function, numba.njit(error_model="numpy", forceinline=True)(function))
+    """For a part of a kernel, which Python does not call. Its arrays should be ``borrowed``."""
+    return cast(
+        Function,
+        register_jitable(error_model="numpy", forceinline=True)(function),
+    )
 
 
 def kernel(function: Function) -> Function:
@@ -90,6 +101,16 @@ def _prefetch(_context: Any, array: Any, index: Any) -> Any:
 
 # prefetch(array, index) starts to load an element. An index out of bounds does no harm.
 prefetch: Any = _prefetch
+
+
+@helper
+def prefetch_range(indices: Any, start: int, stop: int) -> None:
+    """Of 32-bit values, 16 to a line of the cache. Past 256 the processor has seen the pattern."""
+    for line in range(4):
+        prefetch(indices, start + 16 * line)
+    if stop - start > 192:
+        for line in range(4, 16):
+            prefetch(indices, start + 16 * line)
 
 
 @intrinsic

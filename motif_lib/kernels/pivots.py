@@ -5,18 +5,23 @@ import numpy as np
 from motif_lib.kernels.csr import Csr
 from motif_lib.kernels.jit import kernel, unsigned
 
-_BLOCK = 64
+_BLOCK, _COLUMNS_IN_CACHE = 64, 512
 
 
-@kernel
 def pivot_sums(graph: Csr, triangles: np.ndarray) -> np.ndarray:
     """Five rows: at each vertex, the sums over its edges of these terms.
 
     With d the neighbour's degree and t the edge's triangles: d - 1, C(d - 1, 2), t, C(t, 2) and
     t (d - 2).
     """
+    sums = np.zeros((graph.n, 5), np.int64)
+    _add_pivots(graph, triangles, sums)
+    return sums.T
+
+
+@kernel
+def _add_pivots(graph: Csr, triangles: np.ndarray, sums: np.ndarray) -> None:
     indptr, indices, split, edge_start = graph
-    sums = np.zeros((len(split), 5), np.int64)
     for v in range(len(split)):
         for slot in range(split[v], indptr[v + 1]):
             a = np.int64(indices[unsigned(slot)])
@@ -28,34 +33,45 @@ def pivot_sums(graph: Csr, triangles: np.ndarray) -> np.ndarray:
                 sums[here, 2] += t
                 sums[here, 3] += t * (t - 1) >> 1
                 sums[here, 4] += t * (d - 2)
-    return sums.T
 
 
-@kernel
-def neighbour_sums(graph: Csr, values: np.ndarray) -> np.ndarray:
-    sums = np.empty(len(values), np.int64)
-    for v in range(len(values)):
-        total = 0
-        for slot in range(graph.indptr[v], graph.indptr[v + 1]):
-            total += values[graph.indices[unsigned(slot)]]
-        sums[v] = total
+def neighbour_sums(graph: Csr, values: np.ndarray, only_higher: bool = False) -> np.ndarray:
+    start, sums = graph.split if only_higher else graph.indptr, np.empty(graph.n, np.int64)
+    _sum_lists(graph, start, np.ascontiguousarray(values), sums)
     return sums
 
 
 @kernel
-def apply_in_place(matrix: np.ndarray, order: np.ndarray, rows: np.ndarray) -> None:
-    """``rows = matrix @ rows``, for a unit-diagonal matrix that is upper triangular in ``order``.
+def _sum_lists(graph: Csr, start: np.ndarray, values: np.ndarray, sums: np.ndarray) -> None:
+    for v in range(len(values)):
+        total = 0
+        for slot in range(start[v], graph.indptr[v + 1]):
+            total += values[graph.indices[unsigned(slot)]]
+        sums[v] = total
 
-    NumPy's integer product is neither sparse nor blocked. Integers wrap.
-    """
-    for start in range(0, rows.shape[1], 1024):
-        stop = min(start + 1024, rows.shape[1])
-        for i in order:
-            for j in order:
-                if i != j and matrix[i, j]:
-                    target, source, factor = rows[i, start:stop], rows[j, start:stop], matrix[i, j]
-                    for k in range(stop - start):
-                        target[k] += factor * source[k]
+
+def apply_in_place(matrix: np.ndarray, order: np.ndarray, rows: np.ndarray) -> None:
+    """``rows = matrix @ rows``, for a matrix that is upper unitriangular in ``order``."""
+    add_rows(matrix, order[np.argwhere(np.triu(matrix[np.ix_(order, order)], 1))], rows, rows)
+
+
+def add_rows(matrix: np.ndarray, entries: np.ndarray, rows: np.ndarray, out: np.ndarray) -> None:
+    """For each (i, j) of ``entries`` in turn, ``out[i] += matrix[i, j] * rows[j]``. It may wrap."""
+    targets, sources = np.ascontiguousarray(entries.T)
+    _add_rows(targets, sources, matrix[targets, sources], rows, out)
+
+
+@kernel
+def _add_rows(
+    targets: np.ndarray, sources: np.ndarray, factors: np.ndarray, rows: np.ndarray, out: np.ndarray
+) -> None:
+    for start in range(0, rows.shape[1], _COLUMNS_IN_CACHE):
+        stop = start + _COLUMNS_IN_CACHE
+        for entry in range(len(targets)):
+            target, source = out[targets[entry], start:stop], rows[sources[entry], start:stop]
+            factor = factors[entry]
+            for k in range(len(target)):
+                target[k] += factor * source[k]
 
 
 @kernel

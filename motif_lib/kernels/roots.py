@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motif_lib.kernels.jit import kernel, unsigned
-from motif_lib.kernels.triangles import Scratch, count_cliques, credit_cliques
+from motif_lib.kernels.jit import borrowed, helper, kernel, unsigned
+from motif_lib.kernels.listing import Scratch
+from motif_lib.kernels.triangles import count_cliques, credit_cliques, fill_bits
 
 
 class Answers(NamedTuple):
@@ -28,7 +29,7 @@ class RootCounts(NamedTuple):
     paw_rims: np.ndarray
 
 
-@kernel
+@helper
 def _list_triangles(
     answers: Answers, first: int, width: int, runs: np.ndarray, scratch: Scratch
 ) -> int:
@@ -76,11 +77,11 @@ def count_at_roots(
     each triangle, for the edge opposite the root: the root's two edges, and the triangle's cliques.
     Returns the number of those rows.
     """
+    answers, scratch, out = borrowed((answers, scratch, out))
     totals, triangles, edge_cliques, diamond_rims, paw_rims = out
-    start, other, widest = scratch.start, scratch.other, len(scratch.start)
-    bits = np.empty(widest * ((widest + 63) >> 6) if cliques else 0, np.int64)
-    runs, twice = np.empty(widest + 1, np.int64), np.empty(widest, np.int64)
-    shared = np.zeros(len(scratch.edge), np.int64)
+    start, other, edge, bits, twice, _ = scratch
+    runs = np.empty(len(start) + 1, np.int64)
+    shared = np.zeros(len(edge), np.int64)
     rows = 0
     for root in range(len(indptr) - 1):
         first, width = indptr[root], indptr[root + 1] - indptr[root]
@@ -92,12 +93,14 @@ def count_at_roots(
             triangles[first + i] += start[i + 1] - start[i]
         for k in range(found):
             triangles[unsigned(first + other[k])] += 1
-        if cliques and len(edge_cliques) == 0:
-            totals[1] += count_cliques(scratch, width, bits)
+        if not cliques:
+            continue
+        words = fill_bits(start, other, width, bits, len(edge_cliques) > 0)
         if len(edge_cliques) == 0:
+            totals[1] += count_cliques(start, other, width, bits, words)
             continue
 
-        totals[1] += credit_cliques(scratch, width, bits, twice, shared)
+        totals[1] += credit_cliques(start, other, edge, width, bits, words, twice, shared)
         for i in range(width):
             a = first + i
             edge_cliques[a] = twice[i] >> 1

@@ -8,109 +8,75 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motif_lib.kernels.csr import Csr
-from motif_lib.kernels.jit import kernel, popcount, unsigned
+from motif_lib.kernels.csr import STEPS_PER_LIST, Csr
+from motif_lib.kernels.jit import borrowed, helper, kernel, popcount, signed, unsigned
+from motif_lib.kernels.listing import Scratch, list_triangles
+from motif_lib.kernels.pivots import neighbour_sums
 
 
-class Scratch(NamedTuple):
-    """The triangles at one root, whose higher neighbours are numbered from 0.
-
-    Neighbour ``i`` closes a triangle with each neighbour ``other[k]``, over the edge ``edge[k]``,
-    for ``k`` in ``start[i]:start[i + 1]``.
-    """
-
-    place: np.ndarray
-    start: np.ndarray
-    other: np.ndarray
-    edge: np.ndarray
-
-
-def scratch_for(graph: Csr) -> Scratch:
-    widest = int(np.diff(graph.edge_start).max(initial=0))
-    most = min(widest * widest // 2, graph.m) + 1
-    # 32 bits would do for any graph, but the narrower the array the more of it stays in cache.
-    place = np.zeros(graph.n, np.uint16 if widest < 2**16 else np.uint32)
-    return Scratch(
-        place, np.zeros(widest + 1, np.int64), np.empty(most, np.uint32), np.empty(most, np.uint32)
-    )
-
-
-@kernel
-def list_triangles(graph: Csr, root: int, scratch: Scratch) -> int:
-    indptr, indices, split, edge_start = graph
-    place, start, other, edge = scratch
-    first, width = split[root], indptr[root + 1] - split[root]
-    for i in range(width):
-        place[indices[unsigned(first + i)]] = i
-    found = 0
-    for i in range(width - 1):
-        a = indices[unsigned(first + i)]
-        shift = edge_start[a] - split[a]
-        for slot in range(split[a], indptr[a + 1]):
-            # Write always and advance on a hit: a branch here would be mispredicted.
-            # Neighbour 0 is above no other, so place 0 can stand for a miss.
-            j = place[indices[unsigned(slot)]]
-            other[unsigned(found)] = j
-            edge[unsigned(found)] = slot + shift
-            found += j != 0
-        start[i + 1] = found
-    start[width] = found
-    for i in range(width):
-        place[indices[unsigned(first + i)]] = 0
-    return found
-
-
-@kernel
-def fill_bits(scratch: Scratch, width: int, bits: np.ndarray, symmetric: np.bool_) -> int:
+@helper
+def fill_bits(
+    start: np.ndarray, other: np.ndarray, width: int, bits: np.ndarray, symmetric: bool
+) -> int:
     """Write the adjacency matrix of the root's higher neighbours; return the words per row."""
     words = (width + 63) >> 6
     for word in range(width * words):
         bits[unsigned(word)] = 0
     for i in range(width):
-        for k in range(scratch.start[i], scratch.start[i + 1]):
-            j = np.int64(scratch.other[unsigned(k)])
+        for k in range(start[i], start[i + 1]):
+            j = signed(other[unsigned(k)])
             bits[unsigned(i * words + (j >> 6))] |= 1 << (j & 63)
             if symmetric:
                 bits[unsigned(j * words + (i >> 6))] |= 1 << (i & 63)
     return words
 
 
-@kernel
-def count_cliques(scratch: Scratch, width: int, bits: np.ndarray) -> int:
-    words = fill_bits(scratch, width, bits, np.bool_(False))
+@helper
+def in_both(bits: np.ndarray, row: int, other_row: int, words: int) -> int:
+    shared = 0
+    for word in range(words):
+        shared += popcount(bits[unsigned(row + word)] & bits[unsigned(other_row + word)])
+    return shared
+
+
+@helper
+def count_cliques(
+    start: np.ndarray, other: np.ndarray, width: int, bits: np.ndarray, words: int
+) -> int:
+    """From bits that are not symmetric."""
     total = 0
     for i in range(width):
-        for k in range(scratch.start[i], scratch.start[i + 1]):
-            j = np.int64(scratch.other[unsigned(k)])
-            for word in range(j >> 6, words):
-                total += popcount(
-                    bits[unsigned(i * words + word)] & bits[unsigned(j * words + word)]
-                )
+        for k in range(start[i], start[i + 1]):
+            j = signed(other[unsigned(k)])
+            skipped = j >> 6
+            total += in_both(bits, i * words + skipped, j * words + skipped, words - skipped)
     return total
 
 
-@kernel
+@helper
 def credit_cliques(
-    scratch: Scratch, width: int, bits: np.ndarray, twice: np.ndarray, per_edge: np.ndarray
+    start: np.ndarray,
+    other: np.ndarray,
+    edge: np.ndarray,
+    width: int,
+    bits: np.ndarray,
+    words: int,
+    twice: np.ndarray,
+    per_edge: np.ndarray,
 ) -> int:
-    """Count cliques, leaving in ``twice[i]`` twice the number through neighbour ``i``."""
-    words = fill_bits(scratch, width, bits, np.bool_(True))
+    """From symmetric bits. It leaves in ``twice[i]`` twice the cliques through neighbour ``i``."""
     for i in range(width):
         twice[i] = 0
     thrice = 0
     for i in range(width):
         through_i = 0
-        for k in range(scratch.start[i], scratch.start[i + 1]):
-            j = np.int64(scratch.other[unsigned(k)])
-            shared = 0
-            for word in range(words):
-                shared += popcount(
-                    bits[unsigned(i * words + word)] & bits[unsigned(j * words + word)]
-                )
+        for k in range(start[i], start[i + 1]):
+            j = signed(other[unsigned(k)])
+            shared = in_both(bits, i * words, j * words, words)
             through_i += shared
             twice[unsigned(j)] += shared
             if len(per_edge):
-                per_edge[scratch.edge[unsigned(k)]] += shared
+                per_edge[edge[unsigned(k)]] += shared
         twice[i] += through_i
         thrice += through_i
     return thrice // 3
@@ -128,10 +94,10 @@ def count_triangles(
     graph: Csr, roots: np.ndarray, scratch: Scratch, cliques: bool, out: TriangleCounts
 ) -> None:
     """Add the triangles at ``roots`` to ``out``, and the 4-cliques if asked."""
+    graph, scratch, out = borrowed((graph, scratch, out))
     totals, triangles, cliques_per_vertex, cliques_per_edge = out
-    widest = len(scratch.start)
-    bits = np.empty(widest * ((widest + 63) >> 6) if cliques else 0, np.int64)
-    twice = np.empty(widest, np.int64)
+    is_credited = len(cliques_per_vertex) + len(cliques_per_edge) > 0
+    start, other, edge, bits, twice, _ = scratch
     for root in roots:
         first_edge = graph.edge_start[root]
         width = graph.edge_start[root + 1] - first_edge
@@ -141,16 +107,17 @@ def count_triangles(
         totals[0] += found
         if len(triangles):
             for i in range(width):
-                triangles[first_edge + i] += scratch.start[i + 1] - scratch.start[i]
+                triangles[first_edge + i] += start[i + 1] - start[i]
             for k in range(found):
-                triangles[unsigned(first_edge + scratch.other[k])] += 1
-                triangles[scratch.edge[k]] += 1
+                triangles[unsigned(first_edge + other[k])] += 1
+                triangles[edge[k]] += 1
         if not cliques or found < 3:
             continue
-        if len(cliques_per_vertex) + len(cliques_per_edge) == 0:
-            totals[1] += count_cliques(scratch, width, bits)
+        words = fill_bits(start, other, width, bits, is_credited)
+        if not is_credited:
+            totals[1] += count_cliques(start, other, width, bits, words)
             continue
-        here = credit_cliques(scratch, width, bits, twice, cliques_per_edge)
+        here = credit_cliques(start, other, edge, width, bits, words, twice, cliques_per_edge)
         totals[1] += here
         if len(cliques_per_vertex):
             cliques_per_vertex[root] += here
@@ -167,6 +134,52 @@ class RimCounts(NamedTuple):
     paws_per_edge: np.ndarray
 
 
+@helper
+def _credit_corners(
+    graph: Csr, root: int, scratch: Scratch, triangles: np.ndarray, out: np.ndarray
+) -> None:
+    """Each corner gets the other triangles on the opposite edge."""
+    first_edge, rims = graph.edge_start[root], scratch.by_neighbour
+    width, at_root = graph.edge_start[root + 1] - first_edge, 0
+    for k in range(scratch.start[width]):
+        at_root += triangles[scratch.edge[k]] - 1
+    out[root] += at_root
+    for i in range(width):
+        on_root_a, at_a = triangles[unsigned(first_edge + i)] - 1, rims[i]
+        for k in range(scratch.start[i], scratch.start[i + 1]):
+            j = scratch.other[unsigned(k)]
+            at_a += triangles[unsigned(first_edge + j)] - 1
+            rims[j] += on_root_a
+        out[graph.indices[unsigned(graph.split[root] + i)]] += at_a
+        rims[i] = 0
+
+
+@helper
+def _credit_sides(
+    graph: Csr,
+    root: int,
+    scratch: Scratch,
+    triangles: np.ndarray,
+    degree: np.ndarray,
+    out: RimCounts,
+) -> None:
+    _, diamonds, paws = out
+    first, first_edge = graph.split[root], graph.edge_start[root]
+    for i in range(graph.edge_start[root + 1] - first_edge):
+        a, root_a = graph.indices[unsigned(first + i)], unsigned(first_edge + i)
+        on_root_a = triangles[root_a] - 1
+        for k in range(scratch.start[i], scratch.start[i + 1]):
+            j, a_b = scratch.other[unsigned(k)], scratch.edge[unsigned(k)]
+            b, root_b = graph.indices[unsigned(first + j)], unsigned(first_edge + j)
+            on_root_b, on_a_b = triangles[root_b] - 1, triangles[a_b] - 1
+            diamonds[root_a] += on_root_b + on_a_b
+            diamonds[root_b] += on_root_a + on_a_b
+            diamonds[a_b] += on_root_a + on_root_b
+            paws[root_a] += degree[b] - 2
+            paws[root_b] += degree[a] - 2
+            paws[a_b] += degree[root] - 2
+
+
 @kernel
 def count_rims(
     graph: Csr,
@@ -181,48 +194,17 @@ def count_rims(
     Every other triangle on an edge makes a diamond with this one, and every other edge at a
     corner makes a paw.
     """
-    per_vertex, diamonds, paws = out
+    graph, scratch, triangles, degree, out = borrowed((graph, scratch, triangles, degree, out))
     for root in roots:
-        first_edge = graph.edge_start[root]
-        width = graph.edge_start[root + 1] - first_edge
+        width = graph.edge_start[root + 1] - graph.edge_start[root]
         if width < 2 or list_triangles(graph, root, scratch) == 0:
             continue
-        first = graph.split[root]
-        for i in range(width):
-            a, root_a = graph.indices[first + i], first_edge + i
-            on_root_a = triangles[root_a] - 1
-            at_root = at_a = 0
-            for k in range(scratch.start[i], scratch.start[i + 1]):
-                j = scratch.other[unsigned(k)]
-                b, root_b, a_b = (
-                    graph.indices[unsigned(first + j)],
-                    first_edge + j,
-                    scratch.edge[unsigned(k)],
-                )
-                on_root_b, on_a_b = triangles[unsigned(root_b)] - 1, triangles[a_b] - 1
-                at_root += on_a_b
-                at_a += on_root_b
-                if len(per_vertex):
-                    per_vertex[b] += on_root_a
-                if len(diamonds):
-                    diamonds[root_a] += on_root_b + on_a_b
-                    diamonds[root_b] += on_root_a + on_a_b
-                    diamonds[a_b] += on_root_a + on_root_b
-                    paws[root_a] += degree[b] - 2
-                    paws[root_b] += degree[a] - 2
-                    paws[a_b] += degree[root] - 2
-            if len(per_vertex):
-                per_vertex[root] += at_root
-                per_vertex[a] += at_a
+        if len(out.diamonds_per_vertex):
+            _credit_corners(graph, root, scratch, triangles, out.diamonds_per_vertex)
+        if len(out.diamonds_per_edge):
+            _credit_sides(graph, root, scratch, triangles, degree, out)
 
 
-@kernel
 def triangle_costs(graph: Csr) -> np.ndarray:
     """The steps that each root takes."""
-    indptr, indices, split, edge_start = graph
-    cost = np.zeros(len(split), np.int64)
-    for v in range(len(split)):
-        for slot in range(split[v], indptr[v + 1]):
-            a = indices[unsigned(slot)]
-            cost[v] += 8 + edge_start[a + 1] - edge_start[a]
-    return cost
+    return neighbour_sums(graph, np.diff(graph.edge_start) + STEPS_PER_LIST, only_higher=True)

@@ -17,7 +17,7 @@ from motif_lib.reading.bipartite import kept_apart
 from motif_lib.reading.folders import find_collection, find_tables
 from motif_lib.reading.options import ReadOptions
 from motif_lib.reading.partitions import repeated, without
-from motif_lib.reading.parts import BROAD_FORMATS, COLUMNAR_FORMATS, LINE_FORMATS, Part, plan_parts
+from motif_lib.reading.parts import COLUMNAR_FORMATS, LINE_FORMATS, Part, plan_parts
 from motif_lib.reading.tables import columnar_edges, unlisted
 from motif_lib.reading.text.edgelist import checked_chunks
 from motif_lib.reading.text.lines import data_members, line_blocks, several_members, unpacking
@@ -58,7 +58,6 @@ _OPTIONS = {
     "adjlist": ("comments", "delimiter"),
     "orca": ("header",),
 }
-FORMATS = tuple(dict.fromkeys([*LINE_FORMATS, *COLUMNAR_FORMATS, *_READERS, *BROAD_FORMATS]))
 SAMPLE_EDGES = 1000
 
 

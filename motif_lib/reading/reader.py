@@ -9,11 +9,12 @@ from dataclasses import replace
 from importlib.util import find_spec
 from typing import Any
 
+from motif_lib.choices import FORMATS
 from motif_lib.errors import MotifError
 from motif_lib.graph.ids import TEXT
 from motif_lib.graph.memory import EdgeList, Graph, simple_graph
 from motif_lib.paths import is_remote
-from motif_lib.reading.files import FORMATS, local_files, not_found, parts_edges
+from motif_lib.reading.files import local_files, not_found, parts_edges
 from motif_lib.reading.folders import with_companions
 from motif_lib.reading.objects import loaded_graph, object_edges
 from motif_lib.reading.options import ReadOptions

@@ -5,13 +5,14 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
+from motif_lib.choices import OUTPUT_FORMATS
 from motif_lib.errors import MotifError, Warnings, check_choice, import_extra
 from motif_lib.graph.memory import EdgeList
 from motif_lib.paths import is_remote, real_path
 from motif_lib.spark.session import get_session
 from motif_lib.spelling import option
 from motif_lib.table import Table
-from motif_lib.writing.exports import OUTPUT_FORMATS, csv_files, orca_files
+from motif_lib.writing.exports import csv_files, orca_files
 from motif_lib.writing.inputs import check_path_spares, check_table_spares
 from motif_lib.writing.lasting import check_lasting
 from motif_lib.writing.output import Destination

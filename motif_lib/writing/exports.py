@@ -12,7 +12,6 @@ from motif_lib.graph.ids import as_ids, number_ids
 from motif_lib.graph.memory import EdgeList
 from motif_lib.table import Table
 
-OUTPUT_FORMATS = ("parquet", "csv", "orca")
 Files = Iterator[tuple[str, bytes]]
 
 

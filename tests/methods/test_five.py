@@ -6,6 +6,7 @@ from collections import Counter
 from functools import cache
 from itertools import combinations, permutations, product
 from math import comb, log
+from unittest import mock
 
 import networkx as nx
 import numpy as np
@@ -76,6 +77,19 @@ def assert_matches_enumeration(edges, induced=True, engine="local"):
 @given(edge_lists, st.booleans())
 def test_any_graph(edges, induced):
     assert_matches_enumeration(edges[: None if induced else 14], induced)
+
+
+@given(edge_lists, st.floats(0, 1))
+def test_any_number_of_vertices_may_count_as_light(edges, share):
+    with mock.patch.object(passes, "light_vertices", lambda csr: round(share * csr.n)):
+        assert_matches_enumeration(edges)
+
+
+@pytest.mark.parametrize("light", [30, 75, 90])
+def test_light_vertices_with_rows_of_several_words(light, monkeypatch):
+    graph = nx.gnp_random_graph(90, 0.75, 1)
+    monkeypatch.setattr(passes, "light_vertices", lambda csr: min(light, csr.n))
+    assert_matches_orca(graph, "local")
 
 
 @pytest.mark.parametrize("name", SPECIAL)
@@ -156,6 +170,34 @@ def test_two_hubs_with_the_same_neighbours(n, is_joined):
     assert result.counts[motif] == comb(n, 3)
 
 
+@pytest.mark.parametrize("keep", [1, 0.9])
+@pytest.mark.parametrize("hubs", [3, 10])
+def test_hubs_that_share_their_neighbours_do_not_cost_their_pairs(hubs, keep):
+    n = 100_000
+    is_edge = np.random.default_rng(1).random((hubs, n)) < keep
+    edges = np.argwhere(is_edge) + np.array([0, hubs])
+    # In a bipartite graph every biclique is induced. Its pair or its triple is among the hubs.
+    shared = {
+        k: {
+            some: int(is_edge[list(some)].all(axis=0).sum())
+            for some in combinations(range(hubs), k)
+        }
+        for k in (2, 3)
+    }
+    bicliques = sum(comb(count, 5 - k) for k in shared for count in shared[k].values())
+    leaf = int(is_edge.all(axis=0).argmax())
+
+    options = {"size": 5, "vertices": range(hubs + n), "engine": "local"}
+    result = ml.profile(edges, per_vertex=True, **options)
+    assert result.counts["biclique"] == bicliques
+    assert result.counts == ml.profile(edges, **options).counts
+    (row,) = result.vertices.to_arrow().slice(hubs + leaf, 1).to_pylist()
+    assert row["biclique_pair"] == sum(count - 1 for count in shared[3].values())
+    assert row["biclique_triple"] == sum(comb(count - 1, 2) for count in shared[2].values())
+    costs = passes.root_costs(csr := ml.load_graph(edges).csr, passes.light_vertices(csr))
+    assert np.sum(costs) < 200 * csr.m
+
+
 def test_a_hub_does_not_cost_the_square_of_its_degree():
     n = 200_000
     rim = np.arange(1, n + 1)
@@ -191,7 +233,7 @@ def test_a_long_run_says_so_first(monkeypatch, caplog):
     ml.profile(SPECIAL["clique"], size=5, engine="local")
     assert "hours" not in caplog.text
     monkeypatch.setattr(passes, "STEPS_PER_SECOND", 0.001)
-    monkeypatch.setattr(passes, "count_pairs", None)
+    monkeypatch.setattr(passes, "room_for", None)
     with pytest.raises(TypeError):
         ml.profile(SPECIAL["clique"], size=5, engine="local")
     assert "hours. motif_lib.sample is much quicker" in caplog.text

@@ -5,109 +5,108 @@ edge p-q closes H[p] H[q] walks v-a-p-q-b-v. Those with a = q or p = b are taken
 with a = b are a triangle with v attached, and ``triangles.weigh_triangles`` takes them off.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from motif_lib.kernels.csr import Csr
-from motif_lib.kernels.jit import kernel, unsigned
+from motif_lib.kernels.five.sums import row_of
+from motif_lib.kernels.jit import borrowed, helper, kernel, signed, unsigned
 
 CYCLE_COLUMNS = ("cycle5", "banner_far", "house_floor")
 _CYCLE, _BANNER, _HOUSE = range(3)
+_DEGREES, _TRIANGLES = range(2)
 
 
-@kernel
-def count_cycles(graph: Csr, roots: np.ndarray, triangles: np.ndarray, out: np.ndarray) -> None:
-    """``triangles`` is by slot. A total counts each cycle once, and rows once at each vertex."""
+class Paths(NamedTuple):
+    """From one root. All but ``reached`` and ``stops`` are by vertex."""
+
+    count: np.ndarray  # H
+    around: np.ndarray  # the sum of H over the vertex's neighbours
+    below: np.ndarray  # for a neighbour of the root, its own neighbours below the root, plus one
+    sums: np.ndarray  # over the paths, of the middle's degree and of both edges' triangles
+    reached: np.ndarray
+    stops: np.ndarray  # where the walk left the list of each of the root's neighbours
+
+
+def paths_for(graph: Csr, per_vertex: bool) -> Paths:
+    count, around, below, reached = np.zeros((4, graph.n + 1), np.uint32)
+    sums = np.zeros((graph.n if per_vertex else 0, 2), np.int64)
+    return Paths(count, around, below, sums, reached, np.empty(graph.n, np.int64))
+
+
+@helper
+def _walk(graph: Csr, v: int, triangles: np.ndarray, paths: Paths) -> int:
+    """Returns how many vertices it reached."""
     indptr, indices, split, _ = graph
-    n, per_vertex = len(split), len(out) > 1
-    paths, around = np.zeros(n, np.uint32), np.zeros(n, np.uint32)
-    reached, stops = np.empty(n + 1, np.uint32), np.empty(n, np.int64)
-    below = np.zeros(n, np.uint32)  # for a neighbour of v, its own neighbours below v, plus one
-    sums = np.zeros((n if per_vertex else 0, 2), np.int64)  # of the degrees and the triangles
-    one = np.ones(1, out.dtype)[0]
-    for v in roots:
-        begin, end, distinct = indptr[v], split[v], 0
-        for slot in range(begin, end):
-            a = indices[unsigned(slot)]
-            hop, degree = indptr[a], indptr[a + 1] - indptr[a]
-            on_first = triangles[slot] if per_vertex else 0
-            # v is in the list, and so ends the walk.
-            while indices[unsigned(hop)] < v:
-                p = indices[unsigned(hop)]
-                reached[unsigned(distinct)] = p
-                distinct += paths[p] == 0
-                paths[p] += 1
-                if per_vertex:
-                    sums[p, 0] += degree
-                    sums[p, 1] += on_first + triangles[unsigned(hop)]
-                hop += 1
-            stops[slot - begin], below[a] = hop, hop - indptr[a] + 1
-
-        walks = 0 * one
-        if per_vertex:
-            for p in reached[:distinct]:
-                around[p] = 0
-        for p in reached[:distinct]:
-            here, higher = paths[p], np.int64(0)
-            # H is 0 from v on, so the whole list may be read.
-            if per_vertex:
-                for slot in range(split[p], indptr[p + 1]):
-                    q = indices[unsigned(slot)]
-                    higher += paths[q]
-                    around[q] += here
-                around[p] += higher
-            else:
-                for slot in range(split[p], indptr[p + 1]):
-                    higher += paths[indices[unsigned(slot)]]
-            walks += here * one * higher
-        # A triangle v-a-b with any edge a-p is a walk with a = q. If p = b, both ends see it.
-        twice_triangles = 0
-        for a in indices[begin:end]:
-            walks -= paths[a] * one * (np.int64(below[a]) - 1)
-            twice_triangles += paths[a]
-        out[v * per_vertex, _CYCLE] += walks + twice_triangles // 2
-
-        if per_vertex:
-            _credit(graph, v, stops, triangles, paths, around, below, sums, out)
-            degree = indptr[v + 1] - indptr[v]
-            for p in reached[:distinct]:
-                k = np.int64(paths[p])
-                if k > 1:
-                    out[v, _BANNER] += (k * (k - 1) >> 1) * one * (indptr[p + 1] - indptr[p])
-                    out[p, _BANNER] += (k * (k - 1) >> 1) * one * degree
-                sums[p, 0] = sums[p, 1] = 0
-        for p in reached[:distinct]:
-            paths[p] = 0
-        for a in indices[begin:end]:
-            below[a] = 0
-
-
-@kernel
-def _credit(
-    graph: Csr,
-    v: int,
-    stops: np.ndarray,
-    triangles: np.ndarray,
-    paths: np.ndarray,
-    around: np.ndarray,
-    below: np.ndarray,
-    sums: np.ndarray,
-    out: np.ndarray,
-) -> None:
-    """Walk the paths v-a-p again, now that the histogram is complete."""
-    indptr, indices, split, _ = graph
-    one = np.ones(1, out.dtype)[0]
+    count, _, below, sums, reached, stops = paths
+    found = 0
     for slot in range(indptr[v], split[v]):
         a = indices[unsigned(slot)]
-        degree, on_first, at_a = indptr[a + 1] - indptr[a], np.int64(triangles[slot]), paths[a]
-        cycles = banners = houses = at_v = 0 * one
+        hop, degree = indptr[a], indptr[a + 1] - indptr[a]
+        on_first = triangles[unsigned(slot)] if len(sums) else 0
+        # v is in the list, and so ends the walk.
+        while indices[unsigned(hop)] < v:
+            p = indices[unsigned(hop)]
+            reached[unsigned(found)] = p
+            found += count[p] == 0
+            count[p] += 1
+            if len(sums):
+                sums[p, _DEGREES] += degree
+                sums[p, _TRIANGLES] += on_first + triangles[unsigned(hop)]
+            hop += 1
+        stops[unsigned(slot - indptr[v])], below[a] = hop, hop - indptr[a] + 1
+    return found
+
+
+@helper
+def _close(graph: Csr, v: int, found: int, paths: Paths, out: np.ndarray) -> None:
+    """Give v the walks that an edge p-q closes, and fill ``around`` if rows are wanted."""
+    indptr, indices, split, _ = graph
+    count, around, below, _, reached, _ = paths
+    number = out.dtype.type
+    walks = number(0)
+    for k in range(found if len(out) > 1 else 0):
+        around[reached[k]] = 0
+    for k in range(found):
+        p = reached[k]
+        here, higher = count[p], 0
+        # H is 0 from v on, so the whole list may be read.
+        if len(out) > 1:
+            for slot in range(split[p], indptr[p + 1]):
+                higher += count[indices[unsigned(slot)]]
+                around[indices[unsigned(slot)]] += here
+            around[p] += higher
+        else:
+            for slot in range(split[p], indptr[p + 1]):
+                higher += count[indices[unsigned(slot)]]
+        walks += number(here) * higher
+    # A triangle v-a-b with any edge a-p is a walk with a = q. If p = b, both ends see it.
+    twice_triangles = 0
+    for slot in range(indptr[v], split[v]):
+        a = indices[unsigned(slot)]
+        walks -= number(count[a]) * (signed(below[a]) - 1)
+        twice_triangles += count[a]
+    out[row_of(out, v), _CYCLE] += walks + (twice_triangles >> 1)
+
+
+@helper
+def _credit_paths(graph: Csr, v: int, triangles: np.ndarray, paths: Paths, out: np.ndarray) -> None:
+    """Walk the paths v-a-p again, now that the histogram is complete."""
+    indptr, indices, split, _ = graph
+    count, around, below, sums, _, stops = paths
+    for slot in range(indptr[v], split[v]):
+        a = indices[unsigned(slot)]
+        degree, on_first, at_a = indptr[a + 1] - indptr[a], signed(triangles[slot]), count[a]
+        cycles = banners = houses = at_v = out.dtype.type(0)
         for hop in range(indptr[a], stops[slot - indptr[v]]):
-            p, on_second = indices[unsigned(hop)], np.int64(triangles[unsigned(hop)])
-            others, lower = np.int64(paths[p]) - 1, np.int64(below[p])
+            p, on_second = indices[unsigned(hop)], signed(triangles[unsigned(hop)])
+            others, lower = signed(count[p]) - 1, signed(below[p])
             # Less the walks with p = b and those with a = q, of which one is both.
-            onward = np.int64(around[p]) - at_a - (lower - 2) * (lower > 0)
+            onward = signed(around[p]) - at_a - (lower - 2 if lower else 0)
             cycles += onward
-            banners += sums[p, 0] - degree
-            houses += sums[p, 1] - on_first - on_second
+            banners += sums[p, _DEGREES] - degree
+            houses += sums[p, _TRIANGLES] - on_first - on_second
             at_v += on_second * others
             out[p, _CYCLE] += onward
             out[p, _HOUSE] += on_first * others
@@ -118,17 +117,25 @@ def _credit(
 
 
 @kernel
-def cycle_costs(graph: Csr) -> np.ndarray:
-    """About the steps that each root takes."""
-    indptr, indices, split, edge_start = graph
-    paths, onward = np.zeros(len(split)), np.zeros(len(split))
-    for a in range(len(split)):
-        edges = 0
-        for slot in range(indptr[a], indptr[a + 1]):
-            v = indices[unsigned(slot)]
-            if v > a:
-                paths[v] += 2 + slot - indptr[a]
-                onward[v] += edges
-            edges += edge_start[v + 1] - edge_start[v]
-    # A vertex that many paths reach is gone on from only once.
-    return 5 * paths + np.minimum(onward, edge_start[:-1])
+def count_cycles(
+    graph: Csr, roots: np.ndarray, triangles: np.ndarray, paths: Paths, out: np.ndarray
+) -> None:
+    """``triangles`` is by slot. A total counts each cycle once, and rows once at each vertex."""
+    graph, triangles, paths, out = borrowed((graph, triangles, paths, out))
+    indptr, indices, split, _ = graph
+    for v in roots:
+        found = _walk(graph, v, triangles, paths)
+        _close(graph, v, found, paths, out)
+        if len(out) > 1:
+            _credit_paths(graph, v, triangles, paths, out)
+        for k in range(found):
+            p = paths.reached[k]
+            count, paths.count[p] = signed(paths.count[p]), 0
+            if len(out) > 1 and count > 1:
+                squares = out.dtype.type(count * (count - 1) >> 1)
+                out[v, _BANNER] += squares * (indptr[p + 1] - indptr[p])
+                out[p, _BANNER] += squares * (indptr[v + 1] - indptr[v])
+            if len(out) > 1:
+                paths.sums[p, _DEGREES] = paths.sums[p, _TRIANGLES] = 0
+        for slot in range(indptr[v], split[v]):
+            paths.below[indices[unsigned(slot)]] = 0

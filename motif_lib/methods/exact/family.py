@@ -13,7 +13,8 @@ from motif_lib.catalog.motifs import Motif
 from motif_lib.catalog.orbits import Orbits, only_connected
 from motif_lib.engines.runner import Runner, Workload
 from motif_lib.graph.memory import Ranked
-from motif_lib.methods.exact.passes import Passes
+from motif_lib.kernels.ahead import FirstCalls
+from motif_lib.methods.exact.passes import Passes, first_calls
 from motif_lib.methods.exact.pivots import Columns, Total
 from motif_lib.table import Table
 
@@ -55,6 +56,10 @@ class Family(ABC):
 
     @abstractmethod
     def count(self, graph: Ranked, request: "Request", runner: Runner) -> Counted: ...
+
+    def first_calls(self, request: "Request") -> FirstCalls:
+        """For the kernels that are slow to compile."""
+        return {}
 
     def connected_columns(self) -> list[str]:
         """Those of the vertex table that ORCA has too, in its order."""
@@ -114,6 +119,9 @@ class PivotFamily(Family):
 
     @abstractmethod
     def edge_equations(self, raw: Columns) -> dict[str, np.ndarray]: ...
+
+    def first_calls(self, request: "Request") -> FirstCalls:
+        return first_calls(request.passes)
 
     def may_wrap(self, vertices: int) -> bool:
         """Whether one of the ``wide_orbits`` could pass 2^63 in a graph this large."""

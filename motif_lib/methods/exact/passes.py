@@ -1,18 +1,23 @@
 """The three passes that do real work, each filling only what a request needs."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from motif_lib.kernels.csr import Csr
-from motif_lib.kernels.cycles import CycleCounts, Hops, credit_cycles, total_cycles
+from motif_lib.kernels.ahead import FirstCalls
+from motif_lib.kernels.csr import Csr, csr_of_size
+from motif_lib.kernels.cycles import CycleCounts, Hops, count_cycles, histogram_for, hops_of
+from motif_lib.kernels.listing import scratch_for
 from motif_lib.kernels.triangles import (
     RimCounts,
     TriangleCounts,
     count_rims,
     count_triangles,
-    scratch_for,
 )
+
+# An empty graph and no roots. A call on them compiles a kernel, and does nothing else.
+NOTHING = csr_of_size(0, 0), np.zeros(0, np.int64)
 
 
 class Passes(NamedTuple):
@@ -62,8 +67,16 @@ def cycles(first: Hops, second: Hops, roots: np.ndarray, wanted: Passes) -> Cycl
         per_first,
         per_first if same else _zeros(len(second.indices), per_edge),
     )
-    if wanted.cycles and (wanted.per_vertex or wanted.per_edge):
-        credit_cycles(first, second, roots, out)
-    elif len(roots):
-        out.total[0] = total_cycles(first, second, roots)
+    if wanted.cycles:
+        count_cycles(first, second, roots, histogram_for(first), out)
     return out
+
+
+def first_calls(wanted: Passes) -> FirstCalls:
+    csr, roots = NOTHING
+    calls: FirstCalls = {count_triangles: partial(triangles, csr, roots, wanted)}
+    if wanted.rims:
+        calls[count_rims] = partial(rims, csr, roots, np.zeros(0, np.int32), csr.degrees, wanted)
+    if wanted.cycles:
+        calls[count_cycles] = partial(cycles, *hops_of(csr), roots, wanted)
+    return calls

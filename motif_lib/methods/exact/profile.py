@@ -20,7 +20,7 @@ from motif_lib.table import Table
 if TYPE_CHECKING:
     from motif_lib.engines.messages.graph import ShardedGraph
 
-_BATCH_VERTICES = 2**14
+_BATCH_VERTICES = 2**15  # so that NumPy asks for huge pages, which it does from 4 MB on
 
 
 def profile_in_rounds(graph: ShardedGraph, request: Request) -> Profile:

@@ -104,7 +104,7 @@ def raw_counts(csr: Csr, wanted: Passes, runner: Runner, starts: Starts = None) 
     totals |= vertex_totals(vertex, starts)
     if wanted.second_pivots:
         for name, source in SECOND_PIVOT_SUMS.items():
-            vertex[name] = neighbour_sums(csr, np.ascontiguousarray(vertex[source]))
+            vertex[name] = neighbour_sums(csr, vertex[source])
     if wanted.rims:
         task = partial(_second_round, wanted)
         found |= runner.sum("diamond rims", task, [csr, triangles], triangle_shares)

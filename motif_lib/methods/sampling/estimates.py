@@ -9,8 +9,6 @@ from motif_lib.catalog.basis import basis_of_size
 from motif_lib.catalog.motifs import connected_motifs
 from motif_lib.methods.sampling.samplers import SampledGraph, SeedKey
 
-INTERVALS = ("binomial", "chernoff")
-
 
 class Estimates(NamedTuple):
     """One entry per motif that the samplers can estimate."""

@@ -11,13 +11,13 @@ from typing import Any
 
 from pyspark.sql import DataFrame, SparkSession
 
+from motif_lib.choices import FORMATS
 from motif_lib.errors import MotifError
 from motif_lib.graph.conversions import in_lower_case
 from motif_lib.graph.frames import EdgeFrame, concatenate, declare, distribute_edges, edge_list_of
 from motif_lib.graph.memory import EdgeList, Graph, simple_graph
 from motif_lib.paths import is_remote, local_path, spark_uri
 from motif_lib.reading.files import (
-    FORMATS,
     SAMPLE_EDGES,
     check_listed,
     local_files,

@@ -14,7 +14,8 @@ from motif_lib.graph.memory import Ranked
 from motif_lib.kernels import directed
 from motif_lib.kernels.csr import Csr
 from motif_lib.kernels.cycles import cycle_costs
-from motif_lib.kernels.triangles import scratch_for, triangle_costs
+from motif_lib.kernels.listing import scratch_for
+from motif_lib.kernels.triangles import triangle_costs
 from motif_lib.methods.exact.directed import equations
 from motif_lib.methods.exact.directed.equations import TRIANGLE, WALKS, added, copies_of
 from motif_lib.methods.exact.family import Counted, Request

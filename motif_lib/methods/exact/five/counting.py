@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import DTypeLike
 
 from motif_lib.catalog.basis import basis_of_size, orbit_basis
 from motif_lib.catalog.graphlets import GRAPHLET_ORBITS, orbits_within
@@ -24,7 +25,7 @@ from motif_lib.kernels.csr import Csr
 from motif_lib.methods.exact import equations
 from motif_lib.methods.exact.family import Counted, Request, Totals
 from motif_lib.methods.exact.five.measures import FOR_TOTALS, measures
-from motif_lib.methods.exact.five.passes import Kind, count_smaller, run_passes
+from motif_lib.methods.exact.five.passes import count_smaller, run_passes
 from motif_lib.methods.exact.five.solving import BITS, Solver, side_by_side
 from motif_lib.methods.exact.four import FOUR
 from motif_lib.methods.exact.pivots import Starts, Total, total
@@ -53,7 +54,7 @@ class Measured:
         found = run_passes(csr, smaller, per_vertex, np.int64, runner)
         measure = measures(csr, raw, found, np.int64)
         # The totals and the vertices' rows share some measures.
-        self._kinds: dict[Kind, Callable[[str], np.ndarray]] = {
+        self._by_dtype: dict[DTypeLike, Callable[[str], np.ndarray]] = {
             np.int64: cache(measure) if per_vertex else measure
         }
         # No motif has more copies than the star.
@@ -63,40 +64,42 @@ class Measured:
             if 64 * (cycles * d.max() + (d @ d) * (2 * csr.m) ** 0.5) >= 2.0**63:
                 found = run_passes(csr, smaller, per_vertex, np.float64, runner)
             found = {name: values.astype(float) for name, values in found.items()}
-            self._kinds[np.float64] = measures(csr, raw, found, np.float64)
+            self._by_dtype[np.float64] = measures(csr, raw, found, np.float64)
 
-    def _each(self, take: Callable[[Kind], np.ndarray]) -> tuple[np.ndarray, np.ndarray | None]:
-        return take(np.int64), take(np.float64) if np.float64 in self._kinds else None
+    def _each(
+        self, take: Callable[[DTypeLike], np.ndarray]
+    ) -> tuple[np.ndarray, np.ndarray | None]:
+        return take(np.int64), take(np.float64) if np.float64 in self._by_dtype else None
 
     def totals(self) -> tuple[np.ndarray, np.ndarray | None]:
         """A column for each graph: its edges, smaller motifs (non-induced) and measures."""
         counts = FOUR.global_equations(self.raw.totals)
         known = [self.raw.totals["degrees"] // 2, *(counts[name] for name in _SMALLER)]
         if self._starts is not None:
-            sums = (total(self._kinds[np.int64](name), self._starts) for name in FOR_TOTALS)
+            sums = (total(self._by_dtype[np.int64](name), self._starts) for name in FOR_TOTALS)
             return np.array([*known, *sums]), None
 
-        def take(kind: Kind) -> np.ndarray:
+        def take(dtype: DTypeLike) -> np.ndarray:
             wrapped = np.array([count % 2**64 for count in known], np.uint64).view(np.int64)
-            first = wrapped if kind is np.int64 else np.array(known, float)
-            return np.r_[first, [self._kinds[kind](name).sum() for name in FOR_TOTALS]][:, None]
+            first = wrapped if dtype is np.int64 else np.array(known, float)
+            return np.r_[first, [self._by_dtype[dtype](name).sum() for name in FOR_TOTALS]][:, None]
 
         return self._each(take)
 
     def rows(self, threads: Threads) -> Callable[[Vertices], tuple[np.ndarray, np.ndarray | None]]:
         """Gives, for some vertices, a row for each of the 73 orbits."""
         five = {
-            kind: list(threads.map("", measure, [], [orbit.name for orbit in FIVE_ORBITS]))
-            for kind, measure in self._kinds.items()
+            dtype: list(threads.map("", measure, [], [orbit.name for orbit in FIVE_ORBITS]))
+            for dtype, measure in self._by_dtype.items()
         }
         names = FOUR.connected_columns()
 
-        def take(vertices: Vertices, kind: Kind) -> np.ndarray:
-            raw = {name: x[vertices].astype(kind) for name, x in self.raw.per_vertex.items()}
+        def take(vertices: Vertices, dtype: DTypeLike) -> np.ndarray:
+            raw = {name: x[vertices].astype(dtype) for name, x in self.raw.per_vertex.items()}
             smaller = FOUR.connected_equations(raw)
-            return np.array([*map(smaller.get, names), *(x[vertices] for x in five[kind])], kind)
+            return np.array([*map(smaller.get, names), *(x[vertices] for x in five[dtype])], dtype)
 
-        return lambda vertices: self._each(lambda kind: take(vertices, kind))
+        return lambda vertices: self._each(lambda dtype: take(vertices, dtype))
 
 
 def _graphlets() -> list[Motif]:

@@ -6,6 +6,7 @@ from motif_lib.catalog.motifs import motifs_of_size
 from motif_lib.catalog.orbits import FIVE_ORBITS
 from motif_lib.engines.runner import Runner, Workload
 from motif_lib.graph.memory import Ranked
+from motif_lib.kernels.ahead import FirstCalls
 from motif_lib.kernels.csr import Csr
 from motif_lib.methods.exact.family import Counted, Family, Request
 from motif_lib.methods.exact.four import FOUR
@@ -28,9 +29,14 @@ class FiveVertices(Family):
 
     def root_steps(self, csr: Csr) -> np.ndarray:
         """About the work that it takes at each vertex, but for the 5-cliques."""
-        from motif_lib.methods.exact.five.passes import root_costs
+        from motif_lib.methods.exact.five.passes import light_vertices, root_costs
 
-        return np.sum(root_costs(csr), axis=0)
+        return np.sum(root_costs(csr, light_vertices(csr)), axis=0)
+
+    def first_calls(self, request: Request) -> FirstCalls:
+        from motif_lib.methods.exact.five.passes import first_calls
+
+        return first_calls() | FOUR.first_calls(Request(FOUR, per_vertex=True))
 
     def count(self, graph: Ranked, request: Request, runner: Runner) -> Counted:
         from motif_lib.methods.exact.five.counting import count

@@ -9,10 +9,10 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from motif_lib.kernels.csr import Csr
 from motif_lib.kernels.five.sums import weighted_sums
-from motif_lib.methods.exact.five.passes import Kind
 from motif_lib.methods.exact.pivots import Columns
 from motif_lib.methods.exact.tasks import RawCounts
 
@@ -25,17 +25,19 @@ FOR_TOTALS = (
 )
 
 
-def measures(csr: Csr, raw: RawCounts, found: Columns, kind: Kind) -> Callable[[str], np.ndarray]:
-    """Gives the measure of an orbit in the type ``kind``. ``found`` is from the 5-vertex passes."""
+def measures(
+    csr: Csr, raw: RawCounts, found: Columns, dtype: DTypeLike
+) -> Callable[[str], np.ndarray]:
+    """Gives the measure of an orbit as ``dtype``. ``found`` is from the 5-vertex passes."""
     d, triangles, cycles, rims, hubs, cliques = (
-        raw.per_vertex[name].astype(kind)
+        raw.per_vertex[name].astype(dtype)
         for name in ("degree", "twice_triangles", "cycle4", "diamond_rim", "diamond_hub", "clique4")
     )
-    edge, ones, every_edge = raw.per_edge, np.ones_like(d), np.ones(csr.m, kind)
-    t = edge["triangle"].astype(kind)
+    edge, ones, every_edge = raw.per_edge, np.ones_like(d), np.ones(csr.m, dtype)
+    t = edge["triangle"].astype(dtype)
 
     def around(values: np.ndarray, weights: np.ndarray = every_edge) -> np.ndarray:
-        return weighted_sums(csr, weights.astype(kind, copy=False), values)
+        return weighted_sums(csr, weights.astype(dtype, copy=False), values)
 
     walks, squares = around(d), d * d
     # Two-step walks that end with a fork; and triangles with a tail at another corner.

@@ -1,20 +1,26 @@
-"""Run the 4-vertex passes, and then the three further ones, as tasks."""
+"""Run the 4-vertex passes, and then the further ones, as tasks."""
 
 import logging
 from functools import partial
 from itertools import zip_longest
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from motif_lib.engines.runner import Runner, roots_of
+from motif_lib.kernels.ahead import FirstCalls
 from motif_lib.kernels.csr import Csr, edges_to_slots
-from motif_lib.kernels.five.cycles import CYCLE_COLUMNS, count_cycles, cycle_costs
-from motif_lib.kernels.five.pairs import PAIR_COLUMNS, count_pairs, pair_costs
+from motif_lib.kernels.five.costs import cycle_costs, light_vertices, pair_costs
+from motif_lib.kernels.five.cycles import CYCLE_COLUMNS, count_cycles, paths_for
+from motif_lib.kernels.five.pairs import PAIR_COLUMNS, count_pairs, room_for
 from motif_lib.kernels.five.triangles import TRIANGLE_COLUMNS, attached_vertices, weigh_triangles
-from motif_lib.kernels.triangles import scratch_for, triangle_costs
+from motif_lib.kernels.five.triples import chains_for, count_triples
+from motif_lib.kernels.listing import scratch_for
+from motif_lib.kernels.triangles import triangle_costs
 from motif_lib.methods.exact import tasks
 from motif_lib.methods.exact.four import FOUR
+from motif_lib.methods.exact.passes import NOTHING
 from motif_lib.methods.exact.pivots import Columns, Starts
 from motif_lib.spelling import command
 
@@ -34,75 +40,116 @@ _WEIGHED = (
 )
 
 
-Kind = type[Any]  # np.int64 or np.float64
-
-
 class Smaller(NamedTuple):
     """What the 4-vertex passes found, and the work that is left at each root."""
 
     raw: tasks.RawCounts
+    light: int  # how many vertices are
     costs: list[np.ndarray]
 
 
-def root_costs(csr: Csr) -> list[np.ndarray]:
-    """The steps at each root in each of the three passes, but for the 5-cliques."""
-    return [pair_costs(csr), cycle_costs(csr), 2.0 * triangle_costs(csr)]
+def root_costs(csr: Csr, light: int) -> list[np.ndarray]:
+    """The steps at each root for triangles, cycles, pairs and triples, but not for 5-cliques."""
+    return [2.0 * triangle_costs(csr), cycle_costs(csr), *pair_costs(csr, light)]
 
 
 def count_smaller(csr: Csr, runner: Runner, starts: Starts) -> Smaller:
     raw = tasks.raw_counts(csr, FOUR.passes(per_vertex=True, per_edge=True), runner, starts)
-    costs, higher = root_costs(csr), np.diff(csr.edge_start)
+    light = light_vertices(csr)
+    costs, higher = root_costs(csr, light), np.diff(csr.edge_start)
     # Of a vertex's 4-cliques, about this share has all its other vertices above it.
     rooted = raw.per_vertex["clique4"] * (higher / np.maximum(csr.degrees, 1)) ** 3
-    costs[2] += rooted * (2 + higher / 64)
+    costs[0] += rooted * (2 + higher / 64)
     seconds = sum(each.sum() for each in costs) / STEPS_PER_SECOND / runner.most_workers
     if seconds > _LONG_SECONDS:
         log.warning(
             "the exact 5-vertex count will take about %.1f hours. %s is much quicker",
             *(seconds / 3600, command("sample")),
         )
-    return Smaller(raw, costs)
+    return Smaller(raw, light, costs)
 
 
-def _weights(csr: Csr, edge: Columns, kind: Kind) -> np.ndarray:
+def _weights(csr: Csr, edge: Columns, dtype: DTypeLike) -> np.ndarray:
     """In the order of ``_WEIGHED``."""
-    low, high = (csr.degrees.astype(kind)[end] for end in csr.edge_ends())
-    t = edge["triangle"].astype(kind)
+    low, high = (csr.degrees.astype(dtype)[end] for end in csr.edge_ends())
+    t = edge["triangle"].astype(dtype)
     known = [edge[name] for name in ("cycle4", "diamond_rim", "clique4")]
     return np.column_stack([low * high, edge["paw_rim"], t * (low + high), t * t, *known])
 
 
+def _triangles(
+    csr: Csr, roots: np.ndarray, by_edge: np.ndarray, weights: np.ndarray, rows: int
+) -> np.ndarray:
+    out = np.zeros((rows, len(TRIANGLE_COLUMNS) + len(_WEIGHED)), weights.dtype)
+    tails = np.zeros(csr.m + 1 if rows > 1 else 0, np.int64)
+    weigh_triangles(csr, roots, scratch_for(csr), by_edge, weights, out, tails)
+    if rows > 1:
+        out[:, TRIANGLE_COLUMNS.index("cycle5")] -= attached_vertices(csr, tails)
+    return out
+
+
+def _cycles(
+    csr: Csr, roots: np.ndarray, by_slot: np.ndarray, rows: int, dtype: DTypeLike
+) -> np.ndarray:
+    out = np.zeros((rows, len(CYCLE_COLUMNS)), dtype)
+    count_cycles(csr, roots, by_slot, paths_for(csr, rows > 1), out)
+    return out
+
+
+def _pairs(csr: Csr, roots: np.ndarray, light: int, rows: int, dtype: DTypeLike) -> np.ndarray:
+    out = np.zeros((rows, len(PAIR_COLUMNS)), dtype)
+    count_pairs(csr, roots, light, room_for(csr, roots, out), out)
+    return out
+
+
+def _triples(csr: Csr, roots: np.ndarray, light: int, out: np.ndarray) -> None:
+    count_triples(csr, roots, light, *chains_for(csr, light), out)
+
+
+def first_calls() -> FirstCalls:
+    counts, weights = np.zeros(0, np.int32), np.zeros((0, len(_WEIGHED)), np.int64)
+    return {
+        count_pairs: partial(_pairs, *NOTHING, 0, 1, np.int64),
+        weigh_triangles: partial(_triangles, *NOTHING, counts, weights, 1),
+        count_triples: partial(_triples, *NOTHING, 0, weights),
+        count_cycles: partial(_cycles, *NOTHING, counts, 1, np.int64),
+    }
+
+
 def _task(
     rows: int,
+    light: int,
     csr: Csr,
     by_edge: np.ndarray,
     by_slot: np.ndarray,
     weights: np.ndarray,
     shares: tuple,
 ) -> Columns:
-    pair_roots, cycle_roots, triangle_roots = map(roots_of, shares)
-    widths = len(PAIR_COLUMNS), len(CYCLE_COLUMNS), len(TRIANGLE_COLUMNS) + len(_WEIGHED)
-    pairs, cycles, triangles = (np.zeros((rows, width), weights.dtype) for width in widths)
-    tails = np.zeros(csr.m + 1 if rows > 1 else 0, np.int64)
-    count_pairs(csr, pair_roots, pairs)
-    count_cycles(csr, cycle_roots, by_slot, cycles)
-    weigh_triangles(csr, triangle_roots, scratch_for(csr), by_edge, weights, triangles, tails)
-    if rows > 1:
-        triangles[:, 0] -= attached_vertices(csr, tails)
-    return {"pairs": pairs, "cycles": cycles, "triangles": triangles}
+    triangle_roots, cycle_roots, pair_roots, triple_roots = map(roots_of, shares)
+    pairs = _pairs(csr, pair_roots, light, rows, weights.dtype)
+    _triples(csr, triple_roots, light, pairs)
+    return {
+        "pairs": pairs,
+        "cycles": _cycles(csr, cycle_roots, by_slot, rows, weights.dtype),
+        "triangles": _triangles(csr, triangle_roots, by_edge, weights, rows),
+    }
 
 
-def run_passes(csr: Csr, smaller: Smaller, per_vertex: bool, kind: Kind, runner: Runner) -> Columns:
+def run_passes(
+    csr: Csr, smaller: Smaller, per_vertex: bool, dtype: DTypeLike, runner: Runner
+) -> Columns:
     """By the orbit that each column measures. Without ``per_vertex``, some have their total."""
     rows, edge = csr.n if per_vertex else 1, smaller.raw.per_edge
-    weights = _weights(csr, edge, kind) if per_vertex else np.empty((0, len(_WEIGHED)), kind)
+    weights = _weights(csr, edge, dtype) if per_vertex else np.empty((0, len(_WEIGHED)), dtype)
     by_edge = edge["triangle"]
     by_slot = edges_to_slots(csr, by_edge, by_edge) if per_vertex else np.empty(0, np.int32)
     size = 2 * csr.m + 25 * rows + 4 * csr.n
     each_pass = (tasks.deal(costs, size, runner) for costs in smaller.costs)
     shares = list(zip_longest(*each_pass, fillvalue=tasks.NO_ROOTS))
     shared = [csr, by_edge, by_slot, weights]
-    found = runner.sum("5-vertex motifs", partial(_task, max(rows, 1)), shared, shares)
+    found = runner.sum(
+        "5-vertex motifs", partial(_task, max(rows, 1), smaller.light), shared, shares
+    )
 
     columns = dict(zip(PAIR_COLUMNS, found["pairs"][:rows].T))
     columns |= zip((*TRIANGLE_COLUMNS, *_WEIGHED), found["triangles"][:rows].T)

@@ -9,8 +9,8 @@ from motif_lib.engines.messages.graph import Shard, read_shard
 from motif_lib.engines.messages.layout import Layout, arc_keys, range_of
 from motif_lib.engines.messages.packing import Inbox, Message
 from motif_lib.graph.ids import distinct_values
+from motif_lib.kernels.listing import Scratch
 from motif_lib.kernels.roots import Answers, RootCounts, count_at_roots
-from motif_lib.kernels.triangles import Scratch
 from motif_lib.methods.exact.passes import Passes
 from motif_lib.methods.exact.pivots import pivot_terms
 from motif_lib.methods.exact.rounds import lists
@@ -73,9 +73,7 @@ class Roots:
     def _scratch(self, by_triangle: bool) -> Scratch:
         widest = int(np.diff(self.edges.indptr).max())
         most = widest * widest // 2 + 1
-        numbers = np.arange(most * by_triangle, dtype=np.uint32)
-        start, other = np.zeros(widest + 1, np.int64), np.empty(most, np.uint32)
-        return Scratch(np.zeros(0, np.uint16), start, other, numbers)
+        return Scratch.of(widest, most, np.arange(most * by_triangle, dtype=np.uint32))
 
 
 def send_pivots(inbox: Inbox, layout: Layout, wanted: Passes) -> Iterator[Message]:

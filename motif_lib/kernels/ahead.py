@@ -1,0 +1,71 @@
+"""Compile kernels in other processes, while this one reads the graph.
+
+Numba compiles one kernel at a time. The other processes only fill its cache, so if they fail, or
+cannot be started, nothing is lost but time.
+"""
+
+import pickle
+import subprocess
+import sys
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import Any
+
+from motif_lib.machine import machine_cores
+from motif_lib.waiting import in_background, result_of
+
+Call = Callable[[], object]
+# For each kernel, a call that compiles it and can be pickled. The slowest come first.
+FirstCalls = dict[Any, Call]
+_WORKER = """
+import gc, os, pickle, sys
+gc.disable()
+sys.path[:] = sys.argv[1:]
+while sys.stdin.buffer.peek():
+    pickle.load(sys.stdin.buffer)()
+    print("done", flush=True)
+os._exit(0)
+"""
+
+
+@contextmanager
+def compiling(calls: FirstCalls) -> Iterator[None]:
+    """Start on those that are in no cache. Leaving the block helps with the rest, and waits."""
+    waiting = deque(call for kernel, call in calls.items() if _is_new(kernel))
+    # A frozen program's executable is that program, and not Python.
+    spare = machine_cores() - 1 if sys.executable and not hasattr(sys, "frozen") else 0
+    workers = [in_background(partial(_serve, waiting)) for _ in range(min(spare, len(waiting)))]
+    try:
+        yield
+        for call in _taken(waiting.pop):
+            call()
+        for worker in workers:
+            result_of(worker)
+    finally:
+        waiting.clear()
+
+
+def _is_new(kernel: Any) -> bool:
+    return not getattr(kernel, "signatures", True) and kernel._cache.is_empty()
+
+
+def _taken(take: Callable[[], Call]) -> Iterator[Call]:
+    with suppress(IndexError):
+        while True:
+            yield take()
+
+
+def _serve(waiting: deque[Call]) -> None:
+    command, pipe = [sys.executable, "-c", _WORKER, *map(str, sys.path)], subprocess.PIPE
+    with (
+        suppress(OSError),
+        subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as worker,
+    ):
+        assert worker.stdin and worker.stdout
+        for call in _taken(waiting.popleft):
+            worker.stdin.write(pickle.dumps(call))
+            worker.stdin.flush()
+            if not worker.stdout.readline():
+                break

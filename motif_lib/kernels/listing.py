@@ -1,0 +1,170 @@
+"""List the triangles at a root, which is their lowest-ranked vertex."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from motif_lib.kernels.csr import Csr, counter_type
+from motif_lib.kernels.jit import (
+    helper,
+    kernel,
+    lowest_bit,
+    popcount,
+    prefetch,
+    prefetch_range,
+    signed,
+    unsigned,
+)
+
+# A word of bits takes the room of three neighbours, and about their time.
+_NEIGHBOURS_PER_WORD = 3
+_TOP_BIT = -(2**63)
+_LEAST_PACKED = 16  # neighbours. A shorter list is not worth looking up
+
+
+class Packed(NamedTuple):
+    """Lists of higher neighbours as bits, for the vertices whose neighbours have close ranks.
+
+    Vertex v has the entries ``start[v]:start[v + 1]``, or none. Bit i of an entry's mask stands for
+    the neighbour ``64 * word + i``.
+    """
+
+    start: np.ndarray
+    word: np.ndarray
+    mask: np.ndarray
+
+
+class Lookup(NamedTuple):
+    """The root's higher neighbours, and the lists to look for them in."""
+
+    place: np.ndarray  # by vertex, its number among them
+    marks: np.ndarray  # a bit for each vertex
+    packed: Packed
+    hits: np.ndarray
+
+
+class Scratch(NamedTuple):
+    """The triangles at one root, whose higher neighbours are numbered from 0.
+
+    Neighbour ``i`` closes a triangle with each neighbour ``other[k]``, over the edge ``edge[k]``,
+    for ``k`` in ``start[i]:start[i + 1]``.
+    """
+
+    start: np.ndarray
+    other: np.ndarray
+    edge: np.ndarray
+    bits: np.ndarray  # room for the neighbours' adjacency matrix, and a further row
+    by_neighbour: np.ndarray  # 0 at first
+    lookup: Lookup | None  # for `list_triangles`
+
+    @staticmethod
+    def of(widest: int, most: int, edge: np.ndarray, lookup: Lookup | None = None) -> "Scratch":
+        """For roots of up to ``widest`` higher neighbours and ``most`` triangles."""
+        start, by_neighbour = np.zeros((2, widest + 1), np.int64)
+        bits = np.empty((widest + 1) * (widest // 64 + 1), np.int64)
+        return Scratch(start, np.empty(most, np.uint32), edge, bits, by_neighbour, lookup)
+
+
+def scratch_for(graph: Csr) -> Scratch:
+    widths = np.diff(graph.edge_start)
+    widest, long = int(widths.max(initial=0)), np.flatnonzero(widths >= _LEAST_PACKED)
+    room = int(widths[long].sum()) // _NEIGHBOURS_PER_WORD + widest
+    packed = Packed(
+        np.zeros(graph.n + 1, np.uint32), np.empty(room, np.uint32), np.empty(room, np.int64)
+    )
+    _pack(graph, long, packed)
+    np.maximum.accumulate(packed.start, out=packed.start)
+    place, marks = (
+        np.zeros(graph.n + 64, counter_type(widest)),
+        np.zeros(graph.n // 64 + 1, np.int64),
+    )
+    most = min(widest * widest // 2, graph.m) + 4
+    lookup = Lookup(place, marks, packed, np.empty((widest + 1, 2), np.int64))
+    return Scratch.of(widest, most, np.empty(most, np.uint32), lookup)
+
+
+@kernel
+def _pack(graph: Csr, vertices: np.ndarray, out: Packed) -> None:
+    used = 0
+    for v in vertices:
+        entry, word, mask = used - 1, -1, 0
+        for slot in range(graph.split[v], graph.indptr[v + 1]):
+            a = signed(graph.indices[unsigned(slot)])
+            is_new = a >> 6 != word
+            entry, word, mask = entry + is_new, a >> 6, (0 if is_new else mask) | 1 << (a & 63)
+            out.word[unsigned(entry)], out.mask[unsigned(entry)] = word, mask
+        if (entry + 1 - used) * _NEIGHBOURS_PER_WORD <= graph.indptr[v + 1] - graph.split[v]:
+            used = out.start[v + 1] = entry + 1
+
+
+@helper
+def _close_by_list(graph: Csr, a: int, lookup: Lookup, scratch: Scratch, found: int) -> int:
+    shift = graph.edge_start[a] - graph.split[a]
+    for slot in range(graph.split[a], graph.indptr[a + 1]):
+        # Write always and advance on a hit: a branch here would be mispredicted.
+        # Neighbour 0 is above no other, so place 0 can stand for a miss.
+        j = lookup.place[graph.indices[unsigned(slot)]]
+        scratch.other[unsigned(found)] = j
+        scratch.edge[unsigned(found)] = slot + shift
+        found += j != 0
+    return found
+
+
+@helper
+def _close_by_bits(graph: Csr, a: int, lookup: Lookup, scratch: Scratch, found: int) -> int:
+    place, marks, (start, word, mask), hits = lookup
+    edge, count = graph.edge_start[a], 0
+    for entry in range(start[a], start[a + 1]):
+        hits[unsigned(count), 0], hits[unsigned(count), 1] = entry, edge
+        count += mask[unsigned(entry)] & marks[word[unsigned(entry)]] != 0
+        edge += popcount(mask[unsigned(entry)])
+    for hit in range(count):
+        at, edge = unsigned(hits[hit, 0]), hits[hit, 1]
+        own, first = mask[at], 64 * signed(word[at])
+        left = own & marks[word[at]]
+        stop = found + popcount(left)
+        # Four at a time, even if there are fewer, since the loop's end is mispredicted.
+        while found < stop:
+            for k in range(found, found + 4):
+                scratch.other[unsigned(k)] = place[unsigned(first + lowest_bit(left | _TOP_BIT))]
+                scratch.edge[unsigned(k)] = edge + popcount(own & ~left & left - 1)
+                left &= left - 1
+            found += 4
+        found = stop
+    return found
+
+
+@helper
+def list_triangles(graph: Csr, root: int, scratch: Scratch) -> int:
+    indptr, indices, split, edge_start = graph
+    lookup = scratch.lookup
+    first, width = split[root], indptr[root + 1] - split[root]
+    for i in range(width):
+        a = indices[unsigned(first + i)]
+        lookup.place[a] = i
+        lookup.marks[a >> 6] |= 1 << (a & 63)
+        prefetch(indices, split[a])
+    found = 0
+    for i in range(width - 1):
+        a = signed(indices[unsigned(first + i)])
+        if i + 2 < width:
+            b = indices[unsigned(first + i + 2)]
+            if edge_start[b + 1] - edge_start[b] >= _LEAST_PACKED:
+                at, to = signed(lookup.packed.start[b]), signed(lookup.packed.start[b + 1])
+                if at == to:
+                    prefetch_range(indices, split[b], indptr[b + 1])
+                while at < to:
+                    prefetch(lookup.packed.word, at)
+                    prefetch(lookup.packed.mask, at)
+                    at += 8
+        is_long = edge_start[a + 1] - edge_start[a] >= _LEAST_PACKED
+        if is_long and lookup.packed.start[a] < lookup.packed.start[a + 1]:
+            found = _close_by_bits(graph, a, lookup, scratch, found)
+        else:
+            found = _close_by_list(graph, a, lookup, scratch, found)
+        scratch.start[i + 1] = found
+    scratch.start[width] = found
+    for i in range(width):
+        a = indices[unsigned(first + i)]
+        lookup.place[a] = lookup.marks[a >> 6] = 0
+    return found
