@@ -12,6 +12,7 @@ from typing import NamedTuple
 import psutil
 import pyspark
 
+from benchmarks.inputs import ROOT
 from benchmarks.measure import Finished, process, timed
 from motif_lib.spark.jars import fetch
 
@@ -22,13 +23,25 @@ _KINDS = {"CoarseGrainedExecutorBackend": "executor", "pyspark.daemon": "worker"
 class Job(NamedTuple):
     seconds: float
     done: Finished
-    peak_mb: Counter[str]  # resident, of the largest executor and the largest Python worker
+    peak_mb: Counter[
+        str
+    ]  # resident, of the largest executor and the largest Python worker; and "disk"
     shuffled_mb: float
 
 
-def _watch_memory(peak_mb: Counter[str], stop: threading.Event) -> None:
-    """By the kernel's own high-water mark, so that no peak falls between two looks."""
+def _megabytes_in(folder: str) -> int:
+    size = 0
+    for parent, _, names in os.walk(folder):
+        for name in names:
+            with suppress(OSError):
+                size += os.stat(os.path.join(parent, name)).st_size
+    return size // 10**6
+
+
+def _watch(peak_mb: Counter[str], local_disk: str, stop: threading.Event) -> None:
+    """Memory is by the kernel's own high-water mark, so that no peak falls between two looks."""
     while not stop.wait(1):
+        peak_mb["disk"] = max(peak_mb["disk"], _megabytes_in(local_disk))
         for child in psutil.Process().children(recursive=True):
             with suppress(psutil.Error, OSError, IndexError):
                 for kind in (kind for word, kind in _KINDS.items() if word in str(child.cmdline())):
@@ -44,13 +57,14 @@ def _shuffled_mb(event_log: Path) -> float:
         return sum(each["Shuffle Write Metrics"]["Shuffle Bytes Written"] for each in metrics) / 1e6
 
 
-def run_job(master: str, *arguments: object, driver_memory: str = "1g") -> Job:
+def run_job(master: str, *arguments: object, driver_memory: str = "1g", source: Path = ROOT) -> Job:
     """Beside memory, only the addresses and the logs are set."""
     os.environ.update(SPARK_HOME=pyspark.__path__[0])
     peak_mb: Counter[str] = Counter()
     stop = threading.Event()
-    threading.Thread(target=_watch_memory, args=(peak_mb, stop), daemon=True).start()
-    with TemporaryDirectory() as events:
+    with TemporaryDirectory() as events, TemporaryDirectory() as local_disk:
+        threading.Thread(target=_watch, args=(peak_mb, local_disk, stop), daemon=True).start()
+        places = {"folder": source, "PYTHONPATH": str(source), "SPARK_LOCAL_DIRS": local_disk}
         settings = {
             "spark.driver.memory": driver_memory,
             "spark.driver.host": "127.0.0.1",
@@ -64,7 +78,7 @@ def run_job(master: str, *arguments: object, driver_memory: str = "1g") -> Job:
         flags = [word for key, value in settings.items() for word in ("-c", f"{key}={value}")]
         try:
             seconds, done = timed(
-                lambda: process("spark-submit", "--master", master, *flags, *arguments)
+                lambda: process("spark-submit", "--master", master, *flags, *arguments, **places)
             )
         finally:
             stop.set()

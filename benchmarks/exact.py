@@ -9,7 +9,7 @@ from pyfglt import _fglt_c
 
 import motif_lib as ml
 from benchmarks.inputs import Inputs, edge_array, label, rmat_file, simple_edges
-from benchmarks.measure import heading, process, row, silenced, timed
+from benchmarks.measure import heading, in_turns, process, row, silenced, timed
 
 # FGLT's columns from 1 on, as ORCA's orbits.
 FGLT_AS_ORCA = [0, 1, 2, 3, 4, 5, 6, 7, 9, 10, 11, 8, 12, 13, 14]
@@ -28,10 +28,11 @@ def compare(path: Path) -> None:
         return process("motif", "profile", path, "--json").counts
 
     ours(), command()  # compile
-    our_seconds, result = timed(ours, 5)
     process_seconds, counts = timed(command, 5)
     with silenced():
-        fglt_seconds, (_, fglt) = timed(lambda: _fglt_c.count(matrix), 3)
+        (our_seconds, result), (fglt_seconds, (_, fglt)) = in_turns(
+            [ours, lambda: _fglt_c.count(matrix)], 5
+        )
         orca_seconds, orca = timed(lambda: orbit_count._motif_counts("node", 4, n, pairs))
 
     table = result.vertices.to_arrow()

@@ -31,7 +31,7 @@ def compare(path: Path, command: str, *flags: str, engine: str = "graphframes") 
     name = f"{label(path)}, `{' '.join([command, *flags])}`" + f" on {engine}" * (
         engine == "broadcast"
     )
-    figures = job.shuffled_mb, job.peak_mb["executor"], job.peak_mb["worker"]
+    figures = job.shuffled_mb, job.peak_mb["disk"], job.peak_mb["executor"], job.peak_mb["worker"]
     row(name, summary["graph"]["edges"], job.seconds, seconds, job.seconds / seconds, *figures)
 
 
@@ -49,7 +49,15 @@ def run(_inputs: Inputs) -> None:
     times = ["Spark (s)", "`local` (s)", "Ratio"]
     heading(
         f"Whole jobs on `{SMALL_CLUSTER}`",
-        ["Run", "Edges", *times, "Shuffled (MB)", "Executor (MB)", "Python worker (MB)"],
+        [
+            "Run",
+            "Edges",
+            *times,
+            "Shuffled (MB)",
+            "Disk (MB)",
+            "Executor (MB)",
+            "Python worker (MB)",
+        ],
     )
     medium, large = sparse_rmat_file(22, 20), sparse_rmat_file(24, 100)
     for path in (sparse_rmat_file(21, 10), medium, large):

@@ -1,5 +1,7 @@
 """The graphs that benchmarks run on."""
 
+import subprocess
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +12,19 @@ import pyarrow as pa
 import pyarrow.csv
 
 ROOT = Path(__file__).parent.parent
+RELEASED = "a31ee97"
+
+
+def released_source() -> Path:
+    """The last release's tree, from git. Both it and ours get the bytecode that pip would make."""
+    folder = ROOT / "build/released" / RELEASED
+    if not folder.exists():
+        folder.mkdir(parents=True)
+        archive = subprocess.check_output(["git", "archive", RELEASED], cwd=ROOT)
+        subprocess.run(["tar", "x", "-C", folder], input=archive, check=True)
+    packages = [each / "motif_lib" for each in (folder, ROOT)]
+    subprocess.run([sys.executable, "-m", "compileall", "-q", *packages], check=True)
+    return folder
 
 
 def rmat(scale: int, rows: int | None = None, a: float = 0.57, b: float = 0.19) -> np.ndarray:

@@ -27,6 +27,12 @@ def timed(function: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
     return statistics.median(seconds), answer
 
 
+def in_turns(functions: Sequence[Callable[[], Any]], repeats: int) -> list[tuple[float, Any]]:
+    """Each one ``timed``, by turns so that a change in the machine's speed meets them all."""
+    runs = zip(*([timed(function) for function in functions] for _ in range(repeats)))
+    return [(statistics.median(seconds for seconds, _ in each), each[-1][1]) for each in runs]
+
+
 class Finished(NamedTuple):
     stdout: str
     peak_bytes: int
@@ -45,12 +51,16 @@ sys.exit(code)
 """
 
 
-def process(*command: object, folder: str | Path = ROOT) -> Finished:
-    environment = os.environ | {
-        "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}",
-        "PYSPARK_PYTHON": sys.executable,
-        "SPARK_LOCAL_IP": "127.0.0.1",
-    }
+def process(*command: object, folder: str | Path = ROOT, **variables: str) -> Finished:
+    environment = (
+        os.environ
+        | variables
+        | {
+            "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}",
+            "PYSPARK_PYTHON": sys.executable,
+            "SPARK_LOCAL_IP": "127.0.0.1",
+        }
+    )
     arguments = [sys.executable, "-S", "-c", _REPORT_PEAK, *map(str, command)]
     done = subprocess.run(arguments, env=environment, capture_output=True, text=True, cwd=folder)
     if done.returncode:

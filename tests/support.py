@@ -293,3 +293,10 @@ def parse_html(page):
     parser.handle_data = words.append
     parser.feed(page)
     return tags, words
+
+
+def in_two_waves(layout, _cores):
+    """In place of ``plan_waves``, which gives a small graph one."""
+    rows = layout.grid.rows
+    assert len(rows) > 1
+    return [rows[: len(rows) // 2], rows[len(rows) // 2 :]]

@@ -1,24 +1,24 @@
 """What a command prints."""
 
 import sys
+from typing import Any
 
-from motif_lib.result.analysis import GenerateResult
-from motif_lib.result.base import Result
-from motif_lib.result.finding import FindResult, with_more_examples
 from motif_lib.writing.exports import edge_list_text
 
 _MOST_INSTANCES = 1000
 
 
-def printed(result: Result, as_json: bool, is_saved: bool) -> str:
+def printed(result: Any, as_json: bool, is_saved: bool) -> str:
     """What is not written is shown, so that no work is done for nothing."""
     if as_json:
         return f"{result.to_json()}\n"
-    if isinstance(result, GenerateResult) and not is_saved:
+    if result.summary["command"] == "generate" and not is_saved:
         # The comment says how to draw it again.
         comment = f"{result.model} {result.parameters}, seed {result.seed}"
         return edge_list_text(comment, result.edges)
-    if isinstance(result, FindResult) and not is_saved:
+    if result.summary["command"] == "find" and not is_saved:
+        from motif_lib.result.finding import with_more_examples
+
         result = with_more_examples(result, _MOST_INSTANCES)
         if result.instances is not None and result.count > _MOST_INSTANCES and not result.vertices:
             return f"{result}\n\nTo keep every row, pass --output.\n"

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from motif_lib.kernels.jit import helper, kernel, signed, unsigned
 
@@ -45,7 +46,7 @@ def csr_of_size(n: int, m: int) -> Csr:
     return Csr(indptr, np.empty(2 * m, np.uint32), split, edge_start)
 
 
-def counter_type(largest: int) -> type:
+def counter_type(largest: int) -> DTypeLike:
     """32 bits would do for any graph, but the narrower an array the more of it stays in cache."""
     return np.uint16 if largest < 2**16 else np.uint32
 

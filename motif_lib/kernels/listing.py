@@ -1,6 +1,6 @@
 """List the triangles at a root, which is their lowest-ranked vertex."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -137,7 +137,7 @@ def _close_by_bits(graph: Csr, a: int, lookup: Lookup, scratch: Scratch, found: 
 @helper
 def list_triangles(graph: Csr, root: int, scratch: Scratch) -> int:
     indptr, indices, split, edge_start = graph
-    lookup = scratch.lookup
+    lookup: Any = scratch.lookup
     first, width = split[root], indptr[root + 1] - split[root]
     for i in range(width):
         a = indices[unsigned(first + i)]

@@ -1,24 +1,5 @@
-"""A typed result for each command. Importing them all lets ``Result`` pick the right one."""
+"""A typed result for each command."""
 
-from motif_lib.result.analysis import CompareResult, FitResult, GenerateResult
 from motif_lib.result.base import Result
-from motif_lib.result.counting import InfoResult, ProfileResult, SketchResult
-from motif_lib.result.finding import FindResult
-from motif_lib.result.sampling import PlanResult, SampleResult
-from motif_lib.result.significance import SignificanceResult
-from motif_lib.result.temporal import TemporalResult
 
-__all__ = [
-    "CompareResult",
-    "FindResult",
-    "FitResult",
-    "GenerateResult",
-    "InfoResult",
-    "PlanResult",
-    "ProfileResult",
-    "Result",
-    "SampleResult",
-    "SignificanceResult",
-    "SketchResult",
-    "TemporalResult",
-]
+__all__ = ["Result"]  # under the name that the first release's pickles have

@@ -5,6 +5,7 @@ import json
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
+from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, ClassVar, TypeVar
 
@@ -50,8 +51,11 @@ class Result(GraphTables):
         cls: type[Kind], summary: Mapping[str, Any] | None = None, *_: Any, **__: Any
     ) -> Kind:
         """``Result(summary, tables)`` gives the subclass of the summary's command."""
-        kind: Any = _KINDS.get((summary or {}).get("command", ""), cls) if cls is Result else cls
-        return super().__new__(kind)
+        if cls is not Result:
+            return super().__new__(cls)
+        import_module("motif_lib.result.classes")
+        subclass: Any = _KINDS.get((summary or {}).get("command", ""), cls)
+        return super().__new__(subclass)
 
     def __init__(self, summary: dict[str, Any], tables: Mapping[str, Table]) -> None:
         self.summary = summary

@@ -1,5 +1,6 @@
 """Truncate a query plan, and keep the lineage that Spark needs to recover from a lost executor."""
 
+from contextlib import suppress
 from typing import Any, cast
 
 from pyspark.sql import DataFrame, SparkSession
@@ -20,3 +21,18 @@ def truncate_plan(frame: DataFrame, spark: SparkSession | None = None) -> DataFr
         return DataFrame(session.internalCreateDataFrame(internal, rows.schema(), False), spark)
     except Py4JError:  # a vendor's Spark may lack it; the public way converts every row
         return DataFrame(session.createDataFrame(rows.rdd(), rows.schema()), spark)
+
+
+def remove_last_shuffle(frame: DataFrame) -> None:
+    """Delete the files that the frame is read from. Spark makes them again if it needs them.
+
+    ``RDD.cleanShuffleDependencies`` takes the same step, but for all the earlier shuffles too.
+    """
+    from py4j.protocol import Py4JError
+
+    with suppress(Py4JError):  # where a vendor's Spark refuses, or its cleaner is off, they stay
+        rdd = cast(Any, frame._jdf).queryExecution().toRdd()
+        dependency = rdd.dependencies().head()
+        while dependency.getClass().getSimpleName() != "ShuffleDependency":
+            dependency = dependency.rdd().dependencies().head()
+        rdd.sparkContext().cleaner().get().doCleanupShuffle(dependency.shuffleId(), True)

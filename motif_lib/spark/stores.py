@@ -16,7 +16,7 @@ from pyspark.sql import DataFrame
 from motif_lib.arrow import in_id_order
 from motif_lib.errors import MotifError
 from motif_lib.spark.arrow import collect
-from motif_lib.spark.lineage import truncate_plan
+from motif_lib.spark.lineage import remove_last_shuffle, truncate_plan
 from motif_lib.spark.scope import Scope
 from motif_lib.spark.session import context_of, escape_glob, is_spark_error, root_cause
 from motif_lib.spelling import option
@@ -41,6 +41,9 @@ class Store:
     def shuffled(self, frame: DataFrame, shuffle: Shuffle) -> DataFrame:
         """``shuffle(frame)``, to be read several times during this call."""
         return shuffle(self._as_view(frame))
+
+    def discard(self, shuffled: DataFrame) -> None:
+        """It will not be read again, unless Spark loses what was made of it."""
 
     def _as_view(self, frame: DataFrame) -> DataFrame:
         """A view holds an analysed plan. Spark gives up on analysing many rounds in one go."""
@@ -79,6 +82,9 @@ class ShuffleFiles(Store):
 
     def shuffled(self, frame: DataFrame, shuffle: Shuffle) -> DataFrame:
         return truncate_plan(shuffle(frame))
+
+    def discard(self, shuffled: DataFrame) -> None:
+        remove_last_shuffle(shuffled)
 
     def result(self, frame: DataFrame, rows: int) -> DataFrame:
         return frame

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import motif_lib as ml
 from motif_lib.engines import placement
-from motif_lib.engines.messages import rounds
+from motif_lib.engines.messages import rounds, waves
 from motif_lib.methods.exact.rounds import tiles
 from tests.support import (
     SPECIAL,
@@ -21,6 +21,7 @@ from tests.support import (
     assert_matches_brute_force,
     assert_same_tables,
     edge_lists,
+    in_two_waves,
     needs_shared,
     random_edges,
     real,
@@ -33,6 +34,7 @@ from tests.support import (
 
 integration = pytest.mark.integration
 TABLES = {"per_vertex": True, "per_edge": True}
+DIRECTED_TABLE = {"directed": True, "size": 3, "per_vertex": True}
 
 
 def cached(spark):
@@ -85,6 +87,32 @@ def test_hubs_that_outgrow_a_task(graphframes, monkeypatch):
     assert_matches_brute_force(WITH_HUBS, engine=graphframes)
     assert layouts[-1].shards.has_slices
     assert layouts[-1].grid.blocks - layouts[-1].grid.first_hub == 3
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, *(pytest.param(each, marks=integration) for each in (TABLES, DIRECTED_TABLE))],
+    ids=["global", "tables", "directed"],
+)
+def test_lists_in_waves_give_the_same_counts_and_free_their_disk(
+    options, graphframes, spark, monkeypatch
+):
+    tracker = spark._jvm.org.apache.spark.SparkEnv.get().mapOutputTracker()
+    edges, freed, discard = random_edges(40, 0.4, 1), [], rounds.Inboxes.discard
+
+    def watched(inboxes):
+        # Spark's own cleaner may remove older ones at any time.
+        latest = sorted(map(int, tracker.shuffleStatuses().keys().mkString(" ").split()))[-3:]
+        discard(inboxes)
+        freed.append(not all(map(tracker.containsShuffle, latest)))
+
+    monkeypatch.setattr(rounds, "arcs_per_task", lambda _: 200)
+    monkeypatch.setattr(waves, "plan_waves", in_two_waves)
+    monkeypatch.setattr(rounds.Inboxes, "discard", watched)
+    ours, expected = (ml.profile(edges, engine=e, **options) for e in (graphframes, "local"))
+    assert ours.counts == expected.counts
+    assert_same_tables(ours, expected)
+    assert len(freed) == (4 if options == TABLES else 2) and all(freed)
 
 
 @integration

@@ -6,11 +6,21 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from motif_lib.engines.messages.layout import Degrees, arc_keys, plan_layout
-from motif_lib.engines.messages.packing import Parcel, decode, encode, from_fragments, to_fragments
+import motif_lib as ml
+from motif_lib.engines.messages.encoding import decode, encode
+from motif_lib.engines.messages.graph import Shard
+from motif_lib.engines.messages.layout import (
+    Degrees,
+    arc_keys,
+    list_values,
+    plan_layout,
+    plan_waves,
+)
+from motif_lib.engines.messages.packing import Parcel, from_fragments, to_fragments
 from motif_lib.engines.messages.rounds import arcs_per_task
 from motif_lib.errors import MotifError
 from motif_lib.graph.ids import INTEGER, TEXT, distinct_values
+from motif_lib.methods.exact.rounds.lists import lists
 from motif_lib.spark.hashing import unhash
 from motif_lib.spark.memory import TaskMemory
 
@@ -79,6 +89,35 @@ def test_no_piece_of_the_layout_outgrows_a_task(listed, limit):
     heads = np.concatenate([np.arange(degree) for degree in degrees])
     lower = arc_keys(tails, heads)[heads < tails]
     assert np.bincount(shards.holding(lower)).max(initial=0) <= limit // 2
+
+
+@given(arrays, st.integers(100, 700))
+def test_long_arrays_come_back_from_their_compressed_form(array, copies):
+    long = (
+        np.tile(array, copies)
+        if isinstance(array, np.ndarray)
+        else pa.concat_arrays([array] * copies)
+    )
+    first, second = decode(encode([long, np.arange(5000)[::2]]))
+    assert pa.array(first) == pa.array(long) and second.tolist() == list(range(0, 5000, 2))
+
+
+def test_the_estimate_of_the_lists_is_near_what_is_sent():
+    csr = ml.load_graph(np.random.default_rng(1).zipf(1.1, (60_000, 2)) % 10_000).csr
+    layout = plan_layout(Degrees(*np.unique(csr.degrees, return_counts=True)), 8, 4000, 2)
+    shard = Shard(0, csr.indptr, csr.split, csr.indptr[1:], csr.indices, np.zeros(0, np.uint8))
+    sent = sum(len(array) for message in lists(0, shard, layout.grid) for array in message.arrays)
+    assert list_values(layout).sum() == pytest.approx(sent, rel=0.25)
+
+
+def test_no_wave_of_a_billion_edges_has_much_more_than_its_share():
+    values = np.unique(np.geomspace(1, 10**6, 2000).astype(int))
+    counts = np.ceil(10**8 * np.diff(values, prepend=0) / values**2.0).astype(int)
+    layout = plan_layout(degrees := Degrees(values, counts), 8, 2**22, 16)
+    waves = plan_waves(layout, 16)
+    assert [row for wave in waves for row in wave] == list(layout.grid.rows)
+    assert len(waves) > 5
+    assert max(list_values(layout)[wave].sum() for wave in waves) < 9 * degrees.arcs
 
 
 def test_a_task_holds_what_its_memory_allows():

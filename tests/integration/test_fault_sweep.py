@@ -8,11 +8,11 @@ import pyarrow.parquet as pq
 import pytest
 
 import motif_lib as ml
-from motif_lib.engines.messages import rounds
+from motif_lib.engines.messages import rounds, waves
 from motif_lib.graph import frames
 from motif_lib.methods.find import running, tasks
 from tests.integration.servers import SPARK_HOME
-from tests.support import ROOT, random_edges, run, setting, start_spark
+from tests.support import ROOT, in_two_waves, random_edges, run, setting, start_spark
 
 # Each edge is there four times, and a few are arcs both ways.
 PAIRS = random_edges(120, 0.25, 1)
@@ -120,6 +120,14 @@ def test_no_fault_changes_a_result(job, engine, spark, path, sample_of):
     for stage, found in sweep(spark, sample_of, lambda: outcome(job, source, engine)):
         expected = expected or found
         assert found == expected, stage
+
+
+def test_waves_whose_lists_were_discarded(spark, path, sample_of, monkeypatch):
+    monkeypatch.setattr(rounds, "arcs_per_task", lambda _: 1500)
+    monkeypatch.setattr(waves, "plan_waves", in_two_waves)
+    expected, source = outcome("global", path, "local"), in_any_order(spark, path)
+    outcomes = sweep(spark, sample_of, lambda: outcome("global", source, "graphframes"))
+    assert [stage for stage, found in outcomes if found != expected] == []
 
 
 def test_edges_that_spark_cleans_before_they_are_collected(spark, path, sample_of):

@@ -6,17 +6,18 @@ then tells the bucket of each of its vertices how many edges it saw there.
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from enum import IntEnum, auto
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from motif_lib.engines.messages.encoding import Arrays
 from motif_lib.engines.messages.layout import LEAST_ARCS, Degrees, arc_ends, arc_keys
-from motif_lib.engines.messages.packing import Arrays, Inbox, Message, route
+from motif_lib.engines.messages.packing import Inbox, Message, route
 from motif_lib.engines.messages.receipts import Share
 from motif_lib.engines.messages.rounds import Inboxes, Mail, Rounds
+from motif_lib.engines.messages.topics import Topic
 from motif_lib.graph.checksum import checksum_of_hashes
 from motif_lib.graph.frames import EdgeFrame, rows_of
 from motif_lib.graph.ids import as_ids, hash_ids, number_ids
@@ -25,13 +26,6 @@ from motif_lib.kernels.csr import arcs_of, build_csr, distinct_edges, edge_state
 from motif_lib.spark.arrow import Batches, arrow_schema, as_lists, plain_rows
 
 ROUNDS = 3
-
-
-class Topic(IntEnum):
-    ROWS = auto()
-    DEGREES = auto()
-    EDGES = auto()
-    TOTALS = auto()
 
 
 @dataclass(frozen=True)

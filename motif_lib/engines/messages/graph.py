@@ -2,28 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from enum import IntEnum, auto
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from motif_lib.engines.messages import cleaning
 from motif_lib.engines.messages.cleaning import CleanGraph, Vertices, read_vertices
+from motif_lib.engines.messages.encoding import Arrays
 from motif_lib.engines.messages.layout import Degrees, Layout, arc_ends, arc_keys, plan_layout
-from motif_lib.engines.messages.packing import Arrays, Inbox, Message, route
+from motif_lib.engines.messages.packing import Inbox, Message, route
 from motif_lib.engines.messages.rounds import Inboxes, Mail, Rounds
+from motif_lib.engines.messages.topics import Topic
 from motif_lib.errors import MotifError, verify
 from motif_lib.graph.ids import hash_ids
 from motif_lib.graph.memory import MAX_VERTICES, GraphStats
 from motif_lib.kernels.csr import reversed_states
-
-
-class Topic(IntEnum):
-    RANKS = auto()
-    EDGES = auto()
-    ARCS = auto()
 
 
 class Shard(NamedTuple):
@@ -148,7 +142,7 @@ def _answer_ranks(
         ranks = _ranks(vertices, *first_ranks[inbox.number])
         for bucket, places in vertices.asked.items():
             yield Message(bucket, Topic.RANKS, [np.array([inbox.number]), ranks[places]])
-    for edges in inbox.read(cleaning.Topic.EDGES):
+    for edges in inbox.read(Topic.EDGES):
         yield Message(inbox.number, Topic.EDGES, edges)
 
 

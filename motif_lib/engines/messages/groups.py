@@ -14,6 +14,7 @@ from motif_lib.engines.messages.layout import LEAST_ARCS
 from motif_lib.engines.messages.packing import Inbox, Message, route
 from motif_lib.engines.messages.receipts import Share
 from motif_lib.engines.messages.rounds import Inboxes, Rounds
+from motif_lib.engines.messages.topics import Topic
 from motif_lib.errors import verify
 from motif_lib.graph.checksum import checksum_of, checksum_on_spark, hash_rows, hashable
 from motif_lib.graph.columns import Columns, combined, hash_values, name_of
@@ -23,7 +24,6 @@ from motif_lib.graph.ids import as_ids
 from motif_lib.spark.arrow import Batches, arrow_schema, collect, plain_rows
 from motif_lib.spark.session import step
 
-_ROWS = 1  # the one topic
 _STEP = "bring each group's rows together"
 # A sample has this many rows for each taskful, which gives a large group's size within a tenth.
 _SAMPLED_PER_TASK = 1000
@@ -125,10 +125,10 @@ def _spread(
                 [each.filter(pa.array(inboxes >= 0)) for each in rows],
                 inboxes[inboxes >= 0],
             )
-        yield from route(inboxes, _ROWS, rows)
+        yield from route(inboxes, Topic.ROWS, rows)
 
 
 def read_groups(inbox: Inbox, names: list[str]) -> Groups:
     """``names`` are those of the ``key_fields``. The rows come in any order."""
-    src, dst, *keys = (combined(chunks, "") for chunks in zip(*inbox.read(_ROWS)))
+    src, dst, *keys = (combined(chunks, "") for chunks in zip(*inbox.read(Topic.ROWS)))
     return Groups.of(dict(zip(names, keys)), src, dst)

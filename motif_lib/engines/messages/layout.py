@@ -5,6 +5,7 @@ written as the key ``tail << 32 | head``.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 from math import isqrt
 from typing import Any
 
@@ -13,6 +14,11 @@ import numpy as np
 # Smaller pieces cost more in tasks than they gain from running side by side.
 LEAST_ARCS = 100_000
 _ARCS_PER_VERTEX = 4  # what a vertex's own counts weigh
+# The values that a wave's lists may hold. At this many for each arc of the graph, they take about
+# the disk of all other rounds. Below the least, which is some 2 GB, further rounds would not pay.
+_WAVE_PER_ARC, _LEAST_WAVE = 8, 2**30
+_TASKS_PER_CORE = 8  # in a wave, so that few cores wait for its end
+_VALUES_PER_GROUP = 3  # beside its lists: its sender, and their two lengths
 
 
 def arc_keys(tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
@@ -126,14 +132,15 @@ class Grid:
     bounds: np.ndarray
     first_hub: int  # the first of the blocks that exceed `most_arcs`
     most_arcs: int
+    rows: range  # all, or those of one wave. Their tiles' inboxes are numbered from 0
 
     @property
     def blocks(self) -> int:
         return len(self.bounds) - 1
 
     @property
-    def tiles(self) -> int:
-        return self.blocks * (self.blocks + 1) // 2
+    def tiles(self) -> range:
+        return range(self.tile(self.rows.start, 0), self.tile(self.rows.stop, 0))
 
     def tile(self, row: Any, column: Any) -> Any:
         return row * (row + 1) // 2 + column
@@ -152,6 +159,10 @@ class Layout:
     shards: Shards
     grid: Grid
 
+    def has_senders(self, shard: int) -> bool:
+        """Only a vertex below one of the grid's rows has a path for it."""
+        return self.shards.vertices_of(shard).start < self.grid.bounds[self.grid.rows.stop]
+
 
 def plan_layout(degrees: Degrees, id_bytes: float, arcs_per_task: int, cores: int) -> Layout:
     """Pieces as large as memory allows, unless that would leave cores idle."""
@@ -161,7 +172,8 @@ def plan_layout(degrees: Degrees, id_bytes: float, arcs_per_task: int, cores: in
 
     block_arcs = size(degrees.arcs // (2 * isqrt(cores) + 1) + degrees.largest, arcs_per_task)
     bounds = degrees.cut(np.maximum(degrees.values, 1), block_arcs, degrees.count_up_to(1))
-    grid = Grid(bounds, int(np.searchsorted(bounds, degrees.count_up_to(block_arcs))), block_arcs)
+    first_hub = int(np.searchsorted(bounds, degrees.count_up_to(block_arcs)))
+    grid = Grid(bounds, first_hub, block_arcs, range(len(bounds) - 1))
 
     # A shard also holds a bit for each pair of a vertex's higher neighbours.
     higher = np.minimum(degrees.values, degrees.vertices - degrees.first_ranks[:-1]).astype(float)
@@ -171,3 +183,27 @@ def plan_layout(degrees: Degrees, id_bytes: float, arcs_per_task: int, cores: in
     for hub in range(degrees.count_up_to(shard_arcs), degrees.vertices):
         keys.append(hub << 32 | np.arange(shard_arcs, hub, shard_arcs))
     return Layout(degrees, Shards(np.sort(np.concatenate(keys)), shard_arcs), grid)
+
+
+def list_values(layout: Layout) -> np.ndarray:
+    """About how many values each row's tiles receive, if edges joined their ends at random."""
+    degrees, grid = layout.degrees, layout.grid
+    share = min(grid.most_arcs / max(degrees.arcs, 1), 1)  # of a list, in one block
+    meets = 1 - (1 - share) ** degrees.values  # the chance that it has a neighbour there
+    in_a_tile = meets * (2 * share * degrees.values + _VALUES_PER_GROUP * meets)
+    from_below = np.r_[0, np.cumsum(degrees.counts * in_a_tile)]
+    return np.interp(grid.bounds[1:], degrees.first_ranks, from_below) * np.arange(
+        1, grid.blocks + 1
+    )
+
+
+def plan_waves(layout: Layout, cores: int) -> list[range]:
+    """Ranges of the grid's rows, of about equal ``list_values``."""
+    values = np.r_[0, np.cumsum(list_values(layout))]
+    for_all_cores = _TASKS_PER_CORE * cores * layout.grid.most_arcs
+    waves = (
+        int(values[-1] // max(_WAVE_PER_ARC * layout.degrees.arcs, for_all_cores, _LEAST_WAVE)) + 1
+    )
+    cuts = np.searchsorted(values, values[-1] * np.arange(1, waves) / waves).tolist()
+    rows = layout.grid.rows
+    return [range(*ends) for ends in pairwise(sorted({0, *cuts, rows.stop}))] or [rows]

@@ -4,29 +4,22 @@ Spark pays for each row, so a message holds thousands of edges as packed arrays.
 its buffers in rows, so each message is cut into fragments of a fixed size, one to a row.
 """
 
-import struct
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from motif_lib.engines.messages.encoding import Arrays, decode, narrowed
 from motif_lib.errors import MotifError
-from motif_lib.graph.ids import INTEGER, integers, view
 
 # `size` is the message's length in its first fragment, and 0 in the others.
 FRAGMENTS = pa.schema(
     [("inbox", pa.int32()), ("topic", pa.int32()), ("size", pa.int64()), ("data", pa.binary())]
 )
 _BYTES_PER_BATCH = 2 << 20
-# An array's type, the type that it is stored as, and its length. NumPy's types are named by kind
-# and size, as "<i8", since their one-letter codes mean other sizes on Windows.
-_HEADER = struct.Struct("<4s4sq")
-_INTEGER_IDS, _ARROW = "ids", "ipc"
 _DAMAGED = "Spark delivered the messages of a round incomplete or out of order. Run it again"
-
-Arrays = Sequence[Any]  # flat NumPy arrays, or Arrow arrays
 
 
 class Message(NamedTuple):
@@ -47,47 +40,11 @@ def route(inboxes: np.ndarray, topic: int, rows: Arrays, header: Arrays = ()) ->
     """Send each row to its inbox, keeping their order. Every message starts with ``header``."""
     if len(inboxes) == 0:
         return
-    order = np.argsort(_narrowed(inboxes), kind="stable")  # a radix sort, when narrow
+    order = np.argsort(narrowed(inboxes), kind="stable")  # a radix sort, when narrow
     counts = np.bincount(inboxes)
     used = np.flatnonzero(counts)
     for inbox, (start, stop) in zip(used.tolist(), pairwise([0, *np.cumsum(counts[used])])):
         yield Message(inbox, topic, [*header, *(each.take(order[start:stop]) for each in rows)])
-
-
-def _narrowed(values: np.ndarray) -> np.ndarray:
-    if values.dtype.kind not in "iu" or len(values) == 0 or values.min() < 0:
-        return values
-    return values.astype(np.min_scalar_type(values.max()), copy=False)
-
-
-def encode(arrays: Arrays) -> bytes:
-    headers, contents = [struct.pack("<q", len(arrays))], []
-    for array in arrays:
-        if isinstance(array, np.ndarray):
-            kind, stored = array.dtype.str, _narrowed(array)
-        elif array.type == INTEGER and not array.null_count:
-            kind, stored = _INTEGER_IDS, _narrowed(view(array))
-        else:
-            batch = pa.record_batch([array], [""])
-            serialized = b"".join([batch.schema.serialize(), batch.serialize()])
-            kind, stored = _ARROW, np.frombuffer(serialized, np.uint8)
-        headers.append(_HEADER.pack(kind.encode(), stored.dtype.str.encode(), len(stored)))
-        contents.append(np.ascontiguousarray(stored).data)
-    return b"".join([*headers, *contents])
-
-
-def decode(content: bytes) -> Arrays:
-    (count,) = struct.unpack_from("<q", content)
-    arrays, offset = [], 8 + _HEADER.size * count
-    for *names, length in _HEADER.iter_unpack(content[8:offset]):
-        kind, stored_kind = (name.rstrip(b"\0").decode() for name in names)
-        stored = np.frombuffer(content, stored_kind, length, offset)
-        offset += stored.nbytes
-        if kind == _ARROW:
-            arrays.append(pa.ipc.open_stream(pa.py_buffer(stored.copy())).read_next_batch()[0])
-        else:
-            arrays.append(integers(stored) if kind == _INTEGER_IDS else stored.astype(kind))
-    return arrays
 
 
 def to_fragments(parcels: Iterable[Parcel], fragment_bytes: int) -> Iterator[pa.Table]:

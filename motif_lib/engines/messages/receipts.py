@@ -13,7 +13,8 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, groupby
 from typing import NamedTuple, TypeVar
 
-from motif_lib.engines.messages.packing import Inbox, Message, Parcel, encode
+from motif_lib.engines.messages.encoding import encode
+from motif_lib.engines.messages.packing import Inbox, Message, Parcel
 from motif_lib.errors import verify
 
 Output = TypeVar("Output")

@@ -14,10 +14,10 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from motif_lib.engines.messages.aggregate import aggregate_messages, check_graphframes
+from motif_lib.engines.messages.encoding import decode
 from motif_lib.engines.messages.packing import (
     FRAGMENTS,
     Message,
-    decode,
     from_fragments,
     to_fragments,
 )
@@ -35,7 +35,7 @@ from motif_lib.spark.cluster import total_cores
 from motif_lib.spark.hashing import unhash
 from motif_lib.spark.memory import TaskMemory, task_memory
 from motif_lib.spark.session import setting, step
-from motif_lib.spark.stores import Store
+from motif_lib.spark.stores import Shuffle, Store
 from motif_lib.spark.workers import WORKERS_TOO_SMALL
 from motif_lib.table import Table, of_length
 
@@ -43,6 +43,7 @@ log = logging.getLogger(__name__)
 
 Output = TypeVar("Output")
 _INBOXES_PER_TASK = 4
+_MOST_PARTS = 2**20  # of all inboxes. Their ids are broadcast, and must fit the smallest heap
 
 
 class Mail(NamedTuple):
@@ -53,7 +54,7 @@ class Mail(NamedTuple):
     """
 
     source: DataFrame
-    write: Callable[[Batches], Iterable[Message | Share]]
+    write: Callable[[Batches], Iterable[Message | Share]] | None  # or `source` has fragments
     shares: int  # that all the partitions yield together
 
 
@@ -65,6 +66,11 @@ def arcs_per_task(memory: TaskMemory) -> int:
     """
     room = memory.heap // 4 if memory.python is None else memory.python
     return min(max(room // 64, 2**19), 2**24)
+
+
+def tasks_for(inboxes: int, cores: int) -> int:
+    """More than the cores when the graph is large, so that a cluster that can grow does."""
+    return max(min(inboxes, max(4 * cores, -(-inboxes // _INBOXES_PER_TASK))), 1)
 
 
 class Rounds:
@@ -105,6 +111,9 @@ class Rounds:
         """At least this many rounds are still to come."""
         self._expected = max(self._expected, self._done + rounds)
 
+    def expect_more(self, rounds: int) -> None:
+        self._expected += rounds
+
     def send_from_each(self, count: int, write: Callable[[int], Iterable[Message]]) -> Mail:
         """The messages of ``write(number)``, for the numbers below ``count``."""
 
@@ -118,20 +127,29 @@ class Rounds:
 
     def gather(self, description: str, inboxes: int, *mail: Mail) -> "Inboxes":
         """Deliver by a plain shuffle. An inbox may be of any size, since it is read as a stream."""
-        tasks = self._tasks(inboxes)
-
-        def shuffle(fragments: DataFrame) -> DataFrame:
-            return _in_order(fragments.repartition(tasks, F.expr(unhash("inbox"))))
-
         sent, delivery = self._post(description, inboxes, mail)
+        return Inboxes(
+            self, inboxes, delivery, self._shuffled(description, sent, inboxes, _in_order)
+        )
+
+    def hold(self, description: str, inboxes: int, mail: Mail) -> Mail:
+        """Write the messages now, so that their source is no longer needed."""
+        sent, _ = self._post(description, inboxes, [mail])
+        held = self._shuffled(description, sent, inboxes, lambda rows: rows.drop("mail"))
+        return Mail(held, None, mail.shares)
+
+    def _shuffled(
+        self, description: str, sent: DataFrame, inboxes: int, then: Shuffle
+    ) -> DataFrame:
+        by_inbox = self._tasks(inboxes), F.expr(unhash("inbox"))
         with self._round(description, self.store.is_eager):
-            return Inboxes(self, inboxes, delivery, self.store.shuffled(sent, shuffle))
+            return self.store.shuffled(sent, lambda rows: then(rows.repartition(*by_inbox)))
 
     def aggregate(self, description: str, inboxes: int, most_bytes: int, *mail: Mail) -> "Inboxes":
         """Deliver by ``aggregateMessages`` where it can run. No inbox exceeds ``most_bytes``."""
-        if self._why_not_graphframes:
-            return self.gather(description, inboxes, *mail)
         parts = most_bytes // self._row_bytes + 1
+        if self._why_not_graphframes or inboxes * parts > _MOST_PARTS:
+            return self.gather(description, inboxes, *mail)
         sent, delivery = self._post(description, inboxes, mail)
         with self._round(description):
             fragments, cached = aggregate_messages(
@@ -166,18 +184,14 @@ class Rounds:
 
     def _post(self, step: str, inboxes: int, mail: Sequence[Mail]) -> tuple[DataFrame, Delivery]:
         """The fragments, numbered so that sorting brings those of a message together again."""
-        position = "monotonically_increasing_id() as position"
         numbered = [
-            _fragments(each.source, each.write, inboxes, self._fragment_bytes).selectExpr(
-                "*", f"{number} as mail", position
-            )
+            _fragments(each, inboxes, self._fragment_bytes).withColumn("mail", F.lit(number))
             for number, each in enumerate(mail)
         ]
         return union(numbered), Delivery(step, sum(each.shares for each in mail))
 
     def _tasks(self, inboxes: int) -> int:
-        """More than the cores when the graph is large, so that a cluster that can grow does."""
-        return max(min(inboxes, max(4 * self.cores, -(-inboxes // _INBOXES_PER_TASK))), 1)
+        return tasks_for(inboxes, self.cores)
 
     @contextmanager
     def _round(self, description: str, runs_now: bool = True) -> Iterator[None]:
@@ -225,6 +239,11 @@ class Inboxes:
         if self.cached is not None:
             self.rounds.store.scope.release(self.cached)
 
+    def discard(self) -> None:
+        """Also free the disk of their shuffle. After a fault, Spark sends them all again."""
+        self.release()
+        self.rounds.store.discard(self.fragments)
+
 
 def _for_each_inbox(
     delivery: Delivery, function: Callable[..., Iterable[Output]], arguments: Sequence[object]
@@ -234,15 +253,14 @@ def _for_each_inbox(
     )
 
 
-def _fragments(
-    source: DataFrame,
-    write: Callable[[Batches], Iterable[Message | Share]],
-    inboxes: int,
-    size: int,
-) -> DataFrame:
-    return map_partitions(
+def _fragments(mail: Mail, inboxes: int, size: int) -> DataFrame:
+    source, write, _ = mail
+    if write is None:
+        return source
+    fragments = map_partitions(
         source, lambda rows: to_fragments(with_receipts(write(rows), inboxes), size), FRAGMENTS
     )
+    return fragments.withColumn("position", F.monotonically_increasing_id())
 
 
 def _in_order(fragments: DataFrame) -> DataFrame:

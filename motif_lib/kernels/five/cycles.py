@@ -21,7 +21,7 @@ _DEGREES, _TRIANGLES = range(2)
 class Paths(NamedTuple):
     """From one root. All but ``reached`` and ``stops`` are by vertex."""
 
-    count: np.ndarray  # H
+    ending: np.ndarray  # H, the paths that end at the vertex
     around: np.ndarray  # the sum of H over the vertex's neighbours
     below: np.ndarray  # for a neighbour of the root, its own neighbours below the root, plus one
     sums: np.ndarray  # over the paths, of the middle's degree and of both edges' triangles
@@ -30,16 +30,16 @@ class Paths(NamedTuple):
 
 
 def paths_for(graph: Csr, per_vertex: bool) -> Paths:
-    count, around, below, reached = np.zeros((4, graph.n + 1), np.uint32)
+    ending, around, below, reached = np.zeros((4, graph.n + 1), np.uint32)
     sums = np.zeros((graph.n if per_vertex else 0, 2), np.int64)
-    return Paths(count, around, below, sums, reached, np.empty(graph.n, np.int64))
+    return Paths(ending, around, below, sums, reached, np.empty(graph.n, np.int64))
 
 
 @helper
 def _walk(graph: Csr, v: int, triangles: np.ndarray, paths: Paths) -> int:
     """Returns how many vertices it reached."""
     indptr, indices, split, _ = graph
-    count, _, below, sums, reached, stops = paths
+    ending, _, below, sums, reached, stops = paths
     found = 0
     for slot in range(indptr[v], split[v]):
         a = indices[unsigned(slot)]
@@ -49,8 +49,8 @@ def _walk(graph: Csr, v: int, triangles: np.ndarray, paths: Paths) -> int:
         while indices[unsigned(hop)] < v:
             p = indices[unsigned(hop)]
             reached[unsigned(found)] = p
-            found += count[p] == 0
-            count[p] += 1
+            found += ending[p] == 0
+            ending[p] += 1
             if len(sums):
                 sums[p, _DEGREES] += degree
                 sums[p, _TRIANGLES] += on_first + triangles[unsigned(hop)]
@@ -63,30 +63,30 @@ def _walk(graph: Csr, v: int, triangles: np.ndarray, paths: Paths) -> int:
 def _close(graph: Csr, v: int, found: int, paths: Paths, out: np.ndarray) -> None:
     """Give v the walks that an edge p-q closes, and fill ``around`` if rows are wanted."""
     indptr, indices, split, _ = graph
-    count, around, below, _, reached, _ = paths
+    ending, around, below, _, reached, _ = paths
     number = out.dtype.type
     walks = number(0)
     for k in range(found if len(out) > 1 else 0):
         around[reached[k]] = 0
     for k in range(found):
         p = reached[k]
-        here, higher = count[p], 0
+        here, higher = ending[p], 0
         # H is 0 from v on, so the whole list may be read.
         if len(out) > 1:
             for slot in range(split[p], indptr[p + 1]):
-                higher += count[indices[unsigned(slot)]]
+                higher += ending[indices[unsigned(slot)]]
                 around[indices[unsigned(slot)]] += here
             around[p] += higher
         else:
             for slot in range(split[p], indptr[p + 1]):
-                higher += count[indices[unsigned(slot)]]
+                higher += ending[indices[unsigned(slot)]]
         walks += number(here) * higher
     # A triangle v-a-b with any edge a-p is a walk with a = q. If p = b, both ends see it.
     twice_triangles = 0
     for slot in range(indptr[v], split[v]):
         a = indices[unsigned(slot)]
-        walks -= number(count[a]) * (signed(below[a]) - 1)
-        twice_triangles += count[a]
+        walks -= number(ending[a]) * (signed(below[a]) - 1)
+        twice_triangles += ending[a]
     out[row_of(out, v), _CYCLE] += walks + (twice_triangles >> 1)
 
 
@@ -94,14 +94,14 @@ def _close(graph: Csr, v: int, found: int, paths: Paths, out: np.ndarray) -> Non
 def _credit_paths(graph: Csr, v: int, triangles: np.ndarray, paths: Paths, out: np.ndarray) -> None:
     """Walk the paths v-a-p again, now that the histogram is complete."""
     indptr, indices, split, _ = graph
-    count, around, below, sums, _, stops = paths
+    ending, around, below, sums, _, stops = paths
     for slot in range(indptr[v], split[v]):
         a = indices[unsigned(slot)]
-        degree, on_first, at_a = indptr[a + 1] - indptr[a], signed(triangles[slot]), count[a]
+        degree, on_first, at_a = indptr[a + 1] - indptr[a], signed(triangles[slot]), ending[a]
         cycles = banners = houses = at_v = out.dtype.type(0)
         for hop in range(indptr[a], stops[slot - indptr[v]]):
             p, on_second = indices[unsigned(hop)], signed(triangles[unsigned(hop)])
-            others, lower = signed(count[p]) - 1, signed(below[p])
+            others, lower = signed(ending[p]) - 1, signed(below[p])
             # Less the walks with p = b and those with a = q, of which one is both.
             onward = signed(around[p]) - at_a - (lower - 2 if lower else 0)
             cycles += onward
@@ -130,7 +130,7 @@ def count_cycles(
             _credit_paths(graph, v, triangles, paths, out)
         for k in range(found):
             p = paths.reached[k]
-            count, paths.count[p] = signed(paths.count[p]), 0
+            count, paths.ending[p] = signed(paths.ending[p]), 0
             if len(out) > 1 and count > 1:
                 squares = out.dtype.type(count * (count - 1) >> 1)
                 out[v, _BANNER] += squares * (indptr[p + 1] - indptr[p])

@@ -29,15 +29,15 @@ class Chains(NamedTuple):
 class Thirds(NamedTuple):
     """For one x and one y."""
 
-    count: np.ndarray  # by z, the light vertices that list the triple
+    listed: np.ndarray  # by z, the light vertices that list the triple
     edges: np.ndarray  # by z, within the triple
     reached: np.ndarray
 
 
 def chains_for(graph: Csr, light: int) -> tuple[Chains, Thirds]:
-    latest, count, edges, ys, zs = np.zeros((5, graph.n + 1), np.uint32)
+    latest, listed, edges, ys, zs = np.zeros((5, graph.n + 1), np.uint32)
     earlier, vertex = np.empty((2, graph.edge_start[light] + 1), np.uint32)
-    return Chains(latest, earlier, vertex, ys), Thirds(count, edges, zs)
+    return Chains(latest, earlier, vertex, ys), Thirds(listed, edges, zs)
 
 
 @helper
@@ -75,8 +75,8 @@ def _count_thirds(graph: Csr, y: int, chains: Chains, out: Thirds) -> int:
         while graph.indices[unsigned(slot)] > y:
             z = graph.indices[unsigned(slot)]
             out.reached[unsigned(found)] = z
-            found += out.count[z] == 0
-            out.count[z] += 1
+            found += out.listed[z] == 0
+            out.listed[z] += 1
             slot -= 1
         entry = chains.earlier[entry]
     return found
@@ -105,7 +105,7 @@ def _credit_light(graph: Csr, y: int, chains: Chains, thirds: Thirds, out: np.nd
         slot = graph.indptr[v + 1] - 1
         while graph.indices[unsigned(slot)] > y:
             z = graph.indices[unsigned(slot)]
-            edges, others = signed(thirds.edges[z]), signed(thirds.count[z]) - 1
+            edges, others = signed(thirds.edges[z]), signed(thirds.listed[z]) - 1
             credit_end(out, row_of(out, v), signed(3), 2 * edges, edges * (edges - 1), others)
             slot -= 1
         entry = chains.earlier[entry]
@@ -122,11 +122,11 @@ def count_triples(
             found, is_shared = _count_thirds(graph, y, chains, thirds), False
             for third in range(found):
                 z = signed(thirds.reached[third])
-                if thirds.count[z] > 1:
-                    thirds.edges[z] = _credit_triple(graph, x, y, z, signed(thirds.count[z]), out)
+                if thirds.listed[z] > 1:
+                    thirds.edges[z] = _credit_triple(graph, x, y, z, signed(thirds.listed[z]), out)
                     is_shared = True
             if is_shared and len(out) > 1:
                 _credit_light(graph, y, chains, thirds, out)
             for third in range(found):
-                thirds.count[thirds.reached[third]] = 0
+                thirds.listed[thirds.reached[third]] = 0
             chains.latest[y] = 0

@@ -11,12 +11,13 @@ from pyspark.sql import DataFrame
 from motif_lib.engines.engine import Engine
 from motif_lib.engines.messages.groups import SpreadGroups, read_groups
 from motif_lib.engines.messages.packing import Inbox, Message
+from motif_lib.engines.messages.topics import Topic
+from motif_lib.engines.messages.totals import add_totals, totals_message
 from motif_lib.engines.threads import Threads
 from motif_lib.graph.columns import Columns, combined
 from motif_lib.graph.groups import Groups
 from motif_lib.methods.exact.family import Request
 from motif_lib.methods.exact.profile import exact_profile, with_keys
-from motif_lib.methods.exact.rounds.topics import Topic, add_totals, totals_message
 from motif_lib.methods.groups.counting import (
     Counts,
     GroupProfile,

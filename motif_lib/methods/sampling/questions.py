@@ -11,20 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from motif_lib.engines.messages.encoding import Arrays
 from motif_lib.engines.messages.graph import Shard, read_shard
 from motif_lib.engines.messages.layout import Layout, arc_keys, range_of
-from motif_lib.engines.messages.packing import Arrays, Inbox, Message, route
+from motif_lib.engines.messages.packing import Inbox, Message, route
+from motif_lib.engines.messages.topics import Topic
 from motif_lib.kernels.sampling import CENTERED, FORK, FOUR_PATH, THREE_PATH
 
 _ARCS_PER_TURN = 2**18
-
-
-class Topic(IntEnum):
-    SHARD = auto()
-    ABOVE = auto()
-    TRANSCRIPT = auto()  # a batch's earlier answers, which a shard only hands back
-    QUESTION = auto()
-    ANSWER = auto()
 
 
 class Ask(IntEnum):
@@ -47,7 +41,7 @@ def measure(inbox: Inbox, layout: Layout) -> Iterator[Message]:
     shard = read_shard(inbox, layout)
     reach = (layout.degrees.of(shard.heads) - 1).sum()
     steps = layout.degrees.of(shard.vertices) @ np.diff(shard.upward().indptr)
-    yield Message(inbox.number, 0, [np.array([len(shard.heads), reach, steps])])
+    yield Message(inbox.number, Topic.TOTALS, [np.array([len(shard.heads), reach, steps])])
 
 
 def send_shard(inbox: Inbox, offsets: ShardOffsets, centered: bool) -> Iterator[Message]:
@@ -137,7 +131,9 @@ class _Answerer:
 
 def weigh(inbox: Inbox, offsets: ShardOffsets, kinds: Sequence[int]) -> Iterator[Message]:
     shard = _Answerer(inbox, offsets)
-    yield Message(inbox.number, 0, [np.array([shard.cumulative(k)[-1:].sum() for k in kinds])])
+    yield Message(
+        inbox.number, Topic.TOTALS, [np.array([shard.cumulative(k)[-1:].sum() for k in kinds])]
+    )
 
 
 def answer(inbox: Inbox, offsets: ShardOffsets) -> Iterator[Message]:

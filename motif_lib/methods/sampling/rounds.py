@@ -13,12 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from motif_lib.engines.messages.encoding import Arrays
 from motif_lib.engines.messages.graph import ShardedGraph
 from motif_lib.engines.messages.layout import arc_keys, range_of
-from motif_lib.engines.messages.packing import Arrays, Inbox, Message, route
+from motif_lib.engines.messages.packing import Inbox, Message, route
+from motif_lib.engines.messages.topics import Topic
 from motif_lib.kernels.sampling import CENTERED, FORK, FOUR_PATH
 from motif_lib.methods.sampling import questions
-from motif_lib.methods.sampling.questions import Ask, ShardOffsets, Topic
+from motif_lib.methods.sampling.questions import Ask, ShardOffsets
 from motif_lib.methods.sampling.samplers import SampledGraph, Sampler, SeedKey
 from motif_lib.methods.sampling.tasks import BLOCK, uniforms_of
 

@@ -9,15 +9,17 @@ from pyspark.sql import functions as F
 
 from motif_lib.catalog.temporal import PLACES, TEMPORAL
 from motif_lib.engines.messages.cleaning import bucket_of
-from motif_lib.engines.messages.packing import Arrays, Inbox, Message, route
+from motif_lib.engines.messages.encoding import Arrays
+from motif_lib.engines.messages.packing import Inbox, Message, route
 from motif_lib.engines.messages.rounds import Rounds
+from motif_lib.engines.messages.topics import Topic
+from motif_lib.engines.messages.totals import add_totals, totals_message
 from motif_lib.graph.checksum import hash_rows
 from motif_lib.graph.columns import combined, field_of, hash_values, number_values, taken
 from motif_lib.graph.frames import EdgeFrame
 from motif_lib.graph.ids import INTEGER, integers
 from motif_lib.graph.times import Clock
 from motif_lib.kernels.windows import windows_of
-from motif_lib.methods.exact.rounds.topics import Topic, add_totals, totals_message
 from motif_lib.methods.temporal.census import Counts, count_slice, slices_of
 from motif_lib.methods.temporal.slices import Slicing
 from motif_lib.methods.temporal.tables import Found, Sums, by_motif, table_of, totals_of
@@ -25,8 +27,7 @@ from motif_lib.methods.temporal.ties import Ties, ties_of
 from motif_lib.spark.arrow import arrow_schema
 from motif_lib.spark.session import step
 
-# The topics of a table's rows, after that of the totals.
-_TOPICS = {"groups": 100, "vertices": 101}
+_TOPICS = {"groups": Topic.GROUP_SUMS, "vertices": Topic.VERTEX_SUMS}
 _WIDTHS = {"groups": len(TEMPORAL), "vertices": len(PLACES)}
 _ARCS_PER_ROW = 64  # what a row of a table costs a task
 

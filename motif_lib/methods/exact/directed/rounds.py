@@ -8,14 +8,17 @@ import pyarrow as pa
 from motif_lib.engines.messages.graph import Shard, ShardedGraph, read_shard
 from motif_lib.engines.messages.layout import Layout
 from motif_lib.engines.messages.packing import Inbox, Message, route
+from motif_lib.engines.messages.topics import Topic
+from motif_lib.engines.messages.totals import add_totals, totals_message
+from motif_lib.engines.messages.waves import through_tiles
 from motif_lib.errors import MotifError
 from motif_lib.graph.ids import distinct_values
 from motif_lib.kernels import tiles as tile_kernels
 from motif_lib.methods.exact.directed import equations
 from motif_lib.methods.exact.directed.equations import SUMS, TRIANGLE, WALKS
 from motif_lib.methods.exact.family import Profile, Request
-from motif_lib.methods.exact.rounds import lists, solving, tiles
-from motif_lib.methods.exact.rounds.topics import Topic, add_totals, sum_by, totals_message
+from motif_lib.methods.exact.rounds import lists, solving
+from motif_lib.methods.exact.rounds.credits import sum_by
 
 # In a list for a tile, a neighbour's lowest two bits hold the state of its edge.
 _SPREAD = 4
@@ -30,26 +33,21 @@ def profile(graph: ShardedGraph, request: Request) -> Profile:
         raise MotifError(
             f"the graphframes engine counts directed graphs of at most {_MOST_VERTICES:,} vertices"
         )
-    rounds, layout, shards, per_vertex = (
-        graph.rounds,
-        graph.layout,
-        graph.shards,
-        request.per_vertex,
-    )
-    count = len(layout.shards)
+    rounds, layout, shards = graph.rounds, graph.layout, graph.shards
+    count, per_vertex = len(layout.shards), request.per_vertex
     shard_bytes = int((_BYTES_PER_ARC + graph.clean.source.id_bytes) * layout.shards.most_arcs)
 
-    mail, tile_bytes = shards.send(_send_lists, layout), lists.most_tile_bytes(layout)
-    gathered = rounds.aggregate("gather neighbour lists", layout.grid.tiles, tile_bytes, mail)
-    mails = [
-        gathered.send(_count_triangles, layout, per_vertex),
-        shards.send(_send_degrees, layout),
-    ]
+    mails = [shards.send(_send_degrees, layout)]
     if per_vertex:
         mails += [shards.send(solving.send_own_lists, layout), graph.send_ids(Topic.IDS)]
-    # Every tile may credit a vertex, so these are read as a stream.
-    credited = rounds.gather("count the triangles by their arcs", count, *mails)
-    gathered.release()
+    with through_tiles(
+        graph,
+        "gather neighbour lists",
+        lambda wave: shards.send(_send_lists, wave),
+        lambda gathered, wave: gathered.send(_count_triangles, wave, per_vertex),
+    ) as answers:
+        # Every tile may credit a vertex, so these are read as a stream.
+        credited = rounds.gather("count the triangles by their arcs", count, *answers, *mails)
     found = rounds.collect("add up the counts", credited.send(_send_totals, layout))
     counts = equations.triad_census(add_totals(message.arrays for message in found))
     if not per_vertex:
@@ -82,6 +80,8 @@ def _read_credits(inbox: Inbox, layout: Layout) -> np.ndarray:
 
 
 def _send_lists(inbox: Inbox, layout: Layout) -> Iterator[Message]:
+    if not layout.has_senders(inbox.number):
+        return
     edges, grid = read_shard(inbox, layout).upward(), layout.grid
     yield from lists.closing_edges(edges, grid, edges.states)
     marked = edges._replace(indices=edges.indices * np.uint32(_SPREAD) | edges.states)
@@ -89,11 +89,13 @@ def _send_lists(inbox: Inbox, layout: Layout) -> Iterator[Message]:
 
 
 def _count_triangles(inbox: Inbox, layout: Layout, per_vertex: bool) -> Iterator[Message]:
-    tile, totals = tiles.Tile.of(inbox, layout), np.zeros(3**3, np.int64)
-    _, edges, weights = tiles.read_edges(inbox, tile)
+    tile, totals = lists.Tile.of(inbox, layout), np.zeros(3**3, np.int64)
+    _, edges, weights = lists.read_closing_edges(inbox, tile)
+    if weights is None:
+        return
     columns = equations.triangle_columns() - WALKS
-    batches = tiles.batches(inbox.read(Topic.LISTS), layout.grid.most_arcs // 4)
-    for groups, _, _ in batches if weights else ():
+    batches = lists.batches(lists.read_lists(inbox), layout.grid.most_arcs // 4)
+    for groups, _, _ in batches:
         stop = np.cumsum(groups.listed_counts, dtype=np.int64)
         numbered = groups._replace(receivers=groups.receivers // np.uint32(_SPREAD))
         hops = tile_kernels.by_receiver(numbered, np.ones(len(stop), np.bool_), len(tile.row))
@@ -104,7 +106,7 @@ def _count_triangles(inbox: Inbox, layout: Layout, per_vertex: bool) -> Iterator
         ]
         credits = np.zeros((len(ranks) * per_vertex, SUMS - WALKS), np.int32)
         totals += tile_kernels.close_directed_wedges(
-            wedges, groups.receivers, edges, weights[0], columns, credits
+            wedges, groups.receivers, edges, weights, columns, credits
         )
         # A vertex can be a sender, in the column and in the row.
         cuts = [len(stop), len(stop) + len(tile.column)]

@@ -6,15 +6,18 @@ its highest, which then credits the others, so that a hub does not cost the squa
 """
 
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 
 import pyarrow as pa
 
 from motif_lib.engines.messages.graph import ShardedGraph
 from motif_lib.engines.messages.rounds import Inboxes, Mail
+from motif_lib.engines.messages.topics import Topic
+from motif_lib.engines.messages.totals import add_totals
+from motif_lib.engines.messages.waves import through_tiles
 from motif_lib.methods.exact import equations
 from motif_lib.methods.exact.family import Profile, Request
 from motif_lib.methods.exact.rounds import lists, roots, solving, tiles
-from motif_lib.methods.exact.rounds.topics import Topic, add_totals
 from motif_lib.table import Table
 
 _BYTES_PER_CREDIT = 64
@@ -22,19 +25,21 @@ _BYTES_PER_CREDIT = 64
 
 def profile(graph: ShardedGraph, request: Request) -> Profile:
     rounds, layout, shards, wanted = graph.rounds, graph.layout, graph.shards, request.passes
-    grid, shard_count, tile_bytes = layout.grid, len(layout.shards), lists.most_tile_bytes(layout)
+    shard_count = len(layout.shards)
     shard_bytes = int((_BYTES_PER_CREDIT + graph.clean.source.id_bytes) * layout.shards.most_arcs)
 
     # Lines 2 and 6: gather the neighbour lists, which the two-hop histograms are made of too.
-    mail = shards.send(lists.send_lists, layout, wanted)
-    gathered = rounds.aggregate("gather neighbour lists", grid.tiles, tile_bytes, mail)
-
     # Lines 3, 4, 7 and 8: find each edge's triangles, and the cycles of equation (15). Each vertex
     # learns which of its higher neighbours are joined.
-    mail = gathered.send(tiles.count_triangles_and_cycles, layout, wanted)
-    own = shards.send(roots.send_own_edges, layout)
-    triangles = rounds.gather("count triangles and two-hop histograms", shard_count, own, mail)
-    gathered.release()
+    with through_tiles(
+        graph,
+        "gather neighbour lists",
+        lambda wave: shards.send(lists.send_lists, wave, wanted),
+        lambda gathered, wave: gathered.send(tiles.count_triangles_and_cycles, wave, wanted),
+    ) as answers:
+        own = shards.send(roots.send_own_edges, layout)
+        step = "count triangles and two-hop histograms"
+        triangles = rounds.gather(step, shard_count, own, *answers)
 
     # Lines 5 and 9: count 4-cliques, and gather the edge pivots of equations (12) and (13).
     mails = [triangles.send(roots.send_pivots, layout, wanted)]
@@ -49,26 +54,32 @@ def profile(graph: ShardedGraph, request: Request) -> Profile:
     totals = add_totals(message.arrays for message in found)
 
     # In place of equation (14): the triangles again, now that their edges have counts.
-    rims: list[Mail] = []
+    rounds_of_rims: AbstractContextManager[list[Mail]] = nullcontext([])
     if wanted.rims:
-        mail = triangles.send(roots.send_rim_lists, layout)
-        gathered = rounds.aggregate("gather lists for diamond rims", grid.tiles, tile_bytes, mail)
-        rims = [gathered.send(tiles.count_rims, layout, wanted)]
+        rounds_of_rims = through_tiles(
+            graph,
+            "gather lists for diamond rims",
+            lambda wave: triangles.send(roots.send_rim_lists, wave),
+            lambda gathered, wave: gathered.send(tiles.count_rims, wave, wanted),
+        )
 
     # Line 10 again, for each vertex and each edge.
     tables = {}
-    if request.per_vertex:
-        sums = pivots
-        if wanted.second_pivots:
-            mail = pivots.send(solving.send_second_pivots, layout)
-            most = shard_bytes * (grid.blocks // 8 + 1)  # every tile may credit a vertex
-            sums = rounds.aggregate("gather second pivots and rims", shard_count, most, mail, *rims)
-        tables["vertices"] = _vertex_table(graph, sums, totals, request)
-    if request.per_edge:
-        mails = [triangles.send(roots.send_edge_counts, layout, wanted), *rims]
-        mails.append(pivots.send(solving.send_ends, layout))
-        sums = rounds.gather("gather each edge's counts", shard_count, *mails)
-        tables["edges"] = _edge_table(graph, sums, request)
+    with rounds_of_rims as rims:
+        if request.per_vertex:
+            sums = pivots
+            if wanted.second_pivots:
+                mail = pivots.send(solving.send_second_pivots, layout)
+                most = shard_bytes * (layout.grid.blocks // 8 + 1)  # every tile may credit a vertex
+                sums = rounds.aggregate(
+                    "gather second pivots and rims", shard_count, most, mail, *rims
+                )
+            tables["vertices"] = _vertex_table(graph, sums, totals, request)
+        if request.per_edge:
+            mails = [triangles.send(roots.send_edge_counts, layout, wanted), *rims]
+            mails.append(pivots.send(solving.send_ends, layout))
+            sums = rounds.gather("gather each edge's counts", shard_count, *mails)
+            tables["edges"] = _edge_table(graph, sums, request)
     return Profile(equations.global_counts(totals, request), tables)
 
 

@@ -8,23 +8,23 @@ import numpy as np
 from motif_lib.engines.messages.graph import Shard, read_shard
 from motif_lib.engines.messages.layout import Layout, arc_keys, range_of
 from motif_lib.engines.messages.packing import Inbox, Message
+from motif_lib.engines.messages.topics import Topic
+from motif_lib.engines.messages.totals import add_totals, totals_message
 from motif_lib.graph.ids import distinct_values
 from motif_lib.kernels.listing import Scratch
 from motif_lib.kernels.roots import Answers, RootCounts, count_at_roots
 from motif_lib.methods.exact.passes import Passes
 from motif_lib.methods.exact.pivots import pivot_terms
 from motif_lib.methods.exact.rounds import lists
-from motif_lib.methods.exact.rounds.topics import (
+from motif_lib.methods.exact.rounds.credits import (
     Columns,
-    Topic,
-    add_totals,
     credit_edges,
     credit_vertices,
     read_edge_credits,
     read_vertex_credits,
     sum_by,
-    totals_message,
 )
+from motif_lib.methods.exact.rounds.tiles import TriangleMessage
 
 
 def send_own_edges(inbox: Inbox, layout: Layout) -> Iterator[Message]:
@@ -38,11 +38,15 @@ class Roots:
         self.layout, self.edges = layout, Shard.unpacked(inbox.read_one(Topic.SHARD))
         self.keys = arc_keys(self.edges.tails, self.edges.heads)
         self.credits = read_edge_credits(inbox, self.keys, ["triangle", *credits])
-        cursor, chunks, size = np.full(layout.grid.tiles, -1), [np.zeros(0, np.uint8)], 0
-        for (tile, first_bit), bits in inbox.read(Topic.TRIANGLES):
-            cursor[tile] = 8 * size + first_bit
-            chunks.append(bits)
-            size += len(bits)
+        cursor, chunks, size = (
+            np.full(layout.grid.tile(layout.grid.blocks, 0), -1),
+            [np.zeros(0, np.uint8)],
+            0,
+        )
+        for answer in map(TriangleMessage._make, inbox.read(Topic.TRIANGLES)):
+            cursor[answer.tile] = 8 * size + answer.first_bit
+            chunks.append(answer.bits)
+            size += len(answer.bits)
         blocks = range_of(layout.grid.bounds, self.edges.heads).astype(np.int32)
         self._answers = Answers(np.concatenate(chunks), cursor, blocks)
 
@@ -110,6 +114,8 @@ def send_pivots(inbox: Inbox, layout: Layout, wanted: Passes) -> Iterator[Messag
 
 def send_rim_lists(inbox: Inbox, layout: Layout) -> Iterator[Message]:
     """The lists again, but only of edges on a triangle; and each edge's other triangles."""
+    if not layout.has_senders(inbox.number):
+        return
     roots = Roots(inbox, layout)
     edges, triangles = roots.edges, roots.count(cliques=False).triangles
     others = triangles[triangles > 1] - 1

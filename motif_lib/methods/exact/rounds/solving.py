@@ -9,20 +9,19 @@ import pyarrow.compute as pc
 from motif_lib.engines.messages.graph import Shard, read_shard
 from motif_lib.engines.messages.layout import Layout, arc_keys
 from motif_lib.engines.messages.packing import Inbox, Message, route
+from motif_lib.engines.messages.topics import Topic
+from motif_lib.engines.messages.totals import add_totals, totals_message
 from motif_lib.graph.ids import distinct_values
 from motif_lib.methods.exact import equations
 from motif_lib.methods.exact.family import Request
 from motif_lib.methods.exact.pivots import END_COLUMNS, PIVOT_SUMS, SECOND_PIVOT_SUMS, vertex_totals
-from motif_lib.methods.exact.rounds.topics import (
+from motif_lib.methods.exact.rounds.credits import (
     Columns,
-    Topic,
-    add_totals,
     credit_own_vertices,
     credit_vertices,
     read_edge_credits,
     read_vertex_credits,
     sum_by,
-    totals_message,
 )
 
 _FOUND = ("cycle4", "clique4", "diamond_rim")

@@ -1,64 +1,56 @@
 """What a tile counts in the lists that it gathered. ``kernels/tiles.py`` has the terms."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from motif_lib.engines.messages.layout import Layout, arc_ends, arc_keys
-from motif_lib.engines.messages.packing import Arrays, Inbox, Message
+from motif_lib.engines.messages.layout import Layout, arc_keys
+from motif_lib.engines.messages.packing import Inbox, Message
+from motif_lib.engines.messages.topics import Topic
+from motif_lib.engines.messages.totals import totals_message
 from motif_lib.kernels import tiles
 from motif_lib.kernels.cycles import Hops
 from motif_lib.kernels.tiles import Closed, Groups, TileEdges, Transposed, Wedges
 from motif_lib.methods.exact import passes
 from motif_lib.methods.exact.passes import Passes
-from motif_lib.methods.exact.rounds.topics import (
-    Topic,
-    credit_edges,
-    credit_vertices,
-    sum_by,
-    totals_message,
+from motif_lib.methods.exact.rounds.credits import credit_edges, credit_vertices, sum_by
+from motif_lib.methods.exact.rounds.lists import (
+    ListMessage,
+    Lists,
+    Tile,
+    batches,
+    read_closing_edges,
+    read_lists,
 )
 
 _NONE = np.zeros(0, np.int64)
 
 
-class Tile(NamedTuple):
-    number: int
-    row: range
-    column: range
-    layout: Layout
+class TriangleMessage(NamedTuple):
+    """A bit for each wedge that one shard sent to one tile, set if an edge closes it."""
 
-    @staticmethod
-    def of(inbox: Inbox, layout: Layout) -> "Tile":
-        row, column = map(layout.grid.block, layout.grid.place_of(inbox.number))
-        return Tile(inbox.number, row, column, layout)
-
-
-class Lists(NamedTuple):
-    """The groups of several messages. Those from ``shards[i]`` are ``bounds[i]:bounds[i + 1]``."""
-
-    groups: Groups
-    shards: list[int]
-    bounds: np.ndarray
+    tile: np.ndarray  # one value
+    first_bit: np.ndarray  # one value, since the shard's first wedge may lie within a byte
+    bits: np.ndarray
 
 
 def count_triangles_and_cycles(inbox: Inbox, layout: Layout, wanted: Passes) -> Iterator[Message]:
     tile = Tile.of(inbox, layout)
     # Only a tile of two hubs is told this. Its lists may not fit memory, and need not.
     hub_paths = sum(int(count[0]) for (count,) in inbox.read(Topic.PATH_COUNT))
-    keys, edges, _ = read_edges(inbox, tile)
-    messages: Iterable[Arrays] = inbox.read(Topic.LISTS)
+    closing = read_closing_edges(inbox, tile)
+    messages: Iterable[ListMessage] = read_lists(inbox)
     if wanted.cycles and not hub_paths and (messages := list(messages)):
-        yield from _count_cycles(tile, _joined(messages).groups, wanted)
+        yield from _count_cycles(tile, Lists.of(messages).groups, wanted)
 
-    triangles = np.zeros(len(keys), np.int64)
+    triangles = np.zeros(len(closing.keys), np.int64)
     for lists in batches(messages, layout.grid.most_arcs):
-        yield from _find_triangles(tile, lists, edges, triangles)
+        yield from _find_triangles(tile, lists, closing.lists, triangles)
         if wanted.cycles and hub_paths:
             yield from _credit_hub_cycles(tile, lists.groups, hub_paths, wanted)
-    yield from credit_edges(layout.shards, keys, triangle=triangles)
+    yield from credit_edges(layout.shards, closing.keys, triangle=triangles)
 
     if wanted.cycles and hub_paths:
         cycles = hub_paths * (hub_paths - 1) // 2
@@ -71,49 +63,21 @@ def count_triangles_and_cycles(inbox: Inbox, layout: Layout, wanted: Passes) -> 
 def count_rims(inbox: Inbox, layout: Layout, wanted: Passes) -> Iterator[Message]:
     """The diamonds that a triangle makes with the others on the edge opposite its root."""
     tile = Tile.of(inbox, layout)
-    _, edges, weights = read_edges(inbox, tile)
-    for groups, _, _ in batches(inbox.read(Topic.LISTS), layout.grid.most_arcs) if weights else ():
+    closing = read_closing_edges(inbox, tile)
+    if closing.weights is None:
+        return
+    for lists in batches(read_lists(inbox), layout.grid.most_arcs):
+        groups = lists.groups
         wedges = _wedges(tile, groups)
         hops = wedges.by_receiver
         per_entry, per_listed = (np.zeros(len(x), np.int64) for x in (hops.group, groups.listed))
         out = Closed(np.zeros(0, np.uint8), _NONE, per_entry, per_listed)
-        tiles.close_wedges(wedges, edges, _NONE, weights[0], out)
+        tiles.close_wedges(wedges, closing.lists, _NONE, closing.weights, out)
         if wanted.per_vertex:
             per_root = sum_by(hops.group, per_entry, len(groups.senders))
             yield from credit_vertices(layout.shards, groups.senders, diamond_rim=per_root)
         if wanted.per_edge:
             yield from _credit_hops(tile, groups, hops, "diamond_rim", per_entry, per_listed)
-
-
-def read_edges(inbox: Inbox, tile: Tile) -> tuple[np.ndarray, TileEdges, list[np.ndarray]]:
-    """Their keys, their lists and any weights, all in order of the higher end."""
-    columns = [np.concatenate(column) for column in zip(*inbox.read(Topic.CLOSING_EDGES))]
-    low, high, *weights = columns or [np.zeros(0, np.uint32)] * 2
-    high, order = arc_ends(np.sort(arc_keys(high, np.arange(len(high)))))
-    start = np.r_[0, np.cumsum(np.bincount(high - tile.row.start, minlength=len(tile.row)))]
-    edges = TileEdges(start, low[order] - np.uint32(tile.column.start), len(tile.column))
-    return arc_keys(low[order], high), edges, [each[order] for each in weights]
-
-
-def _joined(messages: Sequence[Arrays]) -> Lists:
-    headers, steps, *rest = zip(*messages)
-    senders = [np.cumsum(s, dtype=np.uint32) + np.uint32(h[1]) for h, s in zip(headers, steps)]
-    groups = Groups(*map(np.concatenate, [senders, *rest]))
-    return Lists(groups, [int(h[0]) for h in headers], np.cumsum([0, *map(len, steps)]))
-
-
-def batches(messages: Iterable[Arrays], most_arcs: int) -> Iterator[Lists]:
-    """As many messages at a time as leave room for a bit for each of their wedges."""
-    waiting, size = [], 0
-    for message in messages:
-        _, _, receiver_counts, listed_counts, _, listed = message
-        waiting.append(message)
-        size += len(listed) + int(receiver_counts.astype(np.int64) @ listed_counts) // 64
-        if size > 2 * most_arcs:
-            yield _joined(waiting)
-            waiting, size = [], 0
-    if waiting:
-        yield _joined(waiting)
 
 
 def _wedges(tile: Tile, groups: Groups) -> Wedges:
@@ -133,7 +97,8 @@ def _find_triangles(
     tiles.close_wedges(wedges, edges, first_bit, _NONE, Closed(bits, per_edge, _NONE, _NONE))
     for shard, (start, stop) in zip(lists.shards, pairwise(first_bit[lists.bounds].tolist())):
         if start < stop and (answer := bits[start >> 3 : stop + 7 >> 3]).any():
-            yield Message(shard, Topic.TRIANGLES, [np.array([tile.number, start & 7]), answer])
+            message = TriangleMessage(np.array([tile.number]), np.array([start & 7]), answer)
+            yield Message(shard, Topic.TRIANGLES, message)
 
 
 def _count_cycles(tile: Tile, groups: Groups, wanted: Passes) -> Iterator[Message]:

@@ -1,36 +1,17 @@
-"""What the messages of an exact profile are about, and the counts that they credit to others."""
+"""Credits: counts that one task has found, and sends to the shard of their vertex or edge."""
 
-import json
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from enum import IntEnum, auto
 
 import numpy as np
 
+from motif_lib.engines.messages.encoding import Arrays
 from motif_lib.engines.messages.layout import Shards
-from motif_lib.engines.messages.packing import Arrays, Inbox, Message, route
+from motif_lib.engines.messages.packing import Inbox, Message, route
+from motif_lib.engines.messages.topics import Topic
 from motif_lib.kernels.pivots import add_at
 from motif_lib.methods.exact.pivots import PIVOT_SUMS, SECOND_PIVOT_SUMS
 
 Columns = dict[str, np.ndarray]
-
-
-class Topic(IntEnum):
-    """In the order in which an inbox is read."""
-
-    # For a tile
-    PATH_COUNT = auto()
-    CLOSING_EDGES = auto()
-    LISTS = auto()
-    # For a shard
-    SHARD = auto()
-    IDS = auto()
-    EDGE_CREDITS = auto()
-    TRIANGLES = auto()
-    VERTEX_CREDITS = auto()
-    ENDS = auto()
-    GROUPS = auto()
-    TOTALS = auto()
 
 
 _COLUMNS = (*PIVOT_SUMS, *SECOND_PIVOT_SUMS, "triangle", "cycle4", "clique4", "diamond_rim")
@@ -90,15 +71,3 @@ def sum_by(places: np.ndarray, values: np.ndarray, length: int) -> np.ndarray:
     sums = np.zeros(length, np.int64)
     add_at(sums, places, values)
     return sums
-
-
-def totals_message(shard: int, totals: Mapping[str, int]) -> Message:
-    """As text, since a total can pass 64 bits."""
-    return Message(shard, Topic.TOTALS, [np.frombuffer(json.dumps(totals).encode(), np.uint8)])
-
-
-def add_totals(messages: Iterable[Arrays]) -> Counter[str]:
-    totals: Counter[str] = Counter()
-    for (text,) in messages:
-        totals.update(json.loads(text.tobytes()))
-    return totals

@@ -1,0 +1,24 @@
+"""Every class of result. Once they are all imported, ``Result`` can pick the right one."""
+
+from motif_lib.result.analysis import CompareResult, FitResult, GenerateResult
+from motif_lib.result.base import Result
+from motif_lib.result.counting import InfoResult, ProfileResult, SketchResult
+from motif_lib.result.finding import FindResult
+from motif_lib.result.sampling import PlanResult, SampleResult
+from motif_lib.result.significance import SignificanceResult
+from motif_lib.result.temporal import TemporalResult
+
+__all__ = [
+    "CompareResult",
+    "FindResult",
+    "FitResult",
+    "GenerateResult",
+    "InfoResult",
+    "PlanResult",
+    "ProfileResult",
+    "Result",
+    "SampleResult",
+    "SignificanceResult",
+    "SketchResult",
+    "TemporalResult",
+]
