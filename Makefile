@@ -6,8 +6,10 @@ SPARK ?= 4
 EXTRAS ?=
 # NumPy 1.23 has wheels for Python 3.10 and 3.11 only.
 OLDEST_PYTHON ?= $(PYTHON)
-# A folder of real graphs for the benchmarks, and which benchmarks to run.
-GRAPHS ?= $(wildcard ../shared/graphs)
+# The public graphs for the tests and the benchmarks. docs/architecture.md lists them.
+export MOTIF_DATA ?= ../shared
+# Another folder of graphs for the benchmarks, and which benchmarks to run.
+GRAPHS ?= $(wildcard $(MOTIF_DATA)/graphs)
 SUITES ?=
 # Peers that you have built, as in PEERS="--escape count_five". python -m benchmarks -h lists them.
 PEERS ?=

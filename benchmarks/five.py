@@ -1,5 +1,6 @@
 """Exact 5-vertex counts beside SCOPE, ESCAPE, EVOKE and ORCA; their growth; and sampling."""
 
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -24,6 +25,7 @@ from motif_lib.catalog.motifs import connected_motifs
 
 # Beyond these sizes they take many minutes.
 MOST_EDGES = {"ORCA": 100_000, "EVOKE": 500_000, "ESCAPE": 500_000}
+SHARED_NEIGHBOURS = 10**4, 10**5, 5 * 10**5, 10**6
 
 
 def evoke(n: int, pairs: np.ndarray) -> tuple[float, np.ndarray]:
@@ -86,6 +88,16 @@ def growth(path: Path) -> None:
     row(label(path), graph.stats.edges, counts["triangle"], *figures, sampling)
 
 
+def shared_hubs(hubs: int, keep: float, per_vertex: bool) -> None:
+    def seconds(n: int) -> float:
+        edges = np.argwhere(np.random.default_rng(1).random((hubs, n)) < keep) + np.array([0, hubs])
+        graph = ml.load_graph(edges)
+        return timed(lambda: ml.profile(graph, size=5, per_vertex=per_vertex), 3)[0]
+
+    counts = "Per vertex" if per_vertex else "Global"
+    row(f"K({hubs}, n)", f"{keep:.0%}", counts, *map(seconds, SHARED_NEIGHBOURS))
+
+
 def run(inputs: Inputs) -> None:
     for per_vertex in (False, True):
         ml.profile([(0, 1)], size=5, per_vertex=per_vertex, non_induced=not per_vertex)  # compile
@@ -100,3 +112,8 @@ def run(inputs: Inputs) -> None:
     heading("Whole processes", ["Graph", "Edges", "Triangles", *exact, "Sampling to 5% (s)"])
     for path in (*map(rmat_file, (13, 15, 17)), tripartite_file()):
         growth(path)
+
+    sizes = (f"n = {n:,} (s)" for n in SHARED_NEIGHBOURS)
+    heading("Hubs that share their neighbours", ["Graph", "Edges kept", "Counts", *sizes])
+    for case in product((3, 10), (1, 0.9), (False, True)):
+        shared_hubs(*case)

@@ -78,9 +78,9 @@ class Table:
     def to_numpy(self) -> np.ndarray:
         """A column for each of ``columns``: plain numbers if all are exact so, and else objects."""
         columns = list(map(plain_values, self.to_arrow().columns))
-        kinds = {column.dtype.kind for column in columns}
+        codes = {column.dtype.kind for column in columns}
         exact = (np.abs(c).max(initial=0) <= 2**53 for c in columns if c.dtype.kind == "i")
-        is_plain = kinds == {"i"} or (kinds <= {"i", "f"} and all(exact))
+        is_plain = codes == {"i"} or (codes <= {"i", "f"} and all(exact))
         return np.column_stack(columns if is_plain else [c.astype(object) for c in columns])
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> np.ndarray:
@@ -201,7 +201,7 @@ def head(table: Table, count: int) -> list[dict[str, Any]]:
     if is_in_memory(table):
         return table.to_arrow()[:count].to_pylist()
     # Unlike a limit, this runs no more tasks than it needs. It gives instants in the local zone.
-    instants = {name for name, kind in table._data.dtypes if kind == "timestamp"}
+    instants = {name for name, dtype in table._data.dtypes if dtype == "timestamp"}
     return [
         {
             n: v.astimezone(timezone.utc) if v and n in instants else v

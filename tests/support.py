@@ -27,14 +27,32 @@ from motif_lib.spark.jars import local_jars
 from tests import brute
 
 ROOT = Path(__file__).parent.parent
-SHARED = ROOT.parent / "shared"
+DATA = (ROOT / os.environ.get("MOTIF_DATA", "../shared")).resolve()
 BIN = Path(sys.executable).parent
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference data is absent")
 # For a test with many cases, or large ones: `make test` runs it on the local engine alone.
 slow_on_spark = pytest.mark.parametrize(
     "engine", ["local", pytest.param("broadcast", marks=pytest.mark.integration)], indirect=True
 )
-REFERENCE = json.loads((SHARED / "reference/counts.json").read_text()) if SHARED.is_dir() else {}
+
+
+def data(name):
+    """A file or a folder of the data folder. Without it, the test is skipped."""
+    if not (DATA / name).exists():
+        pytest.skip(f"{name} is not in the folder MOTIF_DATA")
+    return DATA / name
+
+
+def needs_data(*names):
+    missing = [name for name in names if not (DATA / name).exists()]
+    return pytest.mark.skipif(bool(missing), reason=f"{missing} is not in the folder MOTIF_DATA")
+
+
+def reference_json(name):
+    path = DATA / "reference" / name
+    return json.loads(path.read_text()) if path.exists() else {}
+
+
+REFERENCE = reference_json("counts.json")
 
 
 def slow(*cases):
@@ -43,14 +61,14 @@ def slow(*cases):
 
 
 def reference_rows(name):
-    if not SHARED.is_dir():
+    if not (DATA / "reference" / name).exists():
         return []
-    with open(SHARED / "reference" / name) as file:
+    with open(DATA / "reference" / name) as file:
         return list(csv.DictReader(file, delimiter="\t"))
 
 
 def real(name):
-    return str(SHARED / "graphs" / name)
+    return str(data(f"graphs/{name}"))
 
 
 def real_networkx(name):
@@ -197,8 +215,8 @@ def write_examples_files(folder):
     edges.sample(frac=1, random_state=1).assign(sent=sent).to_csv(
         folder / "messages.csv", index=False
     )
-    if SHARED.is_dir():
-        shutil.copytree(SHARED / "attributed/MUTAG", folder / "MUTAG")
+    if (DATA / "attributed/MUTAG").is_dir():
+        shutil.copytree(DATA / "attributed/MUTAG", folder / "MUTAG")
         return
     # In its place, twenty molecules of one bond each.
     (folder / "MUTAG").mkdir()

@@ -10,7 +10,7 @@ from docs.write_reference import PAGE, reference
 from motif_lib.cli import main
 from motif_lib.cli.commands import COMMANDS
 from tests.integration.run_page import blocks
-from tests.support import ROOT, needs_shared, write_examples_files
+from tests.support import ROOT, needs_data, write_examples_files
 
 PAGES = sorted(ROOT.glob("docs/*.md"))
 each_page = pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def test_the_example_of_each_command(name, folder, capsys):
     assert capsys.readouterr().out
 
 
-@needs_shared
+@needs_data("attributed/MUTAG")
 def test_the_molecules_are_classified_far_better_than_by_their_commonest_label(folder):
     (code,) = (text for _, text in blocks(ROOT / "docs/groups.md") if "MUTAG" in text)
     exec(code, names := {})

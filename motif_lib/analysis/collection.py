@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
+from motif_lib.analysis.counter import MotifCounter
 from motif_lib.analysis.structure import has_sides
-from motif_lib.analysis.vectors import MotifCounter, MotifVector
+from motif_lib.analysis.vectors import MotifVector
 from motif_lib.engines.engine import Engine
 from motif_lib.engines.runner import Workload
 from motif_lib.errors import MotifError

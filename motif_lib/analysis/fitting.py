@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from motif_lib.analysis.counter import MotifCounter
 from motif_lib.analysis.metrics import (
     DegreeMetrics,
     degree_metrics,
@@ -15,7 +16,7 @@ from motif_lib.analysis.metrics import (
 )
 from motif_lib.analysis.models import MODELS
 from motif_lib.analysis.models.model import Parameters, TooManyEdges
-from motif_lib.analysis.vectors import MotifCounter, frequencies
+from motif_lib.analysis.vectors import frequencies
 from motif_lib.catalog.motifs import connected_motifs
 from motif_lib.engines.threads import Threads
 from motif_lib.errors import MotifError

@@ -72,14 +72,14 @@ def _classes(graph: Ranked, structure: Structure) -> Classes:
 
     keys = 8 * part[tails] + 4 * side[tails] + 2 * side[heads] + is_arc
     order = np.argsort(keys, kind="stable")
-    kinds, first_edge = np.unique(keys[order], return_index=True)
+    class_keys, first_edge = np.unique(keys[order], return_index=True)
     return Classes(
         tails[order],
         heads[order],
         is_arc[order] if is_arc.any() else is_arc[:0],
         np.r_[first_edge, csr.m],
-        np.isin(kinds % 8, (0, 6)),  # no arc, and within one side
-        np.r_[np.unique(kinds // 8, return_index=True)[1], len(kinds)],
+        np.isin(class_keys % 8, (0, 6)),  # no arc, and within one side
+        np.r_[np.unique(class_keys // 8, return_index=True)[1], len(class_keys)],
     )
 
 

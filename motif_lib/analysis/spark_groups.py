@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from motif_lib.analysis.vectors import MotifCounter, MotifVector
+from motif_lib.analysis.counter import MotifCounter
+from motif_lib.analysis.vectors import MotifVector
 from motif_lib.engines.messages.groups import SpreadGroups, read_groups
 from motif_lib.engines.messages.packing import Inbox, Message
 from motif_lib.methods.exact.five.family import FIVE

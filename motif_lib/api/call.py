@@ -14,7 +14,8 @@ from motif_lib.errors import MotifError, Warnings
 from motif_lib.graph.memory import Graph
 from motif_lib.reading.options import ReadOptions
 from motif_lib.result import base
-from motif_lib.result.base import Kind
+from motif_lib.result.base import AnyResult
+from motif_lib.result.making import build
 from motif_lib.spelling import command, option
 from motif_lib.table import Table
 from motif_lib.writing.delivery import Delivery
@@ -46,8 +47,11 @@ class Call:
     _given: Collection[str]
 
     def result(
-        self, kind: type[Kind], facts: Mapping[str, Any], tables: Mapping[str, Table] | None = None
-    ) -> Kind:
+        self,
+        result_class: type[AnyResult],
+        facts: Mapping[str, Any],
+        tables: Mapping[str, Table] | None = None,
+    ) -> AnyResult:
         graphs = [facts[key] for key in ("graph", "deleted") if key in facts]
         if skipped := sum(graph.get("bad_rows_skipped", 0) for graph in graphs):
             self.warnings.add(f"bad rows skipped: {skipped:,}")
@@ -56,8 +60,8 @@ class Call:
         self.warn_of_unused_options()
         reading = self.engine.reading
         other_rows = Counter[str]()
-        for (_, row_kind), rows in sorted(reading.other_rows.items()):
-            other_rows[row_kind] += rows
+        for (_, category), rows in sorted(reading.other_rows.items()):
+            other_rows[category] += rows
         if +other_rows:
             facts = {**facts, "other_rows": dict(+other_rows)}
         if reading.directed:
@@ -77,9 +81,9 @@ class Call:
             log.info("%s", note)
             facts = {**facts, "notes": [note]}
         facts = {**self.engine.describe(), **facts, "warnings": list(self.warnings)}
-        return base.build(kind, facts, tables or {})
+        return build(result_class, facts, tables or {})
 
-    def deliver(self, result: Kind) -> Kind:
+    def deliver(self, result: AnyResult) -> AnyResult:
         base.deliver(result, self.delivery)
         return result
 

@@ -7,12 +7,8 @@ import pyarrow as pa
 
 from motif_lib.analysis.clusters import cluster_graphs, pairwise_distances
 from motif_lib.analysis.collection import count_sources, count_table
-from motif_lib.analysis.vectors import (
-    MOST_GRAPHS_FOR_DISTANCES,
-    MotifCounter,
-    MotifVector,
-    frequencies,
-)
+from motif_lib.analysis.counter import MOST_GRAPHS_FOR_DISTANCES, MotifCounter
+from motif_lib.analysis.vectors import MotifVector, frequencies
 from motif_lib.api.call import Call, start
 from motif_lib.api.docs import documented
 from motif_lib.api.graphs import listed_sources, named_sources

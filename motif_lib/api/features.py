@@ -93,6 +93,6 @@ def checked_family(size: int, of: str, directed: bool) -> Family:
     check_choice("of", of, THINGS)
     family = family_of_size(size, directed)
     if of in _OFFERED_AS and _OFFERED_AS[of] not in family.offers:
-        kind = "directed motifs" if directed else "motifs"
-        raise MotifError(f"of={of!r} is not offered for {kind} of size {size}")
+        motifs = "directed motifs" if directed else "motifs"
+        raise MotifError(f"of={of!r} is not offered for {motifs} of size {size}")
     return family

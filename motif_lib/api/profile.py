@@ -23,8 +23,8 @@ from motif_lib.methods.sparsify.correction import Sparsifier, as_fraction
 from motif_lib.methods.sparsify.profile import estimate_profile
 from motif_lib.reading.many import listed_graphs
 from motif_lib.reading.order import InputRows
-from motif_lib.result.base import keep_input_order
 from motif_lib.result.counting import ProfileResult
+from motif_lib.result.making import keep_input_order
 from motif_lib.spelling import command, option
 from motif_lib.table import is_in_memory
 
@@ -116,8 +116,6 @@ def profile(
     with start("profile", options, edges, has_orbits=has_orbits, directed=directed) as call:
         if isinstance(similar_to, str) and call.engine.reading.ignore_case:
             similar_to = similar_to.lower()
-        if per_vertex:
-            _warn_of_gaps(edges, call)
         if keep < 1:
             result = _estimate(call, edges, request, sparsifier, repeats, confidence)
             return call.deliver(_with_similar(result, similar_to))
@@ -125,6 +123,8 @@ def profile(
             call.warnings.no_effect(keyword, f"without {option('keep')} the counts are exact")
         with call.engine.compiling(request.family.first_calls(request)):
             graph = _load(call.engine, edges, request)
+        if per_vertex:
+            _warn_of_gaps(edges, graph.stats.vertices, call)
         counts, tables = exact_profile(graph, request)
         rows = [count_row(name, count) for name, count in counts.items()]
         facts = {"graph": graph.stats.summary(), "induced": request.induced, "counts": rows}
@@ -158,21 +158,22 @@ def _refuse_unoffered(request: Request, keep: float, engine: object) -> None:
         raise MotifError(f"{wish} is not offered with {option('directed')}: drop one of them")
 
 
-def _warn_of_gaps(edges: Any, call: Call) -> None:
+def _warn_of_gaps(edges: Any, vertices: int, call: Call) -> None:
     """An array's ids are often positions in the caller's other arrays."""
     is_array = hasattr(edges, "__array__") and hasattr(edges, "dtype") and 2 in np.shape(edges)
     if not is_array or call.engine.reading.vertices is not None or call.engine.reading.bipartite:
         return
     ids = np.asarray(edges)
-    if ids.dtype.kind not in "iu" or not ids.size or ids.min() < 0 or ids.max() > 10 * ids.size:
+    if ids.dtype.kind not in "iu" or not ids.size:
         return
-    is_used = np.zeros(int(ids.max()) + 1, np.bool_)
+    if not vertices <= (largest := int(ids.max())) <= 10 * ids.size or ids.min() < 0:
+        return
+    is_used = np.zeros(largest + 1, np.bool_)
     is_used[ids.ravel("K")] = True
-    if not is_used.all():
-        call.warnings.add(
-            f"no edge has the id {is_used.argmin()}, so row i of the vertices is not vertex i. For "
-            f"a row for each, use {command('features')}, or pass `vertices=range(n)`"
-        )
+    call.warnings.add(
+        f"no edge has the id {is_used.argmin()}, so row i of the vertices is not vertex i. For "
+        f"a row for each, use {command('features')}, or pass `vertices=range(n)`"
+    )
 
 
 def _load(engine: Engine, edges: Any, request: Request) -> PlacedGraph:
@@ -199,6 +200,8 @@ def _estimate(
     if repeats == 1 and confidence != CONFIDENCE:
         call.warnings.no_effect("confidence", "one repeat gives no intervals")
     found = estimate_profile(call.engine, edges, request, sparsifier, repeats, confidence)
+    if request.per_vertex:
+        _warn_of_gaps(edges, found.stats.vertices, call)
     rows = [count_row(name, **error_bars) for name, error_bars in found.counts.items()]
     warn_of_negative(rows, call.warnings)
     if wide := [r["motif"] for r in rows if repeats > 1 and r["high"] - r["low"] > abs(r["count"])]:

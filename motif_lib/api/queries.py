@@ -76,21 +76,21 @@ def _lacking(query: Query, node: Node, is_vertex: bool, reading: ReadOptions) ->
 def _types(rows: Any) -> tuple[Types, Types, bool]:
     """Of the vertices' columns and of the edges'; and whether there are any edges."""
     if isinstance(rows, Graph):
-        kind, has_edges = rows.ids.type, rows.stats.edges > 0
+        dtype, has_edges = rows.ids.type, rows.stats.edges > 0
         columns = [rows.vertex_columns, rows.rows.columns if rows.rows else {}]
     elif isinstance(rows, EdgeList):
-        kind, has_edges = common_type(rows.src + rows.dst + rows.vertices), len(rows) > 0
+        dtype, has_edges = common_type(rows.src + rows.dst + rows.vertices), len(rows) > 0
         columns = [whole(rows.vertex_columns), whole(rows.columns)]
     else:
         from motif_lib.spark.arrow import arrow_schema
 
-        kind, has_edges = arrow_schema(rows.edges)[0].type, rows.rows > 0
+        dtype, has_edges = arrow_schema(rows.edges)[0].type, rows.rows > 0
         columns = [
             {} if each is None else {name_of(field.name): field for field in arrow_schema(each)}
             for each in (rows.declared, rows.edges)
         ]
     of_vertices, of_edges = ({name: c.type for name, c in each.items()} for each in columns)
-    return of_vertices | {ID: kind}, of_edges | dict.fromkeys(ENDS, kind), has_edges
+    return of_vertices | {ID: dtype}, of_edges | dict.fromkeys(ENDS, dtype), has_edges
 
 
 def checked(query: Query, rows: Any, reading: ReadOptions) -> Query:

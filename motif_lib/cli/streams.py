@@ -27,8 +27,8 @@ class _JvmStderr(io.TextIOBase):
 
 class _Formatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        kind = "warning: " if record.levelno >= logging.WARNING else ""
-        return f"motif: {kind}{record.getMessage()}"
+        level = "warning: " if record.levelno >= logging.WARNING else ""
+        return f"motif: {level}{record.getMessage()}"
 
 
 @contextmanager

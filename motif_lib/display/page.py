@@ -22,13 +22,15 @@ _MOST_ROWS = 500
 
 
 def table(rows: Rows) -> str:
-    kinds = {
+    styles = {
         name: ' class="number"' if numeric else "" for name, numeric in columns_of(rows).items()
     }
-    lines = ["".join(f"<th{kind}>{escape(name)}</th>" for name, kind in kinds.items())]
+    lines = ["".join(f"<th{style}>{escape(name)}</th>" for name, style in styles.items())]
     for row in rows[:_MOST_ROWS]:
         lines.append(
-            "".join(f"<td{kind}>{escape(cell(row.get(name)))}</td>" for name, kind in kinds.items())
+            "".join(
+                f"<td{style}>{escape(cell(row.get(name)))}</td>" for name, style in styles.items()
+            )
         )
     more = f"<p>and {len(rows) - _MOST_ROWS:,} more</p>" if len(rows) > _MOST_ROWS else ""
     return f'<div class="scroll"><table><tr>{"</tr><tr>".join(lines)}</tr></table></div>{more}'

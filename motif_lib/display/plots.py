@@ -55,9 +55,9 @@ def plot_counts(summary: Summary, given: Axes | None) -> Figure:
         if rows[0].get("low") is not None
         else ""
     )
-    kind = "induced" if summary["induced"] else "non-induced"
+    copies = "induced" if summary["induced"] else "non-induced"
     grey = "; grey motifs are not connected" * (GREY in colours)
-    axes.set_xlabel(f"{kind} count (log scale){bars}{grey}")
+    axes.set_xlabel(f"{copies} count (log scale){bars}{grey}")
     return figure_of(axes)
 
 

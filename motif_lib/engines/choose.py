@@ -37,5 +37,5 @@ def choose_engine(
 
     frame = next(filter(is_spark_frame, sources), None)
     spark = None if frame is None else edges_of(frame).sparkSession
-    kind = CollectingEngine if engine == "local" else SparkEngine
-    return kind(reading, warnings, engine, spark, jars, scratch)
+    engine_class = CollectingEngine if engine == "local" else SparkEngine
+    return engine_class(reading, warnings, engine, spark, jars, scratch)

@@ -60,11 +60,11 @@ class SparkEngine(Engine):
         self._jars, self._scratch = jars, scratch
         self._started = time.time()
 
-    def __exit__(self, kind: Any, error: BaseException | None, traceback: Any) -> None:
+    def __exit__(self, error_class: Any, error: BaseException | None, traceback: Any) -> None:
         explained = None
         if error is not None and "scope" in vars(self):
             explained = explain(error, self.scope.spark, self._started)
-        super().__exit__(kind, error, traceback)
+        super().__exit__(error_class, error, traceback)
         if explained is not None:
             raise explained from error
 
@@ -83,7 +83,7 @@ class SparkEngine(Engine):
     def rounds(self) -> Rounds:
         scratch = None if self._scratch is None else spark_location(os.fspath(self._scratch))
         store = choose_store(self.scope, scratch)
-        self.push(lambda _kind, error, _traceback: store.close(failed=error is not None))
+        self.push(lambda _class, error, _traceback: store.close(failed=error is not None))
         return Rounds(store)
 
     @cached_property

@@ -62,10 +62,10 @@ def hashable(rows: DataFrame, names: Sequence[str] | None = None) -> list[Column
     """Its columns, or some, in the types that Spark hashes as ``hash_values`` does."""
 
     def widened(field: T.StructField) -> Column:
-        column, kind = F.col(field.name), field.dataType
-        if isinstance(kind, (T.IntegralType, T.BooleanType, T.DateType)):
-            return (F.unix_date(column) if isinstance(kind, T.DateType) else column).cast("long")
-        return column.cast("double") if isinstance(kind, T.FloatType) else column
+        column, dtype = F.col(field.name), field.dataType
+        if isinstance(dtype, (T.IntegralType, T.BooleanType, T.DateType)):
+            return (F.unix_date(column) if isinstance(dtype, T.DateType) else column).cast("long")
+        return column.cast("double") if isinstance(dtype, T.FloatType) else column
 
     fields = (rows.schema[name] for name in names or rows.columns)
     return [widened(field) for field in fields if not isinstance(field.dataType, T.DecimalType)]
@@ -79,6 +79,10 @@ def checksum_on_spark(columns: Sequence[Column | str], only: Column | None = Non
     )
     term = F.shiftrightunsigned(rows, _DROPPED_BITS) + 1
     return F.coalesce(F.sum(term if only is None else F.when(only, term)), F.lit(0))
+
+
+def count_and_checksum(rows: DataFrame) -> tuple[int, int]:
+    return tuple(rows.select(F.count("*"), checksum_on_spark(hashable(rows))).collect()[0])
 
 
 def where_verified(step: str, frame: DataFrame, condition: Column) -> DataFrame:

@@ -36,51 +36,53 @@ def plain(values: pa.Array, where: str) -> pa.Array:
     import pyarrow.compute as pc
 
     values = decoded(values)
-    kind = values.type
-    if is_text(kind) or pa.types.is_time(kind):
+    dtype = values.type
+    if is_text(dtype) or pa.types.is_time(dtype):
         text = values.cast(TEXT)
         return pc.if_else(pc.equal(text, ""), None, text)
-    if pa.types.is_floating(kind):
-        zero = pa.scalar(0, kind)  # adding it makes -0 the same value as 0
+    if pa.types.is_floating(dtype):
+        zero = pa.scalar(0, dtype)  # adding it makes -0 the same value as 0
         return pc.if_else(pc.is_nan(values), None, pc.add(values, zero))
-    if pa.types.is_timestamp(kind):
-        wanted = pa.timestamp("us", kind.tz and "UTC")
-    elif pa.types.is_date(kind):
+    if pa.types.is_timestamp(dtype):
+        wanted = pa.timestamp("us", dtype.tz and "UTC")
+    elif pa.types.is_date(dtype):
         wanted = pa.date32()
-    elif pa.types.is_unsigned_integer(kind):
+    elif pa.types.is_unsigned_integer(dtype):
         wanted = INTEGER
-    elif pa.types.is_integer(kind) or pa.types.is_decimal(kind) or kind in (pa.bool_(), pa.null()):
+    elif (
+        pa.types.is_integer(dtype) or pa.types.is_decimal(dtype) or dtype in (pa.bool_(), pa.null())
+    ):
         return values
     else:
-        raise MotifError(wrong_type(where, kind))
+        raise MotifError(wrong_type(where, dtype))
     try:
         return values.cast(wanted)
     except pa.ArrowInvalid as error:
         raise MotifError(f"{where} would lose digits as {wanted}: convert it ({error})") from None
 
 
-def wrong_type(where: str, kind: object) -> str:
-    return f"{where} has type {kind}: convert it to numbers, text, times or booleans"
+def wrong_type(where: str, dtype: object) -> str:
+    return f"{where} has type {dtype}: convert it to numbers, text, times or booleans"
 
 
 def combined(chunks: Sequence[pa.Array], name: str) -> pa.Array:
     """Whole numbers may stand beside fractions, and beside text for their digits."""
     if len(chunks) == 1 and chunks[0].type != pa.null():
         return chunks[0]
-    kinds = {chunk.type for chunk in chunks if chunk.null_count < len(chunk)}
-    kinds = kinds or {chunk.type for chunk in chunks} - {pa.null()} or {TEXT}
-    if len(kinds) > 1:
-        others = {kind for kind in kinds if not pa.types.is_integer(kind)}
-        kinds = {pa.float64() if pa.types.is_floating(kind) else kind for kind in others}
-    if len(kinds) > 1:
-        raise MotifError(disagreement(name, kinds))
-    kind = next(iter(kinds), INTEGER)
-    typed = [pa.nulls(len(c), kind) if c.null_count == len(c) else c.cast(kind) for c in chunks]
-    return pa.concat_arrays([pa.nulls(0, kind), *typed])
+    dtypes = {chunk.type for chunk in chunks if chunk.null_count < len(chunk)}
+    dtypes = dtypes or {chunk.type for chunk in chunks} - {pa.null()} or {TEXT}
+    if len(dtypes) > 1:
+        others = {dtype for dtype in dtypes if not pa.types.is_integer(dtype)}
+        dtypes = {pa.float64() if pa.types.is_floating(dtype) else dtype for dtype in others}
+    if len(dtypes) > 1:
+        raise MotifError(disagreement(name, dtypes))
+    dtype = next(iter(dtypes), INTEGER)
+    typed = [pa.nulls(len(c), dtype) if c.null_count == len(c) else c.cast(dtype) for c in chunks]
+    return pa.concat_arrays([pa.nulls(0, dtype), *typed])
 
 
-def disagreement(name: str, kinds: Iterable[object]) -> str:
-    listed = " and ".join(sorted(map(str, kinds)))
+def disagreement(name: str, dtypes: Iterable[object]) -> str:
+    listed = " and ".join(sorted(map(str, dtypes)))
     return f"the parts of the input disagree on the type of the column {name!r}: {listed}"
 
 
@@ -113,12 +115,12 @@ def graph_column(graph_of: np.ndarray, names: pa.Array) -> pa.Array:
 
 def _as_ids(values: pa.Array) -> pa.Array:
     """Integers or text, which are equal where the values are. Any will do for a null."""
-    kind = values.type
-    if is_text(kind) or pa.types.is_decimal(kind):
+    dtype = values.type
+    if is_text(dtype) or pa.types.is_decimal(dtype):
         return values.cast(TEXT)
-    if pa.types.is_floating(kind):
+    if pa.types.is_floating(dtype):
         return values.cast(pa.float64()).view(INTEGER)
-    return (values.view(pa.int32()) if kind == pa.date32() else values).cast(INTEGER)
+    return (values.view(pa.int32()) if dtype == pa.date32() else values).cast(INTEGER)
 
 
 def hash_values(values: pa.Array) -> np.ndarray:

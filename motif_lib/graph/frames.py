@@ -148,14 +148,14 @@ def _to_match(ours: DataFrame | None, theirs: DataFrame | None) -> dict[str, Col
     if ours is None or theirs is None:
         return {}
     own, changed = dict(ours.dtypes), {}
-    for name, kind in (each for each in theirs.dtypes if name_of(each[0])):
+    for name, dtype in (each for each in theirs.dtypes if name_of(each[0])):
         if name not in own:
-            changed[name] = F.lit(None).cast(kind)
-        elif own[name] != kind:
+            changed[name] = F.lit(None).cast(dtype)
+        elif own[name] != dtype:
             # As `columns.combined` has it.
-            kinds = {_WIDER.get(each, each) for each in (own[name], kind)}
-            if len(others := kinds - {"bigint"} or kinds) > 1:
-                raise MotifError(disagreement(name_of(name), kinds))
+            dtypes = {_WIDER.get(each, each) for each in (own[name], dtype)}
+            if len(others := dtypes - {"bigint"} or dtypes) > 1:
+                raise MotifError(disagreement(name_of(name), dtypes))
             changed[name] = F.col(name).cast(others.pop())
     return changed
 
@@ -267,9 +267,9 @@ def distribute_edges(
         columns = whole({name: each for name, each in chunks.items() if name in wanted})
         return dict(sorted((field_of(name), plain(c, name)) for name, c in columns.items()))
 
-    kind = common_type(edges.src + edges.dst + edges.vertices)
+    dtype = common_type(edges.src + edges.dst + edges.vertices)
     src, dst, ids = (
-        pa.chunked_array([chunk.cast(kind) for chunk in chunks if len(chunk)], kind)
+        pa.chunked_array([chunk.cast(dtype) for chunk in chunks if len(chunk)], dtype)
         for chunks in (edges.src, edges.dst, edges.vertices)
     )
     rows = pa.table({"src": src, "dst": dst, **fields(edges.columns)})
@@ -281,7 +281,7 @@ def distribute_edges(
         checksum_of(rows),
         len(declared),
         checksum_of(declared),
-        8 if kind == INTEGER or not len(src) else src.nbytes / len(src),
+        8 if dtype == INTEGER or not len(src) else src.nbytes / len(src),
         pc.sum(pc.equal(src, dst)).as_py() or 0,
         edges.bad_rows,
     )

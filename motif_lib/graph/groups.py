@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 from motif_lib.graph.columns import Columns, number_values, taken
-from motif_lib.graph.ids import distinct_values, integers, number_ids
+from motif_lib.graph.ids import distinct_values, integers, number_ids, stable_order
 from motif_lib.graph.memory import Graph, numbered_graph
 
 # Few enough for a batch to stay in the processor's cache.
@@ -92,10 +92,3 @@ def batch_bounds(rows: np.ndarray, is_alone: np.ndarray) -> list[tuple[int, int]
     return list(
         pairwise([0, *(np.flatnonzero(is_cut) + 1).tolist(), len(rows)] if len(rows) else [])
     )
-
-
-def stable_order(group: np.ndarray) -> np.ndarray:
-    """By a sort of values, which is several times faster than an argsort."""
-    packed = group.astype(np.int64) << 32 | np.arange(len(group))
-    packed.sort()
-    return packed & 2**32 - 1

@@ -38,18 +38,18 @@ def text_buffers(text: pa.Array) -> tuple[np.ndarray, np.ndarray]:
     return bounds, np.frombuffer(data or b"", np.uint8)
 
 
-def is_text(kind: pa.DataType) -> bool:
-    return kind in (TEXT, pa.string(), _STRING_VIEW)
+def is_text(dtype: pa.DataType) -> bool:
+    return dtype in (TEXT, pa.string(), _STRING_VIEW)
 
 
 def as_ids(values: pa.Array, where: str) -> pa.Array:
     """A typed column as ``INTEGER`` or ``TEXT``, with every digit kept and NaN made null."""
-    kind = values.type
-    if kind in (INTEGER, TEXT):
+    dtype = values.type
+    if dtype in (INTEGER, TEXT):
         return values
-    if pa.types.is_dictionary(kind):
+    if pa.types.is_dictionary(dtype):
         return as_ids(decoded(values), where)
-    if pa.types.is_floating(kind):
+    if pa.types.is_floating(dtype):
         numbers = values.to_numpy(zero_copy_only=False)
         missing = np.isnan(numbers)
         exact = (numbers == np.floor(numbers)) & (
@@ -58,14 +58,14 @@ def as_ids(values: pa.Array, where: str) -> pa.Array:
         if not (exact | missing).all():
             raise MotifError(inexact_id(where, numbers[~(exact | missing)][0]))
         return pa.array(np.where(missing, 0, numbers).astype(np.int64), mask=missing)
-    if pa.types.is_integer(kind) or pa.types.is_null(kind) or getattr(kind, "scale", None) == 0:
+    if pa.types.is_integer(dtype) or pa.types.is_null(dtype) or getattr(dtype, "scale", None) == 0:
         try:
             return values.cast(INTEGER)
         except pa.ArrowInvalid:
             return values.cast(TEXT)
-    if is_text(kind):
+    if is_text(dtype):
         return values.cast(TEXT)
-    raise MotifError(wrong_id_type(where, kind))
+    raise MotifError(wrong_id_type(where, dtype))
 
 
 def id_array(values: Any) -> pa.Array:
@@ -122,9 +122,9 @@ def inexact_id(where: str, value: object) -> str:
     )
 
 
-def wrong_id_type(where: str, kind: object) -> str:
+def wrong_id_type(where: str, dtype: object) -> str:
     return (
-        f"{where} has type {kind}, but ids must be integers or text. "
+        f"{where} has type {dtype}, but ids must be integers or text. "
         f"Convert it, or pick the columns with "
         f"{option('src')} and {option('dst')}"
     )
@@ -150,6 +150,18 @@ def number_ids(columns: Sequence[Sequence[pa.Array]]) -> tuple[pa.Array, list[np
     if ids is None:
         ids = _number_by_hashing(chunks, places)
     return ids, np.split(codes, ends[:-1])
+
+
+def stable_order(values: np.ndarray) -> np.ndarray:
+    """A stable argsort. Where the values fit one word with their places, a sort is far quicker."""
+    bits = len(values).bit_length()
+    if not (values[1:] < values[:-1]).any():
+        return np.arange(len(values))
+    if values.dtype.kind == "f" or int(values.max()) - int(values.min()) >> 63 - bits:
+        return np.argsort(values, kind="stable")
+    packed = values.astype(np.int64) - int(values.min()) << bits | np.arange(len(values))
+    packed.sort()
+    return packed & 2**bits - 1
 
 
 def distinct_values(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -190,8 +202,8 @@ def _number_dense(chunks: list[pa.Array], places: list[np.ndarray]) -> pa.Array 
 def _number_by_hashing(chunks: list[pa.Array], places: list[np.ndarray]) -> pa.Array:
     import pyarrow.compute as pc
 
-    kind = common_type(chunks)
-    encoded = pa.chunked_array([chunk.cast(kind) for chunk in chunks]).dictionary_encode()
+    dtype = common_type(chunks)
+    encoded = pa.chunked_array([chunk.cast(dtype) for chunk in chunks]).dictionary_encode()
     distinct = encoded.chunk(0).dictionary
     order = pc.sort_indices(distinct)
     position = np.empty(len(order), np.uint32)

@@ -51,15 +51,15 @@ class Clock:
         """Their ticks, and the window's length."""
         if len(values) == 0:  # then its type is not known either
             return np.empty(0, np.int64), 0
-        kind = values.type
-        if not (_is_number(kind) or pa.types.is_timestamp(kind) or kind == pa.date32()):
+        dtype = values.type
+        if not (_is_number(dtype) or pa.types.is_timestamp(dtype) or dtype == pa.date32()):
             raise MotifError(
-                f"{option('time')} needs numbers or times, and {self.name!r} is {kind}"
+                f"{option('time')} needs numbers or times, and {self.name!r} is {dtype}"
             )
         times = ticks(values)
-        length = _length(self.span, kind, self.name, times)
-        if _is_number(kind):
-            self._doubt_days(times[:_LOOKED_AT] / _per_unit(kind))
+        length = _length(self.span, dtype, self.name, times)
+        if _is_number(dtype):
+            self._doubt_days(times[:_LOOKED_AT] / _per_unit(dtype))
         return times, length
 
     def _doubt_days(self, numbers: np.ndarray) -> None:
@@ -103,52 +103,52 @@ def read_span(within: Any) -> Span:
     return span
 
 
-def _is_exact(kind: pa.DataType) -> bool:
-    if pa.types.is_decimal(kind):
-        return kind.precision <= _EXACT_DIGITS or kind.scale == 0
-    return not pa.types.is_floating(kind)
+def _is_exact(dtype: pa.DataType) -> bool:
+    if pa.types.is_decimal(dtype):
+        return dtype.precision <= _EXACT_DIGITS or dtype.scale == 0
+    return not pa.types.is_floating(dtype)
 
 
 def ticks(values: pa.Array) -> np.ndarray:
     """Days, microseconds, a decimal's last digits, or the numbers as they are."""
-    kind = values.type
+    dtype = values.type
     if len(values) == 0:
-        return np.empty(0, np.int64 if _is_exact(kind) else np.float64)
-    if pa.types.is_decimal(kind):
+        return np.empty(0, np.int64 if _is_exact(dtype) else np.float64)
+    if pa.types.is_decimal(dtype):
         values = (
-            values.view(pa.decimal128(kind.precision, 0))
-            if _is_exact(kind)
+            values.view(pa.decimal128(dtype.precision, 0))
+            if _is_exact(dtype)
             else values.cast(pa.string())
         )
-    if _is_exact(kind):
-        return view((values.view(pa.int32()) if kind == pa.date32() else values).cast(INTEGER))
+    if _is_exact(dtype):
+        return view((values.view(pa.int32()) if dtype == pa.date32() else values).cast(INTEGER))
     if not np.isfinite(numbers := np.asarray(values.cast(pa.float64()))).all():
         raise MotifError(f"the column of {option('time')} has a value that is not finite")
     return numbers
 
 
-def _per_unit(kind: pa.DataType) -> int:
-    return 10**kind.scale if pa.types.is_decimal(kind) and _is_exact(kind) else 1
+def _per_unit(dtype: pa.DataType) -> int:
+    return 10**dtype.scale if pa.types.is_decimal(dtype) and _is_exact(dtype) else 1
 
 
-def _length(span: Span, kind: pa.DataType, name: str, some: np.ndarray) -> int | float:
+def _length(span: Span, dtype: pa.DataType, name: str, some: np.ndarray) -> int | float:
     """In ticks. ``some`` of the column's ticks show whether its numbers could be seconds."""
-    amount, per_unit = span.amount, _per_unit(kind)
-    if pa.types.is_timestamp(kind):
+    amount, per_unit = span.amount, _per_unit(dtype)
+    if pa.types.is_timestamp(dtype):
         if amount and not span.is_in_seconds:
             raise MotifError(
                 f"the column {name!r} has times, so {option('within')} needs a unit, as in {span}s"
             )
         per_unit = 10**6
-    elif kind == pa.date32():
+    elif dtype == pa.date32():
         amount /= _UNITS["d"] if span.is_in_seconds else 1
     elif span.is_in_seconds:
         _check_seconds(span, name, some.min() / per_unit, some.max() / per_unit)
-    return min(int(amount * per_unit), 2**63 - 1) if _is_exact(kind) else float(amount)
+    return min(int(amount * per_unit), 2**63 - 1) if _is_exact(dtype) else float(amount)
 
 
-def _is_number(kind: pa.DataType) -> bool:
-    return pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
+def _is_number(dtype: pa.DataType) -> bool:
+    return pa.types.is_integer(dtype) or pa.types.is_floating(dtype) or pa.types.is_decimal(dtype)
 
 
 def _check_seconds(span: Span, name: str, least: float, most: float) -> None:
@@ -163,15 +163,3 @@ def _check_seconds(span: Span, name: str, least: float, most: float) -> None:
         f"the column {name!r} has numbers such as {most:.0f}, which do not look like seconds, so "
         f"{option('within')} must be a number in their own unit. {advice}"
     )
-
-
-def time_order(times: np.ndarray) -> np.ndarray:
-    """Stable. Where they fit one word with their places, that is sorted, which is far quicker."""
-    bits = len(times).bit_length()
-    if not (times[1:] < times[:-1]).any():
-        return np.arange(len(times))
-    if times.dtype.kind == "f" or int(times.max()) - int(times.min()) >> 63 - bits:
-        return np.argsort(times, kind="stable")
-    packed = times - times.min() << bits | np.arange(len(times))
-    packed.sort()
-    return packed & 2**bits - 1

@@ -8,17 +8,17 @@ A total has a row for each graph of a union, and ``graph_of`` is empty if there 
 import numpy as np
 
 from motif_lib.kernels.csr import Csr, edges_to_slots, reversed_states
-from motif_lib.kernels.jit import inlined, kernel, popcount, signed, unsigned
+from motif_lib.kernels.jit import helper, kernel, popcount, signed, unsigned
 from motif_lib.kernels.listing import Scratch, list_triangles
 
 
-@inlined
+@helper
 def reverse(kind: int) -> int:
     """As the other end sees it."""
     return kind ^ (kind < 2)
 
 
-@inlined
+@helper
 def _row(graph_of: np.ndarray, vertex: int) -> int:
     return graph_of[vertex] if len(graph_of) else 0
 

@@ -16,7 +16,7 @@ LONG_ROW, FAILED_VALUE = 7, 8  # only where further columns are read
 # What a spreadsheet saves for a failed formula. It must pass neither for a comment nor for an id.
 FORMULA_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!")
 _FORMULA_ERRORS = np.array([list(text.ljust(8).encode()) for text in FORMULA_ERRORS], np.uint8)
-OTHER_KINDS = ("blank", "comment", "header")
+OTHER_ROWS = ("blank", "comment", "header")
 
 
 class Rules(NamedTuple):

@@ -48,11 +48,6 @@ class _Compiling(event.Listener):
 event.register("numba:compile", _Compiling())
 
 
-def inlined(function: Function) -> Function:
-    """For a kernel's small, hot helper. A call would count references to each array passed."""
-    return cast(Function, numba.njit(inline="always")(function))
-
-
 def helper(function: Function) -> Function:
     """For a part of a kernel, which Python does not call. Its arrays should be ``borrowed``."""
     return cast(
@@ -92,8 +87,8 @@ def _prefetch(_context: Any, array: Any, index: Any) -> Any:
         offset = context.cast(builder, args[1], index, numba.intp)
         address = builder.bitcast(builder.gep(data, [offset]), cgutils.voidptr_t)
         word = cgutils.int32_t
-        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
-        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        value_type = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], value_type)
         builder.call(function, [address, word(0), word(3), word(1)])  # to read, as data, soon
 
     return numba.void(array, index), generate
@@ -115,12 +110,12 @@ def prefetch_range(indices: Any, start: int, stop: int) -> None:
 
 @intrinsic
 def _borrowed(_context: Any, arrays: Any) -> Any:
-    def without_owner(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-        if isinstance(kind, numba.types.Array):
-            array = context.make_array(kind)(context, builder, value)
+    def without_owner(context: Any, builder: Any, value_type: Any, value: Any) -> Any:
+        if isinstance(value_type, numba.types.Array):
+            array = context.make_array(value_type)(context, builder, value)
             array.meminfo = cgutils.get_null_value(array.meminfo.type)
             return array._getvalue()
-        for i, inner in enumerate(getattr(kind, "types", ())):
+        for i, inner in enumerate(getattr(value_type, "types", ())):
             part = without_owner(context, builder, inner, builder.extract_value(value, i))
             value = builder.insert_value(value, part, i)
         return value

@@ -76,10 +76,10 @@ def _gain(graph: Csr, labels: np.ndarray, scores: np.ndarray, v: int, other: int
 def kronecker_sweep(
     graph: Csr, labels: np.ndarray, scores: np.ndarray, swaps: int, seed: int
 ) -> np.ndarray:
-    """KronFit's Metropolis walk over labellings; returns the edges by kind, at its end.
+    """KronFit's Metropolis walk over labellings; returns the edges by cell, at its end.
 
-    An edge's kind is the number of bits in which its ends' labels differ, and in which both are 1.
-    ``scores`` holds each kind's log-likelihood. Labels past the last vertex are unused ones.
+    An edge's cell is the number of bits in which its ends' labels differ, and in which both are 1.
+    ``scores`` holds each cell's log-likelihood. Labels past the last vertex are unused ones.
     """
     np.random.seed(seed)
     owner, levels = np.argsort(labels), len(scores) - 1
@@ -98,9 +98,9 @@ def kronecker_sweep(
         if gain >= 0 or np.random.random() < np.exp(gain):
             labels[u], labels[v] = labels[v], labels[u]
             owner[labels[u]], owner[labels[v]] = u, v
-    kinds = np.zeros(scores.shape)
+    cell_counts = np.zeros(scores.shape)
     for v in range(len(graph.split)):
         for slot in range(graph.split[v], graph.indptr[v + 1]):
             label = labels[graph.indices[slot]]
-            kinds[popcount(label ^ labels[v]), popcount(label & labels[v])] += 1
-    return kinds
+            cell_counts[popcount(label ^ labels[v]), popcount(label & labels[v])] += 1
+    return cell_counts

@@ -117,7 +117,7 @@ def _move_in_place(
         graph.tails[i], graph.heads[j], graph.tails[k], graph.heads[k] = d, a, a, d
         edges[ab], edges[cd] = j, i
         return True
-    # If a-d and c-b are of one kind, the two pairs of edges trade places.
+    # If a-d and c-b are of one class, the two pairs of edges trade places.
     cb = _find(keys, shift, _key(c, b))
     if keys[cb] == 0:
         return False
@@ -138,12 +138,12 @@ def _sweep(
     keys: np.ndarray,
     edges: np.ndarray,
     shift: np.uint64,
-    kind: int,
+    edge_class: int,
     seed: np.uint64,
 ) -> int:
     """Each edge a-b of one class draws a partner c-d, and tries for a-d and c-b."""
-    tails, heads, can_flip = graph.tails, graph.heads, graph.can_flip[kind]
-    first, stop, swaps = graph.first_edge[kind], graph.first_edge[kind + 1], 0
+    tails, heads, can_flip = graph.tails, graph.heads, graph.can_flip[edge_class]
+    first, stop, swaps = graph.first_edge[edge_class], graph.first_edge[edge_class + 1], 0
     for i in range(first, stop):
         # Ask for what later steps will read, so that memory is fetched while this one runs.
         j, _ = _partner(seed, i + 2 * _AHEAD, first, stop)
@@ -177,8 +177,8 @@ def swap_edges(graph: Classes, sweeps: np.ndarray, seed: np.uint64) -> np.ndarra
     """In place, with so many ``sweeps`` over each graph. Returns the swaps made in each."""
     swaps, sweeps_done = np.zeros(len(sweeps), np.int64), 0
     for part in np.flatnonzero(sweeps):
-        kinds = range(graph.first_class[part], graph.first_class[part + 1])
-        first, stop, bits = graph.first_edge[kinds.start], graph.first_edge[kinds.stop], 3
+        classes = range(graph.first_class[part], graph.first_class[part + 1])
+        first, stop, bits = graph.first_edge[classes.start], graph.first_edge[classes.stop], 3
         while 1 << bits < 4 * (stop - first):
             bits += 1
         keys, shift = np.zeros(1 << bits, np.uint64), unsigned(64 - bits)
@@ -191,20 +191,22 @@ def swap_edges(graph: Classes, sweeps: np.ndarray, seed: np.uint64) -> np.ndarra
                 edges[cell] = edge
         for _ in range(sweeps[part]):
             sweeps_done += 1
-            for kind in kinds:
-                swaps[part] += _sweep(graph, keys, edges, shift, kind, _random(seed, sweeps_done))
+            for edge_class in classes:
+                swaps[part] += _sweep(
+                    graph, keys, edges, shift, edge_class, _random(seed, sweeps_done)
+                )
     return swaps
 
 
 @kernel
 def _join_at_random(
-    graph: Classes, kinds: tuple[int, int], ends: np.ndarray, seed: np.uint64
+    graph: Classes, classes: tuple[int, int], ends: np.ndarray, seed: np.uint64
 ) -> bool:
     """Shuffle ``ends``, which has two for each edge. Stops at the first loop or repeated edge."""
-    offset = graph.first_edge[kinds[0]]
-    for kind in range(*kinds):
-        stop, step = 2 * (graph.first_edge[kind + 1] - offset), 2 - graph.can_flip[kind]
-        for head in range(2 * (graph.first_edge[kind] - offset) + 1, stop, 2):
+    offset = graph.first_edge[classes[0]]
+    for edge_class in range(*classes):
+        stop, step = 2 * (graph.first_edge[edge_class + 1] - offset), 2 - graph.can_flip[edge_class]
+        for head in range(2 * (graph.first_edge[edge_class] - offset) + 1, stop, 2):
             other = head + step * _below(_random(seed, head), (stop - head + step - 1) // step)
             ends[head], ends[other] = ends[other], ends[head]
             key, is_taken = _key(ends[head - 1], ends[head]), ends[head - 1] == ends[head]
@@ -224,11 +226,11 @@ def draw_afresh(graph: Classes, parts: np.ndarray, tries: int, seed: np.uint64) 
     """
     is_drawn = np.zeros(len(parts), np.bool_)
     for number, part in enumerate(parts):
-        kinds = graph.first_class[part], graph.first_class[part + 1]
-        mine = slice(graph.first_edge[kinds[0]], graph.first_edge[kinds[1]])
+        classes = graph.first_class[part], graph.first_class[part + 1]
+        mine = slice(graph.first_edge[classes[0]], graph.first_edge[classes[1]])
         ends = np.column_stack((graph.tails[mine], graph.heads[mine])).ravel()
         for attempt in range(number * tries, (number + 1) * tries):
-            if _join_at_random(graph, kinds, ends, _random(seed, attempt)):
+            if _join_at_random(graph, classes, ends, _random(seed, attempt)):
                 graph.tails[mine], graph.heads[mine] = ends[::2], ends[1::2]
                 is_drawn[number] = True
                 break

@@ -30,7 +30,7 @@ Before = tuple[int, ...]
 class Census(NamedTuple):
     counts: np.ndarray  # its last column takes what is not wanted
     row_of: np.ndarray  # for each vertex
-    columns: np.ndarray  # for each kind of vertex and each cell
+    columns: np.ndarray  # for each counter and each cell
     places: int  # 3 to count for each vertex, or 1
     sign: int
 
@@ -38,12 +38,8 @@ class Census(NamedTuple):
 @helper
 def _before(forward: np.ndarray, bounds: Bounds, is_reversed: bool) -> Before:
     a, b, c, d = bounds
-    p, q, r, s = (
-        forward[unsigned(a)],
-        forward[unsigned(b)],
-        forward[unsigned(c)],
-        forward[unsigned(d)],
-    )
+    p, q = signed(forward[unsigned(a)]), signed(forward[unsigned(b)])
+    r, s = signed(forward[unsigned(c)]), signed(forward[unsigned(d)])
     if is_reversed:
         return a - p, p, b - q, q, c - r, r, d - s, s
     return p, a - p, q, b - q, r, c - r, s, d - s
@@ -53,15 +49,15 @@ def _before(forward: np.ndarray, bounds: Bounds, is_reversed: bool) -> Before:
 def _credit(
     census: Census,
     vertex: int,
-    kinds: tuple[int, int],
+    counters: tuple[int, int],
     way: int,
     partners: Before,
     third: Before,
     sign: int,
 ) -> None:
-    """The terms of one event that has that ``way``. It is i for one kind, and j for the other."""
+    """The terms of one event that has that ``way``. It is i for one counter and j for the other."""
     counts, columns, row = census.counts, census.columns, unsigned(census.row_of[vertex])
-    as_i, as_j = unsigned(kinds[0]), unsigned(kinds[1])
+    as_i, as_j = unsigned(counters[0]), unsigned(counters[1])
     for other in range(2):
         earlier = sign * (partners[2 + other] - partners[other])
         later = sign * (partners[6 + other] - partners[4 + other])
@@ -106,10 +102,9 @@ def _cover(changes: np.ndarray, start: int, bounds: Bounds, way: int, partners: 
 
 
 @kernel
-def windows_in_pairs(of_pairs: Timelines, windows: np.ndarray) -> np.ndarray:
-    """Each event's window, as slots of its own pair's timeline."""
-    (starts, events, _), windows = borrowed((of_pairs, windows))
-    own = np.empty((len(events), 4), np.uint32)
+def windows_in_pairs(of_pairs: Timelines, windows: np.ndarray, own: np.ndarray) -> None:
+    """Give ``own`` each event's window, as slots of its own pair's timeline."""
+    (starts, events, _), windows, own = borrowed((of_pairs, windows, own))
     for pair in range(len(starts) - 1):
         start, stop = starts[pair], starts[pair + 1]
         bounds = _empty(start)
@@ -119,7 +114,6 @@ def windows_in_pairs(of_pairs: Timelines, windows: np.ndarray) -> np.ndarray:
             prefetch(own, 4 * soon)
             bounds = follow(events, bounds, stop, windows, event)
             own[event, 0], own[event, 1], own[event, 2], own[event, 3] = bounds
-    return own
 
 
 @kernel
@@ -162,19 +156,19 @@ def count_stars(
                 *(every[0] - pair[0], every[1] - pair[1], every[2] - pair[2], every[3] - pair[3]),
                 *(every[4] - pair[4], every[5] - pair[5], every[6] - pair[6], every[7] - pair[7]),
             )
-            for kind in range(CENTER + 1 if census.places == 1 else ONCE + 1):
+            for counter in range(CENTER + 1 if census.places == 1 else ONCE + 1):
                 vertex, candidates = (
-                    center if kind <= CENTER else signed(leaf),
-                    third if CENTER <= kind <= TWICE else pair,
+                    center if counter <= CENTER else signed(leaf),
+                    third if CENTER <= counter <= TWICE else pair,
                 )
                 _credit(
                     census,
                     vertex,
-                    (kind, kind),
+                    (counter, counter),
                     way,
                     pair,
                     candidates,
-                    -sign if kind == ONCE else sign,
+                    -sign if counter == ONCE else sign,
                 )
             if census.places > 1:
                 _cover(changes, start, bounds, way, pair)
@@ -233,10 +227,10 @@ def _count_triangle(
                 continue
             far = follow(events, far, starts[c + 1], windows, event)
             partners, third = _before(rising, near, False), _before(rising, far, False)
-            way = 1 - rising[unsigned(slot + 1)] + rising[unsigned(slot)]
+            way = signed(rising[unsigned(slot + 1)] == rising[unsigned(slot)])
             for k in range(census.places):
-                kinds = TRIANGLE + 9 * own + 3 * other + k, TRIANGLE + 9 * other + 3 * own + k
-                _credit(census, vertices[k], kinds, way, partners, third, census.sign)
+                counters = TRIANGLE + 9 * own + 3 * other + k, TRIANGLE + 9 * other + 3 * own + k
+                _credit(census, vertices[k], counters, way, partners, third, census.sign)
         own, other = other, own
 
 

@@ -22,8 +22,7 @@ class Timelines(NamedTuple):
 
 
 @kernel
-def _windows(times: np.ndarray, length: float) -> np.ndarray:
-    windows = np.empty((len(times), 4), np.uint32)
+def _windows(times: np.ndarray, length: float, windows: np.ndarray) -> None:
     near_start = same_start = same_stop = near_stop = 0
     for i in range(len(times)):
         if i == same_stop:
@@ -36,14 +35,16 @@ def _windows(times: np.ndarray, length: float) -> np.ndarray:
                 near_stop += 1
         windows[i, NEAR_START], windows[i, SAME_START] = near_start, same_start
         windows[i, SAME_STOP], windows[i, NEAR_STOP] = same_stop, near_stop
-    return windows
 
 
 def windows_of(times: np.ndarray, length: float) -> np.ndarray:
     """From sorted times. Unsigned, no difference of integers can overflow."""
+    windows = np.empty((len(times), 4), np.uint32)
     if times.dtype.kind == "f":
-        return _windows(np.array(times), float(length))
-    return _windows(times.astype(np.uint64), unsigned(length))
+        _windows(np.array(times), float(length), windows)
+    else:
+        _windows(times.astype(np.uint64), unsigned(length), windows)
+    return windows
 
 
 @helper
@@ -62,15 +63,21 @@ def follow(events: np.ndarray, last: Bounds, stop: int, windows: np.ndarray, eve
     return near_start, same_start, same_stop, near_stop
 
 
+def _timelines(count: int, owners: np.ndarray, is_forward: np.ndarray) -> Timelines:
+    events, forward = np.empty(owners.size, np.uint32), np.zeros(owners.size + 1, np.uint32)
+    out = Timelines(np.zeros(count + 1, np.int64), events, forward)
+    _fill_timelines(owners, is_forward, out)
+    return out
+
+
 @kernel
-def _timelines(count: int, owners: np.ndarray, is_forward: np.ndarray) -> tuple[np.ndarray, ...]:
-    starts = np.zeros(count + 1, np.int64)
+def _fill_timelines(owners: np.ndarray, is_forward: np.ndarray, out: Timelines) -> None:
+    starts, events, forward = out
     for owner in owners.ravel():
         starts[owner + 1] += 1
-    for owner in range(count):
+    for owner in range(len(starts) - 1):
         starts[owner + 1] += starts[owner]
-    cursor, events = starts.copy(), np.empty(owners.size, np.uint32)
-    forward = np.zeros(owners.size + 1, np.int64)
+    cursor = starts.copy()
     for event in range(owners.shape[1]):
         for end in range(len(owners)):
             soon = cursor[owners[end, min(event + 12, owners.shape[1] - 1)]]
@@ -82,17 +89,16 @@ def _timelines(count: int, owners: np.ndarray, is_forward: np.ndarray) -> tuple[
             cursor[owners[end, event]] += 1
     for slot in range(owners.size):
         forward[slot + 1] += forward[slot]
-    return starts, events, forward
 
 
 def vertex_timelines(vertices: int, ends: np.ndarray) -> Timelines:
     """``ends`` has the tails and below them the heads. Forward is away from the vertex."""
-    return Timelines(*_timelines(vertices, ends, np.empty(0, np.bool_)))
+    return _timelines(vertices, ends, np.empty(0, np.bool_))
 
 
 def pair_timelines(pairs: int, pair_of: np.ndarray, rises: np.ndarray) -> Timelines:
     """Forward is from the pair's lower vertex."""
-    return Timelines(*_timelines(pairs, pair_of[None, :], rises))
+    return _timelines(pairs, pair_of[None, :], rises)
 
 
 @kernel

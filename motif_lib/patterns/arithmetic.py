@@ -16,10 +16,10 @@ from motif_lib.patterns.types import (
     Value,
     alike,
     as_type,
+    category_of,
     decimal_type,
     digits,
     is_decimal,
-    kind_of,
     needing,
 )
 
@@ -30,11 +30,11 @@ _HALF_UP = "half_towards_infinity"
 
 def calculate(operator: str, left: Value, right: Value) -> Value:
     """Dividing by 0 gives null, since an error would depend on the order of the search."""
-    kinds = {left.type, right.type}
-    if kinds & {DATE, TIME, SPAN}:
+    dtypes = {left.type, right.type}
+    if dtypes & {DATE, TIME, SPAN}:
         return _with_times(operator, left, right)
-    is_exact = kinds <= {INTEGER, pa.null()} and operator != "/"
-    if any(map(is_decimal, kinds)) and all(k == INTEGER or is_decimal(k) for k in kinds):
+    is_exact = dtypes <= {INTEGER, pa.null()} and operator != "/"
+    if any(map(is_decimal, dtypes)) and all(k == INTEGER or is_decimal(k) for k in dtypes):
         return _with_decimals(operator, left, right)
     left, right = needing(INTEGER if is_exact else DOUBLE, [left, right])
     right = _unless_zero(right) if operator in "/%" else right
@@ -79,10 +79,10 @@ def _with_decimals(operator: str, left: Value, right: Value) -> Value:
     wide = pa.decimal128 if sum(size) <= 38 and operator != "/" else pa.decimal256
     left = as_type(left, wide(whole + scale, scale))
     right = as_type(right, wide(other_whole + other_scale, other_scale))
-    exact, kind = pc.call_function(_FUNCTIONS[operator], [left, right]), decimal_type(*size)
-    if exact.type.scale > kind.scale:
-        exact = pc.round(exact, kind.scale, _HALF_UP)
-    return as_type(exact, kind)
+    exact, dtype = pc.call_function(_FUNCTIONS[operator], [left, right]), decimal_type(*size)
+    if exact.type.scale > dtype.scale:
+        exact = pc.round(exact, dtype.scale, _HALF_UP)
+    return as_type(exact, dtype)
 
 
 def _with_times(operator: str, left: Value, right: Value) -> Value:
@@ -93,19 +93,19 @@ def _with_times(operator: str, left: Value, right: Value) -> Value:
         return as_type(_with_times(operator, left, as_type(days, SPAN)), DATE)
     if left.type == SPAN and right.type == INTEGER and operator == "*":
         return pc.multiply_checked(left, right)
-    if operator == "-" and {kind_of(left.type), kind_of(right.type)} <= {"a time", "text"}:
+    if operator == "-" and {category_of(left.type), category_of(right.type)} <= {"a time", "text"}:
         return pc.subtract_checked(*needing(TIME, [left, right]))
     if operator in "+-" and right.type == SPAN:
         (left,) = needing(SPAN if left.type == SPAN else TIME, [left])
         return pc.call_function(f"{_FUNCTIONS[operator]}_checked", [left, right])
     raise Misfit(
-        f"{operator} cannot take {kind_of(left.type)} and {kind_of(right.type)}. "
+        f"{operator} cannot take {category_of(left.type)} and {category_of(right.type)}. "
         "A length of time is written as INTERVAL 1 HOUR"
     )
 
 
 def number(value: Value) -> Value:
-    return value if kind_of(value.type) == "a number" else needing(DOUBLE, [value])[0]
+    return value if category_of(value.type) == "a number" else needing(DOUBLE, [value])[0]
 
 
 def rounded(value: Value, places: Value = None, mode: str = _HALF_UP) -> Value:
@@ -130,9 +130,9 @@ def _rounded_as_written(value: Value, places: int) -> Value:
     return pc.multiply(down(pc.add(below, pc.cast(is_past_half, DOUBLE)), unit), pc.sign(value))
 
 
-def constant(value: Value, kind: type) -> Any:
-    if not (isinstance(value, pa.Scalar) and isinstance(value.as_py(), kind)):
+def constant(value: Value, dtype: type) -> Any:
+    if not (isinstance(value, pa.Scalar) and isinstance(value.as_py(), dtype)):
         raise Misfit(
-            f"this needs {'quoted text' if kind is str else 'a whole number'} as it stands"
+            f"this needs {'quoted text' if dtype is str else 'a whole number'} as it stands"
         )
     return value.as_py()

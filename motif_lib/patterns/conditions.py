@@ -182,8 +182,8 @@ class _Builder:
             return made("not", node) if is_negated else node
 
         match [tree.data, *parts]:
-            case ["any" | "all" as kind, *terms]:
-                return made("or" if kind == "any" else "and", *terms)
+            case ["any" | "all" as joiner, *terms]:
+                return made("or" if joiner == "any" else "and", *terms)
             case ["not_", term]:
                 return made("not", term)
             case ["between", term, no, low, high]:
@@ -207,10 +207,10 @@ class _Builder:
             case ["interval", *words]:
                 length = " ".join(map(_unquoted, filter(None, words)))
                 return made("interval", made("literal", value=length))
-            case ["typed", kind, token]:
-                return made("cast", made("literal", value=_literal(token)), value=kind.lower())
-            case ["cast", term, kind]:
-                return made("cast", term, value=kind.lower())
+            case ["typed", joiner, token]:
+                return made("cast", made("literal", value=_literal(token)), value=joiner.lower())
+            case ["cast", term, joiner]:
+                return made("cast", term, value=joiner.lower())
             case ["call", name, *terms]:
                 return made(name.lower(), *filter(None, terms))
             case ["case", subject, *branches, otherwise]:

@@ -26,8 +26,8 @@ from motif_lib.patterns.types import (
     Value,
     alike,
     as_type,
+    category_of,
     interval,
-    kind_of,
     literal,
     needing,
     standard,
@@ -39,8 +39,8 @@ _TYPES = {"int": INTEGER, "integer": INTEGER, "bigint": INTEGER, "long": INTEGER
 _TYPES |= {"string": TEXT, "boolean": BOOLEAN, "date": DATE, "timestamp": TIME}
 
 
-def _of(kind: pa.DataType, function: Callable[[Value], Value]) -> Callable[[Value], Value]:
-    return lambda value: function(needing(kind, [value])[0])
+def _of(dtype: pa.DataType, function: Callable[[Value], Value]) -> Callable[[Value], Value]:
+    return lambda value: function(needing(dtype, [value])[0])
 
 
 def _compared(function: Callable[[Value, Value], Value]) -> Callable[[Value, Value], Value]:
@@ -75,19 +75,19 @@ def _case(test: Value, first: Value, second: Value, *more: Value) -> Value:
 def _cast(value: Value, name: str) -> Value:
     if name not in _TYPES:
         raise Misfit(f"the types are {', '.join(_TYPES)}.{suggestion(name, _TYPES)}".rstrip("."))
-    kind = _TYPES[name]
-    if value.type in (TIME, TEXT) and kind == DATE:
+    dtype = _TYPES[name]
+    if value.type in (TIME, TEXT) and dtype == DATE:
         return pc.cast(pc.floor_temporal(as_type(value, TIME), unit="day"), DATE)
-    if value.type in (TIME, DATE) and kind == INTEGER:
+    if value.type in (TIME, DATE) and dtype == INTEGER:
         seconds = pc.floor_temporal(as_type(value, TIME), unit="second")
         return pc.divide(pc.cast(seconds, INTEGER), 10**6)
-    if kind_of(value.type) == "a number" and kind == TIME:
+    if category_of(value.type) == "a number" and dtype == TIME:
         return pc.cast(_cast(calculate("*", value, pa.scalar(10**6)), "int"), TIME)
-    if kind_of(value.type) == "a number" and kind == INTEGER:
+    if category_of(value.type) == "a number" and dtype == INTEGER:
         value = rounded(value, mode="towards_zero")
-    if kind == TEXT and value.type not in (INTEGER, TEXT, DATE, BOOLEAN):
+    if dtype == TEXT and value.type not in (INTEGER, TEXT, DATE, BOOLEAN):
         raise Misfit("only a whole number, a date, or true or false can be made text")
-    return as_type(value, kind)
+    return as_type(value, dtype)
 
 
 def _substring(text: Value, place: Value, length: Value = None) -> Value:
@@ -204,7 +204,9 @@ def holding(text: Text, conditions: Sequence[Node], columns: Columns, length: in
     for node in conditions:
         value = evaluate(text, node, columns)
         if value.type not in (BOOLEAN, pa.null()):
-            fault = f"this is {kind_of(value.type)}, not true or false. Compare it with something."
+            fault = (
+                f"this is {category_of(value.type)}, not true or false. Compare it with something."
+            )
             raise text.mistake(*node.span, fault)
         value = pc.fill_null(as_type(value, BOOLEAN), False)
         holds &= value.as_py() if isinstance(value, pa.Scalar) else np.asarray(value)

@@ -104,6 +104,6 @@ class Query(NamedTuple):
         yield from ((point, point, ("in", number, mark)) for point, mark in marks.items())
 
 
-def _incidence(point: int, edge: Edge, kind: str = "row") -> list[Fact]:
+def _incidence(point: int, edge: Edge, role: str = "row") -> list[Fact]:
     tail, head = ("tail", "head") if edge.is_arrow else ("end", "end")
-    return [(point, point, kind), (point, edge.tail, tail), (point, edge.head, head)]
+    return [(point, point, role), (point, edge.tail, tail), (point, edge.head, head)]

@@ -22,29 +22,29 @@ class Misfit(Exception):
 
 def standard(values: pa.Array) -> pa.Array:
     """A column in the one type that stands for its kind. A time with a zone is taken in UTC."""
-    kind = values.type
-    if pa.types.is_integer(kind):
+    dtype = values.type
+    if pa.types.is_integer(dtype):
         return values.cast(INTEGER)
-    if pa.types.is_floating(kind):
+    if pa.types.is_floating(dtype):
         return values.cast(DOUBLE)
-    if pa.types.is_timestamp(kind):
+    if pa.types.is_timestamp(dtype):
         return values.view(TIME)
-    return values.cast(TEXT) if kind == pa.string() else values
+    return values.cast(TEXT) if dtype == pa.string() else values
 
 
 def literal(value: Any) -> pa.Scalar:
     return pa.scalar(value, TEXT if isinstance(value, str) else None)
 
 
-def is_decimal(kind: pa.DataType) -> bool:
-    return pa.types.is_decimal(kind)
+def is_decimal(dtype: pa.DataType) -> bool:
+    return pa.types.is_decimal(dtype)
 
 
-def kind_of(kind: pa.DataType) -> str:
-    if kind in (INTEGER, DOUBLE) or is_decimal(kind):
+def category_of(dtype: pa.DataType) -> str:
+    if dtype in (INTEGER, DOUBLE) or is_decimal(dtype):
         return "a number"
     names = {TEXT: "text", BOOLEAN: "true or false", DATE: "a time", TIME: "a time"}
-    return (names | {SPAN: "an interval"}).get(kind, "null")
+    return (names | {SPAN: "an interval"}).get(dtype, "null")
 
 
 def decimal_type(whole: int, scale: int) -> pa.DataType:
@@ -63,54 +63,56 @@ def digits(value: Value) -> tuple[int, int]:
     return 20, 0
 
 
-def as_type(value: Value, kind: pa.DataType) -> Value:
-    if value.type == kind:
+def as_type(value: Value, dtype: pa.DataType) -> Value:
+    if value.type == dtype:
         return value
     if value.type == pa.null():
-        return pa.scalar(None, kind) if isinstance(value, pa.Scalar) else pa.nulls(len(value), kind)
-    if value.type == TEXT and kind == TIME:
+        return (
+            pa.scalar(None, dtype) if isinstance(value, pa.Scalar) else pa.nulls(len(value), dtype)
+        )
+    if value.type == TEXT and dtype == TIME:
         try:
             return pc.cast(value, TIME)
         except pa.ArrowInvalid:
             return pc.cast(pc.cast(value, pa.timestamp("us", "UTC")), TIME)
-    if is_decimal(value.type) and kind == DOUBLE:  # Arrow's own cast may miss the nearest double
+    if is_decimal(value.type) and dtype == DOUBLE:  # Arrow's own cast may miss the nearest double
         return pc.cast(pc.cast(value, pa.string()), DOUBLE)
-    if value.type == INTEGER and is_decimal(kind):
+    if value.type == INTEGER and is_decimal(dtype):
         value = pc.cast(value, pa.decimal128(20, 0))
-    return pc.cast(value, kind, safe=kind != DOUBLE)
+    return pc.cast(value, dtype, safe=dtype != DOUBLE)
 
 
 def _read_as(text: pa.Scalar, other: pa.DataType) -> Value:
     """Quoted text beside a number or a time stands for one."""
     try:
-        if kind_of(other) == "a number":
+        if category_of(other) == "a number":
             return literal(Decimal(text.as_py()) + 0)
         return as_type(text, TIME if other == DATE else other)
     except (ArithmeticError, TypeError, pa.ArrowException):
         like = ", such as '2024-01-31 12:00:00'" * (other in (DATE, TIME))
-        raise Misfit(f"{text.as_py()!r} is not {kind_of(other)}{like}") from None
+        raise Misfit(f"{text.as_py()!r} is not {category_of(other)}{like}") from None
 
 
 def alike(values: Sequence[Value]) -> list[Value]:
     """In one type, as Spark widens them to compare them."""
-    kinds = {value.type for value in values} - {pa.null()}
-    if TEXT in kinds and (others := kinds - {TEXT}):
+    dtypes = {value.type for value in values} - {pa.null()}
+    if TEXT in dtypes and (others := dtypes - {TEXT}):
         other = next(iter(others))
         is_quoted = (isinstance(v, pa.Scalar) and v.type == TEXT and v.is_valid for v in values)
         values = [_read_as(v, other) if quoted else v for v, quoted in zip(values, is_quoted)]
-        kinds = {value.type for value in values} - {pa.null()}
-    if len(names := sorted(set(map(kind_of, kinds)))) > 1:
-        advice = ". Put text in quotes, or convert it as in CAST(a.code AS INT)" * (TEXT in kinds)
+        dtypes = {value.type for value in values} - {pa.null()}
+    if len(names := sorted(set(map(category_of, dtypes)))) > 1:
+        advice = ". Put text in quotes, or convert it as in CAST(a.code AS INT)" * (TEXT in dtypes)
         advice = advice or ". A date goes in quotes, as '2024-01-31'" * ("a time" in names)
         raise Misfit(f"one side is {names[0]} and the other is {names[1]}{advice}")
-    kind = next((each for each in (DOUBLE, TIME) if each in kinds), next(iter(kinds), BOOLEAN))
-    if len(kinds) > 1 and kind not in (DOUBLE, TIME):
+    dtype = next((each for each in (DOUBLE, TIME) if each in dtypes), next(iter(dtypes), BOOLEAN))
+    if len(dtypes) > 1 and dtype not in (DOUBLE, TIME):
         sizes = [digits(value) for value in values if value.type != pa.null()]
         whole, scale = map(max, zip(*sizes))
-        kind = (pa.decimal128 if whole + scale <= _MOST_DIGITS else pa.decimal256)(
+        dtype = (pa.decimal128 if whole + scale <= _MOST_DIGITS else pa.decimal256)(
             whole + scale, scale
         )
-    return [as_type(value, kind) for value in values]
+    return [as_type(value, dtype) for value in values]
 
 
 def needing(wanted: pa.DataType, values: Iterable[Value]) -> list[Value]:
@@ -119,8 +121,8 @@ def needing(wanted: pa.DataType, values: Iterable[Value]) -> list[Value]:
     for value in values:
         if value.type == TEXT and isinstance(value, pa.Scalar) and wanted != TEXT:
             value = _read_as(value, wanted)
-        if kind_of(value.type) not in (kind_of(wanted), "null"):
-            raise Misfit(f"this needs {kind_of(wanted)}, not {kind_of(value.type)}")
+        if category_of(value.type) not in (category_of(wanted), "null"):
+            raise Misfit(f"this needs {category_of(wanted)}, not {category_of(value.type)}")
         converted.append(as_type(value, wanted))
     return converted
 

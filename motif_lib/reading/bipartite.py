@@ -24,9 +24,9 @@ def on_side(side: int, ids: pa.Array) -> pa.Array:
 
 def with_sides(rows: EdgeList, marks: Sequence[object]) -> EdgeList:
     """``marks`` has an attribute's value for each of its vertices. Two values are two sides."""
-    if len(kinds := set(map(str, marks))) != 2 or "None" in kinds:
+    if len(sides := set(map(str, marks))) != 2 or "None" in sides:
         return rows
-    is_right = pa.array(np.array(list(map(str, marks))) == max(kinds))
+    is_right = pa.array(np.array(list(map(str, marks))) == max(sides))
     return replace(rows, vertex_columns=rows.vertex_columns | {SIDE: [is_right]})
 
 

@@ -228,7 +228,7 @@ def _pick_ends(
         return column, column
     src, dst = _ends(names, options, where, words)
     if usual_pair([names[src], names[dst]], surely_names=True) is None:
-        if options.bipartite is None and _are_two_kinds(names[src], names[dst]):
+        if options.bipartite is None and _are_two_sides(names[src], names[dst]):
             options.doubt(
                 f"{where}: {names[src]!r} and {names[dst]!r} seem to be different kinds of vertex, "
                 f"but an id in both is read as one vertex. Pass {option('bipartite', False)} if "
@@ -242,13 +242,13 @@ def _pick_ends(
     return src, dst
 
 
-def _are_two_kinds(*names: str) -> bool:
+def _are_two_sides(*names: str) -> bool:
     plain = [re.sub(r"[\W_\d]", "", name.lower()) for name in names]
     a, b = (re.sub(r"(id|idx|index|key|no|name)$", "", name) for name in plain)
     are_ids = all(name.endswith("id") for name in plain) and a[:-1] != b[:-1]
-    are_kinds = are_ids and not any(map(_PARTS.search, (a, b)))
+    are_sides = are_ids and not any(map(_PARTS.search, (a, b)))
     differ = a not in b and b not in a and min(len(a), len(b)) > 1
-    return differ and (are_kinds or any(map(_THINGS.fullmatch, (a, b))))
+    return differ and (are_sides or any(map(_THINGS.fullmatch, (a, b))))
 
 
 def _ends(

@@ -85,8 +85,8 @@ def _may_start_with_its_size(head: str) -> bool:
 
 def detect_format(path: str, name: str, options: ReadOptions) -> str:
     """``csv`` and ``json`` each name several formats, and the content tells which."""
-    if kind := _zip_format(path, name):
-        return kind
+    if file_format := _zip_format(path, name):
+        return file_format
     if options.format is not None:
         return _narrowed(options.format, head_of(path, name), options)
     with open_bytes(path, name) as stream:
@@ -103,9 +103,9 @@ def detect_format(path: str, name: str, options: ReadOptions) -> str:
         return "orc"
 
     head = head_of(path, name)
-    for kind, pattern in _BY_CONTENT.items():
+    for file_format, pattern in _BY_CONTENT.items():
         if re.match(pattern, head):
-            return _narrowed(kind, head, options)
+            return _narrowed(file_format, head, options)
     # Without a line of sizes, only its direction sets such a file apart from an edge list.
     if options.directed and re.match(rf"%{_SPACE}*sym\b", head):
         return "konect"
@@ -125,9 +125,9 @@ def detect_format(path: str, name: str, options: ReadOptions) -> str:
     return _narrowed("csv", head, options)
 
 
-def _narrowed(kind: str, head: str, options: ReadOptions) -> str:
-    if kind == "json":
+def _narrowed(file_format: str, head: str, options: ReadOptions) -> str:
+    if file_format == "json":
         return "jsonl" if is_json_lines(head) else "json"
-    if kind in ("csv", "tsv"):
+    if file_format in ("csv", "tsv"):
         return "matrix" if find_grid(head, options) else "edgelist"
-    return kind
+    return file_format

@@ -36,8 +36,8 @@ def both_ways(rows: EdgeList, is_mutual: np.ndarray) -> EdgeList:
 
     if not is_mutual.any():
         return rows
-    kind = common_type(rows.src + rows.dst)
-    src, dst = (combined(end, "id").cast(kind) for end in (rows.src, rows.dst))
+    dtype = common_type(rows.src + rows.dst)
+    src, dst = (combined(end, "id").cast(dtype) for end in (rows.src, rows.dst))
     again = pc.and_(pa.array(is_mutual), pc.not_equal(src, dst))
     columns = {name: [values, values.filter(again)] for name, values in whole(rows.columns).items()}
     return replace(

@@ -98,8 +98,8 @@ def not_found(source: str) -> MotifError:
     return MotifError(f"{source} {what}. Check the path")
 
 
-def note_options(kind: str, options: ReadOptions) -> None:
-    options.used.update(["format", *_OPTIONS.get(kind, ())])
+def note_options(file_format: str, options: ReadOptions) -> None:
+    options.used.update(["format", *_OPTIONS.get(file_format, ())])
 
 
 def parts_edges(parts: Sequence[Part], options: ReadOptions) -> Iterator[EdgeList]:

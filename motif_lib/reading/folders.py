@@ -26,18 +26,20 @@ _COLLECTIONS = {
 
 
 class Collection(NamedTuple):
-    kind: str
+    file_format: str
     files: list[str]  # the edges first
 
 
 def find_collection(files: Sequence[str]) -> Collection | None:
     unpacked, found = {file.removesuffix(".gz"): file for file in files}, []
-    for kind, (pattern, beside) in _COLLECTIONS.items():
+    for file_format, (pattern, beside) in _COLLECTIONS.items():
         for file in files:
             if name := re.fullmatch(pattern, basename(file)):
                 wanted = [f"{dirname(file)}/{name.expand(each)}" for each in beside]
                 if all(each in unpacked for each in wanted):
-                    found.append(Collection(kind, [file, *map(unpacked.__getitem__, wanted)]))
+                    found.append(
+                        Collection(file_format, [file, *map(unpacked.__getitem__, wanted)])
+                    )
     if len(found) > 1:
         folders = " and ".join(dirname(each.files[0]) for each in found[:2])
         raise MotifError(f"there are several collections of graphs, in {folders}: name one")

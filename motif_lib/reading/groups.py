@@ -39,8 +39,8 @@ def collection_of(graphs: Sequence[EdgeList], names: pa.Array) -> EdgeList:
 def groups_of(rows: EdgeList, options: ReadOptions) -> Groups:
     import pyarrow.compute as pc
 
-    keys, kind = options.group_keys, common_type(rows.src + rows.dst + rows.vertices)
-    src, dst, ids = (combined(c, "id").cast(kind) for c in (rows.src, rows.dst, rows.vertices))
+    keys, dtype = options.group_keys, common_type(rows.src + rows.dst + rows.vertices)
+    src, dst, ids = (combined(c, "id").cast(dtype) for c in (rows.src, rows.dst, rows.vertices))
     given = whole(rows.vertex_columns)
     of_edges = {key: decoded(values) for key, values in whole(rows.columns).items()}
     of_vertices = {key: decoded(given[key]) for key in keys if key in given}
@@ -78,7 +78,7 @@ def _from_the_ends(
     row = np.full(len(known), -1)
     row[listed] = np.arange(len(listed))
     if len(twice := np.flatnonzero(group[row[listed]] != group[:-1])):
-        raise MotifError(listed_twice(ids[twice[0]].as_py()))
+        raise MotifError(in_two_groups(ids[twice[0]].as_py()))
     is_unknown = (row[a] < 0) | (row[b] < 0)
     if is_unknown.any():
         ends = [a[is_unknown][0], b[is_unknown][0]]
@@ -100,7 +100,7 @@ def _with_empty_graphs(keys: Columns, vertex_columns: Columns) -> Columns:
     return {GRAPH: combined([found, empty], GRAPH)}
 
 
-def listed_twice(vertex: object) -> str:
+def in_two_groups(vertex: object) -> str:
     return (
         f"the vertex {vertex!r} is listed in two groups, so its edges have no one group. "
         f"Give the edges the columns of {option('group_by')} too"

@@ -79,6 +79,6 @@ def _labelled_edges(nodes: list[Any], pairs: Iterable[Sequence[Any]]) -> EdgeLis
 
 def _plain_nodes(nodes: Sequence[Any]) -> Sequence[Any]:
     """Tuples, as in a grid graph, and other objects stand for their text."""
-    kinds = set(map(type, nodes))
-    plain = all(issubclass(kind, (str, Integral)) and kind is not bool for kind in kinds)
+    classes = set(map(type, nodes))
+    plain = all(issubclass(cls, (str, Integral)) and cls is not bool for cls in classes)
     return nodes if plain else list(map(str, nodes))

@@ -68,8 +68,8 @@ class ReadOptions:
             _check_names(keyword, getattr(self, keyword))
         if not isinstance(self.types or {}, Mapping):
             raise MotifError(f"{option('types')} maps columns to types, as in {{'day': 'text'}}")
-        for kind in (self.types or {}).values():
-            check_choice("types", kind, TYPES)
+        for type_name in (self.types or {}).values():
+            check_choice("types", type_name, TYPES)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(vars(ReadOptions()) | state)  # an earlier release's pickle lacks some
@@ -104,7 +104,7 @@ class ReadOptions:
 
     def type_of(self, column: str) -> str | None:
         """As the user gave it, under either of the column's names."""
-        said = {str(name).lower(): kind for name, kind in (self.types or {}).items()}
+        said = {str(name).lower(): type_name for name, type_name in (self.types or {}).items()}
         return said.get(column.lower()) or said.get(self.names.get(column, column).lower())
 
     def doubt(self, message: str) -> None:

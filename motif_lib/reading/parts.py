@@ -77,11 +77,11 @@ def plan_parts(
         return _plan(files, options, peek, label)
     if not options.is_one_table and (found := find_collection(files)):
         edges, *beside = found.files
-        if found.kind == "ogb" and len(head_of(peek(beside[0]), beside[0]).split()) == 1:
+        if found.file_format == "ogb" and len(head_of(peek(beside[0]), beside[0]).split()) == 1:
             # One graph, which may be large: executors read its edges, and its size is declared.
             size = Part(beside[0], label(beside[0]), "size", lists_vertices=True)
             return [size, *_plan([edges], replace(options, header=False), peek, label)]
-        return [Part(edges, label(edges), found.kind, companions=tuple(beside))]
+        return [Part(edges, label(edges), found.file_format, companions=tuple(beside))]
 
     tables = find_tables(files, peek, options)
     listing = _plan(tables.vertices, options.for_vertices(), peek, label, beside_edges=True)
@@ -101,24 +101,24 @@ def _plan(
     first: Layout | None = None
     for file in files:
         options = without(constants := partition_values(file, given), given)
-        path, name, kind = peek(file), label(file), options.format
-        if kind in (None, *BROAD_FORMATS, "matrix", "edgelist"):  # any may be in a workbook
-            kind = detect_format(path, name, options)
-        if kind == "orca" and len(files) > 1 and options.format is None:
-            kind = "edgelist"  # among many parts, one would look so by chance
+        path, name, file_format = peek(file), label(file), options.format
+        if file_format in (None, *BROAD_FORMATS, "matrix", "edgelist"):  # any may be in a workbook
+            file_format = detect_format(path, name, options)
+        if file_format == "orca" and len(files) > 1 and options.format is None:
+            file_format = "edgelist"  # among many parts, one would look so by chance
         layout: Layout | Keys | None = None
-        if kind == "jsonl":
+        if file_format == "jsonl":
             layout = find_keys(head_of(path, name), name, options)
-        elif kind == "edgelist":
+        elif file_format == "edgelist":
             layout = find_layout(head_of(path, name), name, options, first)
             first = first or (layout if layout.has_rows else None)
         elif (
-            kind in COLUMNAR_FORMATS
+            file_format in COLUMNAR_FORMATS
             and (len(files) > 1 or beside_edges)
-            and (names := column_names(path, kind))
+            and (names := column_names(path, file_format))
         ):
             layout = Keys(tuple(names[i] for i in pick_columns(names, options, name)))
-        parts.append(Part(file, name, kind, layout, beside_edges, (), constants))
+        parts.append(Part(file, name, file_format, layout, beside_edges, (), constants))
     return parts
 
 

@@ -180,8 +180,8 @@ def positions_of_all(
 
 def _plain_arrays(sources: Sequence[Any], vertices: Any, is_index: bool | None) -> _Joined | None:
     """The usual case, without a step in Python for each graph. A size of -1 is not known."""
-    kinds = set(map(type, vertices))
-    are_counts = all(issubclass(kind, Integral) for kind in kinds) and min(vertices) >= 0
+    classes = set(map(type, vertices))
+    are_counts = all(issubclass(cls, Integral) for cls in classes) and min(vertices) >= 0
     if is_index is None or set(map(type, sources)) != {np.ndarray}:
         return None
     with suppress(ValueError, TypeError):  # their shapes differ, or they hold no whole numbers
@@ -190,7 +190,7 @@ def _plain_arrays(sources: Sequence[Any], vertices: Any, is_index: bool | None) 
             pairs.T if is_index else pairs,
             np.fromiter(map(_SIZE, sources), np.int64) // 2,
         )
-        if pairs.shape[1:] == (2,) and (are_counts or kinds == {type(None)}):
+        if pairs.shape[1:] == (2,) and (are_counts or classes == {type(None)}):
             return pairs, rows, np.array(vertices) if are_counts else np.full(len(rows), -1)
     return None
 

@@ -33,7 +33,7 @@ def is_path(source: object) -> bool:
 def is_spark_frame(source: object) -> bool:
     """A DataFrame or a GraphFrame, told without importing either library."""
     return any(
-        kind.__module__.startswith(("pyspark.", "graphframes.")) for kind in type(source).__mro__
+        cls.__module__.startswith(("pyspark.", "graphframes.")) for cls in type(source).__mro__
     )
 
 
@@ -67,8 +67,8 @@ def stream_edges(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
 
 def _rows(source: Any, options: ReadOptions) -> Iterator[EdgeList]:
     if not is_path(source):
-        kind = type(source).__name__
-        yield from (with_wanted(rows, kind, options) for rows in object_edges(source, options))
+        cls = type(source).__name__
+        yield from (with_wanted(rows, cls, options) for rows in object_edges(source, options))
         return
     files = with_companions(local_files(os.fspath(source)), local_files)
     if not files:

@@ -33,8 +33,8 @@ def picked_edges(
     names = named(given, options, name)
     ends = pick_columns(names, options, name)
     wanted = wanted_columns(names, options, name, ends)
-    kind, first_row = gephi_type(names, options), 1
-    for batch in batches_of([*ends, *wanted.values(), *kind]):
+    marks, first_row = gephi_type(names, options), 1
+    for batch in batches_of([*ends, *wanted.values(), *marks]):
         ids = [as_ids(column, f"an id column of {name}") for column in batch[:2]]
         kept = _whole_rows(ids, name, first_row, options)
         src, dst, *rest = (each if kept is None else each.take(kept) for each in [*ids, *batch[2:]])
@@ -43,7 +43,7 @@ def picked_edges(
         rows = EdgeList([src], [dst], [], len(ids[0]) - len(src), columns)
         if first_row == 1 and src.type == dst.type == TEXT:
             doubt_lookalikes(pa.concat_arrays([src[:1000], dst[:1000]]).to_pylist(), name, options)
-        rows = both_ways(rows, is_marked_undirected(rest[-1])) if kind else rows
+        rows = both_ways(rows, is_marked_undirected(rest[-1])) if marks else rows
         yield kept_apart(rows, options, [names[i] for i in ends])
         first_row += len(ids[0])
 
@@ -80,24 +80,26 @@ def unlisted(edges: EdgeList, listed: Sequence[pa.Array]) -> list[object]:
     """The ends that are not among ``listed``, as often as they occur."""
     import pyarrow.compute as pc
 
-    kind = common_type([*edges.src, *edges.dst, *listed])
+    dtype = common_type([*edges.src, *edges.dst, *listed])
     ends, known = (
-        pa.chunked_array([chunk.cast(kind) for chunk in chunks if len(chunk)], kind)
+        pa.chunked_array([chunk.cast(dtype) for chunk in chunks if len(chunk)], dtype)
         for chunks in (edges.src + edges.dst, listed)
     )
     return ends.filter(pc.invert(pc.is_in(ends, known.combine_chunks()))).to_pylist()
 
 
-def column_names(path: str, kind: str) -> list[str] | None:
+def column_names(path: str, file_format: str) -> list[str] | None:
     """``None`` if the file is damaged, or only its start is at hand."""
     import pyarrow.dataset as ds
 
     with suppress(pa.ArrowException, OSError, UnicodeError):
-        return ds.dataset([path], format=kind).schema.names
+        return ds.dataset([path], format=file_format).schema.names
     return None
 
 
-def columnar_edges(path: str, name: str, kind: str, options: ReadOptions) -> Iterator[EdgeList]:
+def columnar_edges(
+    path: str, name: str, file_format: str, options: ReadOptions
+) -> Iterator[EdgeList]:
     import pyarrow.dataset as ds
 
     def batches(picked: Sequence[int]) -> Iterator[list[pa.Array]]:
@@ -105,9 +107,9 @@ def columnar_edges(path: str, name: str, kind: str, options: ReadOptions) -> Ite
         return (batch.columns for batch in file.to_batches(columns=fields, batch_size=2**20))
 
     try:
-        file = ds.dataset([path], format=kind)
+        file = ds.dataset([path], format=file_format)
         yield from picked_edges(file.schema.names, batches, name, options)
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise MotifError(
-            f"{name} is not a whole, valid {kind} file: {str(error)[-200:]}"
+            f"{name} is not a whole, valid {file_format} file: {str(error)[-200:]}"
         ) from error

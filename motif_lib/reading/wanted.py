@@ -27,8 +27,8 @@ def value_array(values: Any) -> pa.Array:
     try:
         column = pa.array(values, from_pandas=True)
         column = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
-        kind = getattr(column.type, "value_type", column.type)
-        if not isinstance(kind, pa.BaseExtensionType) and not pa.types.is_nested(column.type):
+        dtype = getattr(column.type, "value_type", column.type)
+        if not isinstance(dtype, pa.BaseExtensionType) and not pa.types.is_nested(column.type):
             return column
     except (pa.ArrowException, OverflowError, TypeError):
         pass

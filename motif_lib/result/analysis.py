@@ -32,8 +32,10 @@ class CompareResult(Result, command="compare"):
     def frequencies(self) -> dict[str, dict[str, float]]:
         """By graph, each connected motif's share of them all."""
         motifs = compared_motifs(self.summary["parameters"]["size"], self.directed)
-        kind = ByMotif if self.directed else dict
-        return {name: kind(zip(motifs, shares)) for name, shares in self._by_graph(*motifs).items()}
+        mapping = ByMotif if self.directed else dict
+        return {
+            name: mapping(zip(motifs, shares)) for name, shares in self._by_graph(*motifs).items()
+        }
 
     @property
     def labels(self) -> dict[str, int]:

@@ -23,11 +23,10 @@ from motif_lib.result.leading import ByMotif, leading
 from motif_lib.spelling import flag, option, uses_flags
 from motif_lib.table import Table
 from motif_lib.writing.delivery import Contents, Delivery
-from motif_lib.writing.output import FORMAT_VERSION
 from motif_lib.writing.tables import counts_table
 
-Kind = TypeVar("Kind", bound="Result")
-_KINDS: dict[str, type["Result"]] = {}
+AnyResult = TypeVar("AnyResult", bound="Result")
+_CLASSES: dict[str, type["Result"]] = {}
 
 
 class Result(GraphTables):
@@ -45,16 +44,16 @@ class Result(GraphTables):
 
     def __init_subclass__(cls, command: str | None = None) -> None:
         if command is not None:
-            cls._command, _KINDS[command] = command, cls
+            cls._command, _CLASSES[command] = command, cls
 
     def __new__(
-        cls: type[Kind], summary: Mapping[str, Any] | None = None, *_: Any, **__: Any
-    ) -> Kind:
+        cls: type[AnyResult], summary: Mapping[str, Any] | None = None, *_: Any, **__: Any
+    ) -> AnyResult:
         """``Result(summary, tables)`` gives the subclass of the summary's command."""
         if cls is not Result:
             return super().__new__(cls)
         import_module("motif_lib.result.classes")
-        subclass: Any = _KINDS.get((summary or {}).get("command", ""), cls)
+        subclass: Any = _CLASSES.get((summary or {}).get("command", ""), cls)
         return super().__new__(subclass)
 
     def __init__(self, summary: dict[str, Any], tables: Mapping[str, Table]) -> None:
@@ -166,7 +165,7 @@ class Result(GraphTables):
             raise MotifError(f"a result of {self.summary['command']} has no picture")
         return figure
 
-    def with_all_motifs(self: Kind) -> Kind:
+    def with_all_motifs(self: AnyResult) -> AnyResult:
         """This result, but printed and plotted with every directed motif, not the leading ones."""
         whole = copy.copy(self)
         whole._shows_all = True
@@ -269,18 +268,6 @@ def how_to_list(result: Result) -> list[str]:
 
 def _is_connected(name: str) -> bool:
     return (motif := motif_named(name)) is not None and motif.connected
-
-
-def build(kind: type[Kind], facts: Mapping[str, Any], tables: Mapping[str, Table]) -> Kind:
-    """A new result, whose summary has ``facts`` between what every summary starts and ends with."""
-    names = [*(["counts"] if "counts" in facts else []), *tables]
-    summary = {"format_version": FORMAT_VERSION, "command": kind._command, **facts, "tables": names}
-    return kind(summary, tables)
-
-
-def keep_input_order(result: Result, input_rows: Callable[[], EdgeList | None]) -> None:
-    """For ORCA's layout, whether it is written now or by ``save``."""
-    result._input_rows = input_rows
 
 
 def deliver(result: Result, delivery: Delivery) -> None:

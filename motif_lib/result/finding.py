@@ -9,7 +9,7 @@ from motif_lib.display.copies import plot_copies
 from motif_lib.display.text import Rows
 from motif_lib.graph.memory import GraphStats
 from motif_lib.hints import Axes, Figure
-from motif_lib.methods.find.answers import Found, Wishes
+from motif_lib.methods.find.answers import EXAMPLES, Found, Wishes
 from motif_lib.patterns.pattern import Edge, Pattern
 from motif_lib.patterns.query import Query
 from motif_lib.result.base import GraphResult
@@ -17,7 +17,7 @@ from motif_lib.result.temporal import describe_time
 from motif_lib.spelling import option
 from motif_lib.table import Table, head
 
-_MOST_CLASSES, _EXAMPLES, _MOST_GIVEN = 1000, 10, 100
+_MOST_CLASSES, _MOST_GIVEN = 1000, 100
 
 
 class FindResult(GraphResult, command="find"):
@@ -134,5 +134,6 @@ def facts_of(query: Query, given: pa.Array | None, wishes: Wishes, found: Found)
     if wishes.count_by:
         facts["classes"] = _in_json(head(found.tables["classes"], _MOST_CLASSES))
     if wishes.instances:
-        facts["examples"] = _in_json(head(found.tables["instances"], _EXAMPLES))
+        first = found.tables["instances"] if found.examples is None else found.examples
+        facts["examples"] = _in_json(head(first, EXAMPLES))
     return facts

@@ -89,14 +89,17 @@ def _enclosing(folder: str, root: str) -> Iterator[str]:
 def _refuse_if_unreadable(
     folder: str, names: Sequence[str], listing: Callable[[str], list[str]]
 ) -> None:
-    kind = next((kind for marker, kind in TABLE_LOGS.items() if marker in names), None)
+    table_format = next(
+        (table_format for marker, table_format in TABLE_LOGS.items() if marker in names), None
+    )
     if basename(folder) == "data" and any(
         name.endswith(".metadata.json") for name in listing(f"{dirname(folder)}/metadata")
     ):
-        folder, kind = dirname(folder), "iceberg"
-    if kind is not None:
+        folder, table_format = dirname(folder), "iceberg"
+    if table_format is not None:
         raise MotifError(
-            f"{folder} is a table with a log of changes: name it, and pass {option('format', kind)}"
+            f"{folder} is a table with a log of changes: name it, and pass "
+            f"{option('format', table_format)}"
         )
     if _HIVE_TRANSACTION.fullmatch(basename(folder)):
         raise MotifError(f"{dirname(folder)} is a transactional Hive table: export its rows first")

@@ -42,7 +42,7 @@ class CatalogTable:
             )
         *self._schema, self._leaf = parts
         with self._explained():
-            existing = self._existing_kind()
+            existing = self._existing_relation()
             self._why_no_views = self._fault_of(self._create_view, "view")
             self._format = self._choose_format(existing)
         if self._why_no_views:
@@ -76,7 +76,7 @@ class CatalogTable:
             return False
         return _OWNER not in dict(self._spark.sql(f"show tblproperties {name}").collect())
 
-    def _existing_kind(self, parts: Collection[str] = ()) -> str | None:
+    def _existing_relation(self, parts: Collection[str] = ()) -> str | None:
         """Of the result that is there. Refuses if anything that must stay is in the way."""
         catalog, name = self._spark.catalog, self._sql_name()
         for each in filter(self._is_foreign, [name, *map(self._sql_name, {*_PARTS, *parts})]):
@@ -114,7 +114,7 @@ class CatalogTable:
     def _create_view(self, name: str) -> None:
         self._spark.sql(f"create view {name} as select 1 as probe")
 
-    def _fault_of(self, create: Callable[[str], None], kind: str) -> str | None:
+    def _fault_of(self, create: Callable[[str], None], relation: str) -> str | None:
         """Why a table or a view cannot be made beside it."""
         name = self._new_data_name()
         try:
@@ -125,7 +125,7 @@ class CatalogTable:
             return root_cause(error)
         finally:
             with suppress(Exception):
-                self._spark.sql(f"drop {kind} if exists {name}")
+                self._spark.sql(f"drop {relation} if exists {name}")
         return None
 
     def _new_data_name(self) -> str:
@@ -143,7 +143,7 @@ class CatalogTable:
         rows = rows.select("position", *frames, "part")
         name, data = self._sql_name(), self._new_data_name()
         with self._explained():
-            self._existing_kind(tables)
+            self._existing_relation(tables)
             _store(rows, self._format, data if self._format == "parquet" else name)
             if self._format == "parquet":
                 self._point(name, f"select * from {data}")

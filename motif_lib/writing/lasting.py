@@ -49,6 +49,10 @@ def check_lasting(keyword: str, path: str, warnings: Warnings) -> None:
 def _is_on_the_network(path: str) -> bool:
     with suppress(OSError, ValueError):
         mounts = [line.split()[1:3] for line in Path("/proc/mounts").read_text().splitlines()]
-        around = [(len(point), kind) for point, kind in mounts if Path(path).is_relative_to(point)]
+        around = [
+            (len(point), file_system)
+            for point, file_system in mounts
+            if Path(path).is_relative_to(point)
+        ]
         return max(around)[0] > 1 and _NETWORK_TYPES.match(max(around)[1]) is not None
     return False

@@ -22,7 +22,7 @@ def check_room(delivery: Delivery, engine: Engine, rows: float, schema: pa.Schem
     limits = [(_STORED_BYTES * len(schema), delivery.free_bytes(), "that disk has", remedy)]
     is_here = engine.describe()["engine"] == "local" and not delivery.streams
     if is_here or delivery.gathers:
-        width = sum(_TEXT_BYTES if "string" in str(kind) else 8 for kind in schema.types)
+        width = sum(_TEXT_BYTES if "string" in str(dtype) else 8 for dtype in schema.types)
         remedy += f", or write it as Parquet with {option('output')}"
         limits.append((width, machine_memory() // 2, "this machine's memory can spare", remedy))
     for width, room, place, advice in limits:

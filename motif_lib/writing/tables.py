@@ -32,7 +32,7 @@ _BYTES_PER_ROW_GROUP = _BYTES_PER_STREAMED_PART = 4 << 20
 def counts_table(rows: Sequence[Mapping[str, Any]], is_estimate: bool) -> Table:
     """Exact counts are decimals. Estimates are doubles, whatever their values."""
     fields = {"motif": pa.string(), "size": pa.int32(), "count": WIDE}
-    fields |= {name: kind for name, kind in _DETAILS.items() if name in rows[0]}
+    fields |= {name: dtype for name, dtype in _DETAILS.items() if name in rows[0]}
     exact = [*(name for name in fields if name != "count"), *([] if is_estimate else ["count"])]
     if numbers := [name for name in rows[0] if name not in exact]:
         fields |= dict.fromkeys(numbers, pa.float64())

@@ -8,14 +8,14 @@ import pytest
 from scipy import stats
 
 import motif_lib as ml
-from motif_lib.analysis import vectors
+from motif_lib.analysis import counter
 from motif_lib.catalog.motifs import connected_motifs
 from motif_lib.graph import groups
 from tests import brute
 from tests.support import (
-    SHARED,
+    DATA,
     jobs_so_far,
-    needs_shared,
+    needs_data,
     random_edges,
     slow_on_spark,
     true_counts,
@@ -40,9 +40,9 @@ def shares(row, size=4):
     return [row[motif] for motif in connected_motifs(size)]
 
 
-@needs_shared
+@needs_data("graphs")
 def test_real_graphs_fall_into_the_reports_groups():
-    result = ml.compare(SHARED / "graphs", clusters=5, seed=1, engine="local")
+    result = ml.compare(DATA / "graphs", clusters=5, seed=1, engine="local")
     label = {row["graph"].split(".")[0]: row["cluster"] for row in result.summary["graphs"]}
     moved = min(
         sum(label[name] != number for number, group in zip(order, REPORTED) for name in group)
@@ -75,8 +75,8 @@ def test_frequencies_and_gcd_match_independent_ones():
     ("size", "samples", "exact"), [(5, 10**6, True), (5, 3000, False), (4, 3000, False)]
 )
 def test_exact_where_cheap_and_sampled_otherwise(size, samples, exact, monkeypatch):
-    monkeypatch.setattr(vectors, "_CHEAP_STEPS", 200)
-    monkeypatch.setattr(vectors, "STEPS_PER_SAMPLE", 9)
+    monkeypatch.setattr(counter, "_CHEAP_STEPS", 200)
+    monkeypatch.setattr(counter, "STEPS_PER_SAMPLE", 9)
     result = ml.compare(
         [SMALL["g4"], SMALL["g0"]], size=size, samples=samples, seed=1, engine="local"
     )

@@ -10,7 +10,7 @@ from motif_lib.analysis.rewiring import plan_rewiring, rewired
 from motif_lib.analysis.structure import Structure
 from motif_lib.cli import main
 from tests.analysis.test_rewiring import arcs_in
-from tests.support import SHARED, needs_shared, parse_html, write_edges
+from tests.support import DATA, needs_data, parse_html, write_edges
 
 LOCAL = {"directed": True, "seed": 1, "engine": "local"}
 RANDOM = list(nx.gnp_random_graph(30, 0.2, 1, directed=True).edges)
@@ -29,9 +29,9 @@ def test_planted_loops_stand_out(engine):
     )
 
 
-@needs_shared
+@needs_data("inputs/published/coliInterNoAutoRegVec.txt")
 def test_the_motifs_of_e_coli():
-    path = SHARED / "inputs/published/coliInterNoAutoRegVec.txt"
+    path = DATA / "inputs/published/coliInterNoAutoRegVec.txt"
     result = ml.significance(path, rewirings=1000, **LOCAL)
     for name, count in {"feed-forward loop": 42, "bi-fan": 209}.items():
         assert result.counts[name] == count

@@ -12,7 +12,7 @@ from motif_lib.analysis import metrics
 from motif_lib.analysis.models import MODELS, kronecker
 from motif_lib.cli import main
 from motif_lib.engines.threads import Threads
-from tests.support import SPECIAL, needs_shared, random_edges, read_back, real
+from tests.support import SPECIAL, random_edges, read_back, real
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -45,7 +45,6 @@ def test_metrics_equal_networkx(seed):
     assert metrics.effective_diameter(csr, Threads()) == pytest.approx(expected)
 
 
-@needs_shared
 @pytest.mark.parametrize(
     ("name", "assortativity", "diameter"),
     [

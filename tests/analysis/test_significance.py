@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import motif_lib as ml
-from tests.support import SHARED, SPECIAL, needs_shared, random_edges, slow
+from tests.support import DATA, SPECIAL, needs_data, random_edges, slow
 
 LOCAL = {"seed": 1, "engine": "local"}
 
@@ -125,11 +125,11 @@ def test_sides_that_are_not_declared():
     assert odd.kept == ["degrees"] and "odd length" in odd.warnings[0]
 
 
-@needs_shared
+@needs_data("inputs/more/rewire_stuck.csv")
 def test_published_and_reported_inputs():
     for name in ("inputs/more/bipartite_random.csv", "attributed/M_PL_006.csv"):
-        assert abs(ml.significance(SHARED / name, bipartite=True, **LOCAL).z_scores["cycle4"]) < 1
-    stuck = SHARED / "inputs/more/rewire_stuck.csv"
+        assert abs(ml.significance(DATA / name, bipartite=True, **LOCAL).z_scores["cycle4"]) < 1
+    stuck = DATA / "inputs/more/rewire_stuck.csv"
     result = ml.significance(stuck, size=3, directed=True, rewirings=2000, **LOCAL)
     assert result.null_mean["201"] == pytest.approx(5 / 3, abs=0.1) and result.warnings == []
 

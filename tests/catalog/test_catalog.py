@@ -11,12 +11,12 @@ from motif_lib.catalog.motifs import MOTIFS, automorphisms, degree, motifs_of_si
 from motif_lib.catalog.orbits import EDGE_ORBITS, VERTEX_ORBITS, Orbit, edge_places, vertex_places
 from motif_lib.methods.exact.families import FAMILIES
 from motif_lib.methods.exact.four import FOUR
-from tests.support import needs_shared, reference_rows
+from tests.support import needs_data, reference_rows
 
 CONNECTED_FIVE = [motif for motif in motifs_of_size(5) if motif.connected]
 
 
-@needs_shared
+@needs_data("reference")
 def test_names_and_shapes_follow_the_reference():
     listed = [m for m in MOTIFS.values() if m.size < 5 or m.connected]
     assert [(m.name, str(m.size), " ".join(f"{a}{b}" for a, b in m.edges)) for m in listed] == [

@@ -22,7 +22,6 @@ from tests.support import (
     assert_same_tables,
     edge_lists,
     in_two_waves,
-    needs_shared,
     random_edges,
     real,
     real_networkx,
@@ -158,7 +157,6 @@ def test_graphframes_carries_the_rounds_and_the_session_stays_as_it_was(
 
 
 @integration
-@needs_shared
 @pytest.mark.parametrize("ansi", ["true", "false"])
 def test_real_graphs(ansi, graphframes, spark, tmp_path):
     path = real("ca-GrQc.txt")

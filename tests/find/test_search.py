@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import motif_lib as ml
 from motif_lib.methods.find import choosing, stages
 from tests.find.cases import assert_equals_enumeration, random_case
-from tests.support import SHARED, needs_shared, random_edges, real, reference_rows
+from tests.support import DATA, needs_data, random_edges, real, reference_rows
 
 OCTAHEDRON = "0-1,0-2,0-3,0-4,5-1,5-2,5-3,5-4,1-2,2-3,3-4,4-1"
 PRISM = "0-1,1-2,2-0,3-4,4-5,5-3,0-3,1-4,2-5"
@@ -126,7 +126,7 @@ def test_an_estimate_is_near_the_truth(monkeypatch, caplog):
 
 
 def _attributed(name, *columns):
-    return {"edges": SHARED / "attributed" / name, "columns": ["src", "dst", *columns]}
+    return {"edges": DATA / "attributed" / name, "columns": ["src", "dst", *columns]}
 
 
 RATINGS = _attributed("soc-sign-bitcoinotc.csv.gz", "rating", "time") | {"pattern": RING}
@@ -143,12 +143,12 @@ PUBLISHED = [
     RATINGS | {"where": "e.rating < 0"},
     _attributed("email-Eu-core.txt")
     | {"pattern": "triangle", "where": "a.unit <> b.unit AND b.unit <> c.unit AND a.unit <> c.unit"}
-    | {"vertices": SHARED / "attributed/email-Eu-core-department-labels.txt"}
+    | {"vertices": DATA / "attributed/email-Eu-core-department-labels.txt"}
     | {"vertex_columns": ["id", "unit"]},
 ]
 
 
-@needs_shared
+@needs_data("reference")
 @pytest.mark.parametrize("number", range(len(PUBLISHED)))
 def test_published_counts(number):
     row, call = reference_rows("patterns.tsv")[number], PUBLISHED[number]

@@ -9,7 +9,7 @@ import pytest
 
 import motif_lib as ml
 from motif_lib.methods.sparsify import hubs
-from tests.support import needs_shared, random_edges, real
+from tests.support import random_edges, real
 
 
 def book(pages, first=0):
@@ -88,7 +88,6 @@ def test_heavy_edges_are_the_same_on_spark(spark, monkeypatch):
     assert (result.intervals, result.warnings) == (expected.intervals, expected.warnings)
 
 
-@needs_shared
 def test_sound_intervals_draw_no_warning():
     graph = ml.load_graph(real("soc-Epinions1.txt.gz"))
     runs = [ml.profile(graph, keep=0.5, seed=seed, engine="local") for seed in range(10)]

@@ -21,7 +21,6 @@ from tests.support import (
     as_text,
     assert_same_tables,
     edge_lists,
-    needs_shared,
     real,
 )
 
@@ -130,7 +129,6 @@ def test_a_dense_graph_equals_igraph():
     assert_matches_igraph(list(nx.gnp_random_graph(90, 0.7, 1, directed=True).edges), "local")
 
 
-@needs_shared
 def test_a_real_graph_equals_igraph(engine):
     assert_matches_igraph(np.loadtxt(real("p2p-Gnutella08.txt"), int).tolist(), engine)
 
@@ -192,7 +190,6 @@ def test_rows_that_spark_cleans_keep_their_direction(spark, monkeypatch):
 
 
 @pytest.mark.integration
-@needs_shared
 def test_a_real_graph_in_shards(graphframes):
     options = {"size": 3, "directed": True, "per_vertex": True}
     path = real("soc-Epinions1.txt.gz")

@@ -16,7 +16,7 @@ from tests.support import (
     SPECIAL,
     assert_matches_brute_force,
     edge_lists,
-    needs_shared,
+    needs_data,
     random_edges,
     real,
     real_networkx,
@@ -54,7 +54,7 @@ def test_reference_counts(name, engine):
     assert result.summary["graph"]["edges"] == expected["edges"]
 
 
-@needs_shared
+@needs_data("reference")
 @pytest.mark.parametrize("name", ["ca-GrQc.txt", "as20graph.txt", "facebook_combined.txt.gz"])
 @slow_on_spark
 def test_orbits_equal_orca(name, engine):

@@ -24,14 +24,13 @@ from motif_lib.writing.tables import counts_table
 from tests import brute
 from tests.support import (
     REFERENCE,
-    SHARED,
     SPECIAL,
     WITH_HUBS,
     edge_lists,
-    needs_shared,
     random_edges,
     real,
     real_networkx,
+    reference_json,
     run,
     slow_on_spark,
     write_edges,
@@ -125,7 +124,6 @@ def test_generated_graphs_equal_orca(graph):
     assert_matches_orca(graph, "local")
 
 
-@needs_shared
 @pytest.mark.parametrize("name", ["ca-GrQc.txt", "p2p-Gnutella08.txt"])
 @slow_on_spark
 def test_real_graphs_equal_orca(name, engine):
@@ -133,7 +131,7 @@ def test_real_graphs_equal_orca(name, engine):
 
 
 KNOWN = {name: facts["counts"] for name, facts in REFERENCE.items() if "house" in facts["counts"]}
-KNOWN |= json.loads((SHARED / "reference/five.json").read_text()) if REFERENCE else {}
+KNOWN |= reference_json("five.json")
 
 
 @pytest.mark.parametrize("name", KNOWN)

@@ -19,13 +19,13 @@ from motif_lib.engines.messages import rounds
 from motif_lib.graph import groups
 from tests import brute
 from tests.support import (
-    SHARED,
+    DATA,
     SPECIAL,
     assert_groups_are_separate,
     assert_same_tables,
     edge_lists,
     grouped,
-    needs_shared,
+    needs_data,
     random_edges,
     slow_on_spark,
 )
@@ -192,9 +192,9 @@ def test_a_collection_keeps_its_empty_graphs(tmp_path):
         ]
 
 
-@needs_shared
+@needs_data("attributed/MUTAG")
 def test_molecules():
-    folder = SHARED / "attributed/MUTAG"
+    folder = DATA / "attributed/MUTAG"
     edges = pd.read_csv(folder / "MUTAG_A.txt", names=["src", "dst"])
     molecule = np.loadtxt(folder / "MUTAG_graph_indicator.txt", int)
     rows = edges.assign(graph=molecule[edges.src - 1])

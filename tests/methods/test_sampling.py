@@ -19,7 +19,7 @@ from motif_lib.methods.sampling import tasks
 from motif_lib.methods.sampling.estimates import Estimator, chernoff
 from motif_lib.methods.sampling.prepare import sampling_workload
 from motif_lib.methods.sampling.samplers import CENTERED, METHODS, PATH5, T5, THREE_PATH
-from tests.support import REFERENCE, SPECIAL, needs_shared, random_edges, real, setting, true_counts
+from tests.support import REFERENCE, SPECIAL, needs_data, random_edges, real, setting, true_counts
 
 SAMPLERS = [THREE_PATH, CENTERED, T5, PATH5]
 SMALL = [*random_edges(7, 0.55, 3), (0, 7), (7, 8), (1, 9)]
@@ -165,7 +165,7 @@ def test_one_seed_gives_one_answer(options, spark):
     assert ml.sample(MEDIUM, seed=8, engine="local", **options).summary["counts"] != expected
 
 
-@needs_shared
+@needs_data("reference")
 def test_intervals_cover_the_five_vertex_reference_counts():
     covered = []
     for name in FIVE:
@@ -178,7 +178,7 @@ def test_intervals_cover_the_five_vertex_reference_counts():
     assert np.mean(covered, axis=0).min() >= 0.9
 
 
-@needs_shared
+@needs_data("reference")
 @pytest.mark.parametrize("name", ["soc-Epinions1", "web-NotreDame", "wiki-Vote"])
 def test_one_percent_on_real_graphs(name):
     result = ml.sample(real(f"{name}.txt.gz"), error=0.01, seed=1, engine="local")

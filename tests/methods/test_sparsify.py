@@ -21,7 +21,7 @@ from tests.support import (
     SPECIAL,
     as_text,
     edge_lists,
-    needs_shared,
+    needs_data,
     random_edges,
     real,
 )
@@ -154,7 +154,7 @@ def test_a_correction_with_counts_missing_is_refused():
         correction.correct_counts({"diamond": 3}, Fraction(1, 2), True)
 
 
-@needs_shared
+@needs_data("reference")
 @pytest.mark.parametrize(
     ("name", "seeds"),
     [

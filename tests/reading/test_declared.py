@@ -9,9 +9,9 @@ import pytest
 
 import motif_lib as ml
 from motif_lib.cli import main
-from tests.support import SHARED, write_edges
+from tests.support import DATA, write_edges
 
-MORE = SHARED / "inputs/more"
+MORE = DATA / "inputs/more"
 LISTED = (MORE / "cases.tsv").read_text().splitlines() if MORE.is_dir() else []
 CASES = list(csv.DictReader(LISTED, delimiter="\t"))
 LOOP = [("A", "B"), ("A", "C"), ("B", "C"), ("C", "D")]

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import motif_lib as ml
-from tests.support import SHARED, graph_of, needs_shared, random_edges, read_back, slow_on_spark
+from tests.support import DATA, graph_of, needs_data, random_edges, read_back, slow_on_spark
 
 EDGES = random_edges(12, 0.4, 1)
 WORDS = ["ant", "bee", "cod", "doe", "eel", "fox", "gnu", "hen", "ibis", "jay", "kite", "lark"]
@@ -145,10 +145,10 @@ def test_ordinary_edge_lists_draw_no_doubt(tmp_path):
 
 def shared_cases():
     for folder, name in (("inputs", "cases.tsv"), ("inputs/published", "sources.tsv")):
-        if (SHARED / folder).is_dir():
-            with open(SHARED / folder / name) as file:
+        if (DATA / folder).is_dir():
+            with open(DATA / folder / name) as file:
                 for row in csv.DictReader(file, delimiter="\t"):
-                    yield pytest.param(SHARED / folder / row["file"], row, id=row["file"])
+                    yield pytest.param(DATA / folder / row["file"], row, id=row["file"])
 
 
 @pytest.mark.parametrize(("path", "case"), list(shared_cases()))
@@ -169,7 +169,7 @@ def test_the_reference_cases(path, case, engine):
         )
 
 
-@needs_shared
+@needs_data("formats", "graphs")
 def test_published_graphs_draw_no_doubt():
-    paths = [*(SHARED / "graphs").iterdir(), *(SHARED / "formats").iterdir()]
+    paths = [*(DATA / "graphs").iterdir(), *(DATA / "formats").iterdir()]
     assert [doubt for path in paths for doubt in ml.info(path, engine="local").warnings] == []

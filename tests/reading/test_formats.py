@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import motif_lib as ml
 from tests.reading.test_edge_lists import FORMS
-from tests.support import SHARED, graph_of, read_back, reference_rows, slow_on_spark
+from tests.support import DATA, graph_of, read_back, reference_rows, slow_on_spark
 
 PATH = [(1, 2), (2, 3)]
 NUMBERED, NAMED = graph_of(PATH, 4), graph_of([("a b", "c"), ("c", "d")], "e")
@@ -109,7 +109,7 @@ def test_formats(name, engine, tmp_path):
 )
 @slow_on_spark
 def test_published_files(row, engine):
-    graph = ml.info(SHARED / row["file"], engine=engine).summary["graph"]
+    graph = ml.info(DATA / row["file"], engine=engine).summary["graph"]
     assert (graph["vertices"], graph["edges"]) == (int(row["vertices"]), int(row["edges"]))
 
 

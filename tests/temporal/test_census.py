@@ -17,7 +17,7 @@ from motif_lib.cli import main
 from motif_lib.engines.messages import rounds
 from motif_lib.methods.temporal import census, slices
 from motif_lib.spark.arrow import distribute
-from tests.support import SHARED, needs_shared, setting, slow, slow_on_spark
+from tests.support import DATA, needs_data, setting, slow, slow_on_spark
 from tests.temporal.cases import assert_equals_enumeration, random_events, table_of
 
 LOCAL = {"engine": "local"}
@@ -66,14 +66,14 @@ def test_a_window_that_is_too_full_for_a_task_is_refused(spark, monkeypatch):
         ml.temporal(events, **NAMED, within=300, engine="broadcast")
 
 
-@needs_shared
+@needs_data("reference", "attributed")
 @pytest.mark.parametrize("name", ["CollegeMsg", "email-Eu-core-temporal", "sx-mathoverflow"])
 @slow_on_spark
 def test_published_counts(name, engine):
-    expected = json.loads((SHARED / "reference/temporal.json").read_text())[f"{name}.txt.gz"]
+    expected = json.loads((DATA / "reference/temporal.json").read_text())[f"{name}.txt.gz"]
     for seconds, within in (("3600", "1h"), ("86400", dt.timedelta(days=1))):
         found = ml.temporal(
-            SHARED / f"attributed/{name}.txt.gz", time=2, within=within, engine=engine
+            DATA / f"attributed/{name}.txt.gz", time=2, within=within, engine=engine
         )
         assert list(found.counts.values()) == np.ravel(expected[seconds]).tolist()
 

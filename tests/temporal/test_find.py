@@ -9,7 +9,7 @@ import motif_lib as ml
 from motif_lib.methods.find import choosing, running, stages
 from motif_lib.spark.arrow import distribute
 from tests.find.cases import assert_equals_enumeration, cases_with_copies, tables_of, timed_case
-from tests.support import SHARED, needs_shared, reference_rows, slow
+from tests.support import DATA, needs_data, reference_rows, slow
 
 NAMED = {"columns": ["src", "dst", "t"], "time": "t", "engine": "local"}
 
@@ -50,14 +50,12 @@ def test_each_motif_of_the_census_is_found_by_its_name():
         assert (found.vertices["b"] == census.vertices[f"{name}_1"]).all()
 
 
-@needs_shared
+@needs_data("reference")
 @pytest.mark.parametrize(("row", "size", "within"), [(11, 3, "1h"), (12, 4, "1h"), (13, 4, "1d")])
 def test_published_counts(row, size, within):
     expected, ring = (
         reference_rows("patterns.tsv")[row],
         [f"{v}>{(v + 1) % size}" for v in range(size)],
     )
-    found = ml.find(
-        SHARED / expected["file"], " ".join(ring), **NAMED, within=within, in_order=True
-    )
+    found = ml.find(DATA / expected["file"], " ".join(ring), **NAMED, within=within, in_order=True)
     assert found.count == int(expected["copies"])

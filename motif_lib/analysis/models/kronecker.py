@@ -41,7 +41,7 @@ def draw(n: int, parameters: Parameters, seed: int, most_edges: int) -> np.ndarr
 
 
 def _scores(initiator: np.ndarray, levels: int) -> np.ndarray:
-    """By kind of edge, log p - log(1 - p), by the same series as the empty graph."""
+    """By cell, log p - log(1 - p), by the same series as the empty graph."""
     differ, ones = np.indices((levels + 1, levels + 1))
     log_p = np.log(initiator) @ np.stack(
         [np.maximum(levels - differ - ones, 0), differ, ones], axis=1
@@ -49,12 +49,12 @@ def _scores(initiator: np.ndarray, levels: int) -> np.ndarray:
     return log_p + (np.exp(log_p[..., None] * _SERIES) / _SERIES).sum(axis=-1)
 
 
-def log_likelihood(initiator: np.ndarray, kinds: np.ndarray) -> float:
-    levels = len(kinds) - 1
+def log_likelihood(initiator: np.ndarray, cell_counts: np.ndarray) -> float:
+    levels = len(cell_counts) - 1
 
     a, b, c = initiator[:, None] ** _SERIES
     empty = -(((a + 2 * b + c) ** levels - (a + c) ** levels) / (2 * _SERIES)).sum()
-    return float(empty + (kinds * _scores(initiator, levels)).sum())
+    return float(empty + (cell_counts * _scores(initiator, levels)).sum())
 
 
 def fit(csr: Csr, seed: int) -> Parameters:
@@ -69,11 +69,11 @@ def fit(csr: Csr, seed: int) -> Parameters:
     initiator = np.minimum(np.array([0.9, 0.5, 0.2]) * (2 * csr.m) ** (1 / levels) / 2.1, 0.999)
     swaps, trail = min(_SWAPS_PER_VERTEX * csr.n, _MOST_SWAPS), []
     for round_ in range(_ROUNDS):
-        kinds = kronecker_sweep(
+        cell_counts = kronecker_sweep(
             csr, labels, _scores(initiator, levels), swaps, small_seed(seed, round_)
         )
         initiator = minimize(
-            lambda x, kinds=kinds: -log_likelihood(x, kinds) / csr.m,
+            lambda x, cell_counts=cell_counts: -log_likelihood(x, cell_counts) / csr.m,
             initiator,
             bounds=[(1e-3, 0.9999)] * 3,
         ).x

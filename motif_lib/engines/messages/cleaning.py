@@ -56,14 +56,14 @@ class CleanGraph:
 
     def frame(self) -> EdgeFrame:
         """As plain rows: each edge or arc once, and every vertex declared."""
-        kind, stats = self.id_type, self.stats
-        schema = pa.schema([("src", pa.list_(kind)), ("dst", pa.list_(kind))])
-        lists = self.rows.rows(schema, _edge_rows, self.most_rows, self.source.directed, kind)
+        dtype, stats = self.id_type, self.stats
+        schema = pa.schema([("src", pa.list_(dtype)), ("dst", pa.list_(dtype))])
+        lists = self.rows.rows(schema, _edge_rows, self.most_rows, self.source.directed, dtype)
         return replace(
             self.source,
             edges=rows_of(lists),
             lists=lists,
-            declared=self.ends.rows(pa.schema([("id", kind)]), _vertex_rows),
+            declared=self.ends.rows(pa.schema([("id", dtype)]), _vertex_rows),
             rows=stats.arcs or stats.edges,
             declared_rows=stats.vertices,
             checksum=self.checksums[0],
@@ -220,10 +220,10 @@ def _report_histogram(inbox: Inbox) -> Iterator[Message]:
 
 
 def _edge_rows(
-    inbox: Inbox, most_rows: int, directed: bool, kind: pa.DataType
+    inbox: Inbox, most_rows: int, directed: bool, dtype: pa.DataType
 ) -> Iterator[pa.Table]:
     src, dst = _read_edges(inbox, most_rows, directed).rows()
-    yield pa.table(as_lists({"src": src.cast(kind), "dst": dst.cast(kind)}))
+    yield pa.table(as_lists({"src": src.cast(dtype), "dst": dst.cast(dtype)}))
 
 
 def _vertex_rows(inbox: Inbox) -> Iterator[pa.Table]:

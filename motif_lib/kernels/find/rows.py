@@ -6,7 +6,7 @@ import numpy as np
 
 from motif_lib.kernels.bisect import first_from
 from motif_lib.kernels.find.vertices import STEPS_PER_TURN
-from motif_lib.kernels.jit import borrowed, inlined, kernel, signed, unsigned
+from motif_lib.kernels.jit import borrowed, helper, kernel, signed, unsigned
 from motif_lib.kernels.windows import NEAR_START, NEAR_STOP, SAME_START, SAME_STOP
 
 # How what is placed must stand to a point that is placed already.
@@ -30,7 +30,7 @@ class RowStep(NamedTuple):
     vertex_rules: np.ndarray
 
 
-@inlined
+@helper
 def _follows(rules: np.ndarray, given: np.ndarray, match: int, value: int) -> bool:
     follows = True
     for i in range(len(rules)):
@@ -39,7 +39,7 @@ def _follows(rules: np.ndarray, given: np.ndarray, match: int, value: int) -> bo
     return follows
 
 
-@inlined
+@helper
 def _slots(
     lists: RowLists, windows: np.ndarray, step: RowStep, given: np.ndarray, match: int
 ) -> tuple[int, int, int]:

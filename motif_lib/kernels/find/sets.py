@@ -15,7 +15,7 @@ import numpy as np
 
 from motif_lib.kernels.bisect import first_from
 from motif_lib.kernels.find.layers import Layers
-from motif_lib.kernels.jit import inlined, signed, unsigned
+from motif_lib.kernels.jit import helper, signed, unsigned
 
 # Start a set as a whole list; keep a vertex's neighbours; drop them; drop the vertex itself.
 OPEN, KEEP, DROP, CUT = range(4)
@@ -31,7 +31,7 @@ def record(fields: str) -> np.dtype:
 # What placing a vertex does to a later one's set. `level` is of the vertex that narrows it, and a
 # `side` of 1 or -1 keeps only what ranks above or below that. `above` and `below` are masks of the
 # levels that bound a list. Operations that need the same neighbours have the same `relation`.
-OPERATION = record("kind source target list level layer side above below relation")
+OPERATION = record("opcode source target list level layer side above below relation")
 # A range of the layers' `ends`. Its `stamp` changes whenever what is remembered ceases to hold.
 LIST = record("start stop stamp debt used")
 KNOWN = record("stamp key start size")
@@ -51,11 +51,11 @@ class Sets(NamedTuple):
     room: int  # for each list's remembered words
 
 
-def _zeros(rows: int, columns: int, kind: np.dtype) -> np.ndarray:
+def _zeros(rows: int, columns: int, dtype: np.dtype) -> np.ndarray:
     """Only the pages that are used cost anything, which a search from one vertex relies on."""
     size = rows * columns
-    pages = mmap.mmap(-1, size * kind.itemsize + 1, access=mmap.ACCESS_COPY)
-    return np.frombuffer(pages, kind, size).reshape(rows, columns)
+    pages = mmap.mmap(-1, size * dtype.itemsize + 1, access=mmap.ACCESS_COPY)
+    return np.frombuffer(pages, dtype, size).reshape(rows, columns)
 
 
 def new_sets(sets: int, lists: int, vertices: int, longest: int) -> Sets:
@@ -75,7 +75,7 @@ def new_sets(sets: int, lists: int, vertices: int, longest: int) -> Sets:
     )
 
 
-@inlined
+@helper
 def neighbours_in_list(
     layers: Layers, sets: Sets, which: int, layer: int, vertex: int, side: int
 ) -> tuple[int, int]:
@@ -115,7 +115,7 @@ def neighbours_in_list(
     return found, degree
 
 
-@inlined
+@helper
 def pack_places(sets: Sets, found: int, whole: int, at: int) -> int:
     """Returns the number of words. Unless most would be 0, they are all ``whole`` of them."""
     words, numbers, places = sets.words, sets.numbers, sets.places
@@ -134,7 +134,7 @@ def pack_places(sets: Sets, found: int, whole: int, at: int) -> int:
     return end - at
 
 
-@inlined
+@helper
 def word_of(sets: Sets, start: int, size: int, whole: int, number: int) -> int:
     if size == whole:
         return sets.words[unsigned(start + number)]
@@ -142,7 +142,7 @@ def word_of(sets: Sets, start: int, size: int, whole: int, number: int) -> int:
     return sets.words[at] if at < start + size and sets.numbers[at] == number else 0
 
 
-@inlined
+@helper
 def bits_from(place: int, number: int) -> int:
     """Of a word with that number, those at the place and after it."""
     shift = place - 64 * number

@@ -19,7 +19,7 @@ from motif_lib.kernels.find.sets import (
     record,
     word_of,
 )
-from motif_lib.kernels.jit import borrowed, inlined, kernel, lowest_bit, popcount, unsigned
+from motif_lib.kernels.jit import borrowed, helper, kernel, lowest_bit, popcount, unsigned
 
 # A level's point, the set that it is drawn from, that set's list, and its range of operations.
 LEVEL = record("point set list start stop")
@@ -45,7 +45,7 @@ class Walk(NamedTuple):
     tally: np.ndarray
 
 
-@inlined
+@helper
 def _open(layers: Layers, sets: Sets, frames: Record, operation: Record) -> int:
     starts, ends = layers
     owner, own = frames[operation.level].vertex, sets.lists[operation.list]
@@ -65,11 +65,11 @@ def _open(layers: Layers, sets: Sets, frames: Record, operation: Record) -> int:
     return size
 
 
-@inlined
+@helper
 def _remember(layers: Layers, sets: Sets, operation: Record, vertex: int, known: Record) -> int:
     """Its neighbours in the list; or for a cut, where it would stand and whether it does."""
     own, steps = sets.lists[operation.list], 10
-    if operation.kind == CUT:
+    if operation.opcode == CUT:
         slot = first_from(layers.ends, own.start, own.stop, vertex)
         known.start, known.size = slot - own.start, slot < own.stop and layers.ends[slot] == vertex
     else:
@@ -85,21 +85,21 @@ def _remember(layers: Layers, sets: Sets, operation: Record, vertex: int, known:
     return steps + 30
 
 
-@inlined
+@helper
 def _narrow(sets: Sets, operation: Record, known: Record) -> tuple[int, int]:
     """Returns the words of the new set, and those that were looked at."""
     words, numbers, own = sets.words, sets.numbers, sets.lists[operation.list]
-    kind, whole = operation.kind, own.stop - own.start + 63 >> 6
+    opcode, whole = operation.opcode, own.stop - own.start + 63 >> 6
     start, size = operation.source * sets.width, sets.sizes[unsigned(operation.source)]
     other, other_size = known.start, known.size
-    if kind == KEEP and other_size < size:
+    if opcode == KEEP and other_size < size:
         start, size, other, other_size = other, other_size, start, size
     at = first = operation.target * sets.width
     for i in range(start, start + size):
         number, word = numbers[unsigned(i)], words[unsigned(i)]
-        if kind == KEEP:
+        if opcode == KEEP:
             word &= word_of(sets, other, other_size, whole, number)
-        elif kind == DROP:
+        elif opcode == DROP:
             word &= ~word_of(sets, other, other_size, whole, number)
         else:
             above = bits_from(other + other_size, number) if operation.side >= 0 else 0
@@ -155,7 +155,7 @@ def place_vertices(
         size = 1
         for i in range(here.start, here.stop):
             operation = operations[unsigned(i)]
-            if operation.kind == OPEN:
+            if operation.opcode == OPEN:
                 size = _open(layers, sets, frames, operation)
                 steps += 20 + size
             else:
@@ -188,7 +188,7 @@ def place_vertices(
     return written, steps
 
 
-@inlined
+@helper
 def _first_change(
     levels: np.ndarray, frames: Record, given: np.ndarray, match: int, most: int
 ) -> int:

@@ -40,8 +40,8 @@ def vertex_columns(raw: Columns, totals: Totals, request: Request) -> list[pa.Ar
     """The columns of the family's ``vertex_fields``."""
     family = request.equations
 
-    def solve_in(kind: type) -> np.ndarray:
-        typed: Columns = {name: values.astype(kind, copy=False) for name, values in raw.items()}
+    def solve_in(dtype: type) -> np.ndarray:
+        typed: Columns = {name: values.astype(dtype, copy=False) for name, values in raw.items()}
         counts = family.vertex_equations(typed, totals)
         return solve(counts, orbit_basis(family.vertex_orbits), request.induced)
 
@@ -82,11 +82,11 @@ def solve(counts: Columns, basis: Basis, induced: bool) -> np.ndarray:
     return rows
 
 
-def count_column(low: np.ndarray, kind: pa.DataType, rough: np.ndarray | None = None) -> pa.Array:
+def count_column(low: np.ndarray, dtype: pa.DataType, rough: np.ndarray | None = None) -> pa.Array:
     """``low`` is right modulo 2^64; ``rough``, the count in floats, says how often it wrapped."""
-    if kind == WIDE:
+    if dtype == WIDE:
         words = np.empty((len(low), 2), np.int64)
         words[:, 0] = low
         words[:, 1] = 0 if rough is None else np.rint((rough - low) / 2.0**64) + (low >> 63)
-        return pa.Array.from_buffers(kind, len(low), [None, pa.py_buffer(words)])
-    return pa.Array.from_buffers(kind, len(low), [None, pa.py_buffer(low)])
+        return pa.Array.from_buffers(dtype, len(low), [None, pa.py_buffer(words)])
+    return pa.Array.from_buffers(dtype, len(low), [None, pa.py_buffer(low)])

@@ -20,16 +20,16 @@ def local_profile(vertices: Table, family: Family) -> Table:
 
     orbits, given = family.columns_by_motif(), schema_of(vertices)
 
-    def kind(names: list[str]) -> pa.DataType:
-        kinds = {given.field(name).type for name in names}
-        return WIDE if WIDE in kinds else kinds.pop()
+    def dtype(names: list[str]) -> pa.DataType:
+        dtypes = {given.field(name).type for name in names}
+        return WIDE if WIDE in dtypes else dtypes.pop()
 
     def add(table: pa.Table, names: list[str]) -> pa.ChunkedArray:
         # Arrow widens a sum by one digit, and has none to spare at 38.
-        term = pa.decimal128(35, 0) if kind(names) == WIDE else kind(names)
-        return reduce(pc.add_checked, [table[name].cast(term) for name in names]).cast(kind(names))
+        term = pa.decimal128(35, 0) if dtype(names) == WIDE else dtype(names)
+        return reduce(pc.add_checked, [table[name].cast(term) for name in names]).cast(dtype(names))
 
-    fields = [(motif, kind(names)) for motif, names in orbits.items()]
+    fields = [(motif, dtype(names)) for motif, names in orbits.items()]
     keys = key_columns(given.names)
     schema = pa.schema([*map(given.field, keys), *fields])
 

@@ -32,8 +32,8 @@ class Passes(NamedTuple):
     second_pivots: bool = False  # the sums of the neighbours' pivots
 
 
-def _zeros(length: int, is_wanted: bool = True, kind: type = np.int64) -> np.ndarray:
-    return np.zeros(length if is_wanted else 0, kind)
+def _zeros(length: int, is_wanted: bool = True, dtype: type = np.int64) -> np.ndarray:
+    return np.zeros(length if is_wanted else 0, dtype)
 
 
 def triangles(csr: Csr, roots: np.ndarray, wanted: Passes) -> TriangleCounts:

@@ -29,7 +29,7 @@ from motif_lib.methods.exact.pivots import (
     total,
     vertex_totals,
 )
-from motif_lib.waiting import watched_stream
+from motif_lib.waiting import in_background, result_of, watched_stream
 
 # Below this many steps, a second task costs more than it saves.
 SMALL_WORK = 200_000
@@ -91,23 +91,14 @@ def raw_counts(csr: Csr, wanted: Passes, runner: Runner, starts: Starts = None) 
     found = runner.sum(step, partial(_first_round, wanted), [csr], pairs)
     triangles = found["triangles_per_edge"]
 
-    vertex, edge = {"degree": csr.degrees}, {"triangle": triangles}
-    if wanted.pivots:
-        vertex |= zip(PIVOT_SUMS, pivot_sums(csr, triangles))
-    totals = {name: int(found[name][0]) for name in ("triangles", "cliques", "cycles")}
-    graph_of = None
-    if starts is not None:
-        graph_of = graphs_of(starts)
-        totals = {"triangles": total(vertex["twice_triangles"], starts) // 6}
-        for name in ("cliques", "cycles") if wanted.cycles else ():
-            totals[name] = total(found[f"{name}_per_vertex"], starts) // 4
-    totals |= vertex_totals(vertex, starts)
-    if wanted.second_pivots:
-        for name, source in SECOND_PIVOT_SUMS.items():
-            vertex[name] = neighbour_sums(csr, vertex[source])
+    # The sums take one core, so they run beside the second round.
+    add_up = partial(_sums, csr, found, wanted, starts)
+    sums = in_background(add_up) if wanted.rims and threads.workers > 1 else None
     if wanted.rims:
         task = partial(_second_round, wanted)
-        found |= runner.sum("diamond rims", task, [csr, triangles], triangle_shares)
+        found = found | runner.sum("diamond rims", task, [csr, triangles], triangle_shares)
+    vertex, totals = add_up() if sums is None else result_of(sums)
+    edge, graph_of = {"triangle": triangles}, None if starts is None else graphs_of(starts)
     if wanted.rims and wanted.per_vertex:
         vertex |= {
             "clique4": found["cliques_per_vertex"],
@@ -122,6 +113,25 @@ def raw_counts(csr: Csr, wanted: Passes, runner: Runner, starts: Starts = None) 
             "paw_rim": found["paws_per_edge"],
         }
     return RawCounts(totals, vertex, edge, graph_of)
+
+
+def _sums(
+    csr: Csr, found: Columns, wanted: Passes, starts: Starts
+) -> tuple[dict[str, np.ndarray], dict[str, Total]]:
+    """Each vertex's pivots, and the totals, from what the first round found."""
+    vertex = {"degree": csr.degrees}
+    if wanted.pivots:
+        vertex |= zip(PIVOT_SUMS, pivot_sums(csr, found["triangles_per_edge"]))
+    totals = {name: int(found[name][0]) for name in ("triangles", "cliques", "cycles")}
+    if starts is not None:
+        totals = {"triangles": total(vertex["twice_triangles"], starts) // 6}
+        for name in ("cliques", "cycles") if wanted.cycles else ():
+            totals[name] = total(found[f"{name}_per_vertex"], starts) // 4
+    totals |= vertex_totals(vertex, starts)
+    if wanted.second_pivots:
+        for name, source in SECOND_PIVOT_SUMS.items():
+            vertex[name] = neighbour_sums(csr, vertex[source])
+    return vertex, totals
 
 
 def _shares(csr: Csr, runner: Runner, estimate: Callable[[Csr], np.ndarray]) -> list[np.ndarray]:

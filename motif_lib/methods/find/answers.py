@@ -17,6 +17,8 @@ from motif_lib.table import Table, keyed
 # A list of up to so many instances comes to this process, sorted. A longer one may be streamed.
 FEW = 2**18
 
+EXAMPLES = 10
+
 
 class Wishes(NamedTuple):
     instances: bool = False
@@ -39,6 +41,7 @@ class Found(NamedTuple):
     tables: Mapping[str, Table] = {}
     is_whole: bool = True  # or else it stopped at the limit
     ties: Ties | None = None
+    examples: Table | None = None  # the first instances, where reading them would search again
 
 
 def instance_columns(pattern: Pattern, wishes: Wishes) -> dict[str, Column]:

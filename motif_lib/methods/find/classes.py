@@ -114,7 +114,9 @@ def class_table(
     ]
     names = [*(f"{owners[point]}_{column}" for point in points), "count"]
     check_distinct("classes", names)
-    shown = {kind: pa.concat_arrays([own, pa.nulls(1, own.type)]) for kind, own in values.items()}
+    shown = {
+        labelled: pa.concat_arrays([own, pa.nulls(1, own.type)]) for labelled, own in values.items()
+    }
     of_edges = codes[:, np.array(points) >= pattern.size]
     if of_edges.size and (is_mixed := of_edges.max(axis=1) == len(values[False]) + MIXED).any():
         shown[False] = pa.concat_arrays([shown[False].cast(TEXT), pa.array([_MIXED_NAME], TEXT)])

@@ -29,11 +29,11 @@ def make_least(index: Index, group: Group, matches: np.ndarray) -> np.ndarray:
 def rival_test(index: Index, query: Query, shared: Group) -> "LeastOfCopy | None":
     # No copy has one vertex pass as two points that nothing passes for both.
     count = len(query.pattern.points)
-    kinds = list(range(count))
+    orbits = list(range(count))
     for a, b in set(combinations(range(count), 2)) - index.apart:
-        if (a < query.pattern.size) == (b < query.pattern.size) and kinds[a] != kinds[b]:
-            kinds = [kinds[a] if kind == kinds[b] else kind for kind in kinds]
-    whole = query.same_copy([(p, p, ("kind", kind)) for p, kind in enumerate(kinds)]).group()
+        if (a < query.pattern.size) == (b < query.pattern.size) and orbits[a] != orbits[b]:
+            orbits = [orbits[a] if orbit == orbits[b] else orbit for orbit in orbits]
+    whole = query.same_copy([(p, p, ("orbit", orbit)) for p, orbit in enumerate(orbits)]).group()
     if whole.order > _MOST_RIVALS * shared.order:
         raise MotifError(
             f"the pattern has {whole.order // shared.order:,} symmetries that the condition lacks, "

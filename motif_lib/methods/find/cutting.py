@@ -11,7 +11,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from motif_lib.errors import MotifError, verify
-from motif_lib.graph.checksum import checksum_on_spark, hashable
+from motif_lib.graph.checksum import count_and_checksum
 from motif_lib.graph.columns import field_of, name_of
 from motif_lib.graph.frames import EdgeFrame, measure_rows
 from motif_lib.graph.memory import listed_twice
@@ -105,22 +105,20 @@ def cut(
         left, _ = measure_rows(scope.cache(rows if needs_rows else rows.select(*ENDS).distinct()))
         if declared is not None and len(declared.columns) > 1:
             declared = scope.cache(declared.join(left.all_ids(), ID, "semi"))
-            count, checksum = _measure(declared)
+            count, checksum = count_and_checksum(declared)
             left = replace(left, declared=declared, declared_rows=count, declared_checksum=checksum)
     return replace(left, directed=frame.directed)
-
-
-def _measure(rows: DataFrame) -> tuple[int, int]:
-    return tuple(rows.select(F.count("*"), checksum_on_spark(hashable(rows))).collect()[0])
 
 
 def verify_unchanged(frame: EdgeFrame) -> None:
     """Once all that was made from it has been read."""
     with step(frame.spark, "verify the input"):
-        verify("search", (frame.rows, frame.checksum), _measure(frame.edges))
+        verify("search", (frame.rows, frame.checksum), count_and_checksum(frame.edges))
         if frame.declared is not None:
             verify(
-                "search", (frame.declared_rows, frame.declared_checksum), _measure(frame.declared)
+                "search",
+                (frame.declared_rows, frame.declared_checksum),
+                count_and_checksum(frame.declared),
             )
 
 

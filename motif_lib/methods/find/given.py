@@ -25,10 +25,10 @@ def given_ids(containing: Any, ignore_case: bool) -> pa.Array:
     return (lower_case(ids) if ignore_case else ids).unique()
 
 
-def as_kind(ids: pa.Array, kind: pa.DataType) -> pa.Array:
+def ids_as(ids: pa.Array, dtype: pa.DataType) -> pa.Array:
     """A shell gives all ids as text. What is no integer is no id of a graph of integers."""
-    if kind == TEXT or ids.type == kind:
-        return ids.cast(kind)
+    if dtype == TEXT or ids.type == dtype:
+        return ids.cast(dtype)
     import pyarrow.compute as pc
 
     numbers = ids.filter(pc.match_substring_regex(ids, r"^(0|-?[1-9]\d{0,18})$"))

@@ -17,7 +17,7 @@ class _Step(NamedTuple):
     """Sorting brings those of a set into the order in which they run."""
 
     when: int  # the level after which it runs
-    kind: int
+    opcode: int
     level: int
     layer: int = 0
     side: int = 0
@@ -86,10 +86,10 @@ def build_program(index: Index, order: Sequence[int], lesser: Lesser) -> tuple[P
         for i, step in enumerate(steps):
             if (key := tuple(steps[: i + 1])) not in sets:
                 sets[key] = len(sets)
-                needs = None if step.kind == CUT else (step.layer, step.side)
+                needs = None if step.opcode == CUT else (step.layer, step.side)
                 relation = relations.setdefault(needs, len(relations))
                 operations[step.when].append(
-                    (step.kind, source, sets[key], own, *step[2:], relation)
+                    (step.opcode, source, sets[key], own, *step[2:], relation)
                 )
             source = sets[key]
         drawn.append((source, own))

@@ -6,9 +6,9 @@ import numpy as np
 import pyarrow as pa
 
 from motif_lib.arrow import in_id_order
-from motif_lib.graph.ids import integers
+from motif_lib.graph.ids import integers, stable_order
 from motif_lib.graph.memory import Rows, rows_at
-from motif_lib.graph.times import Clock, time_order
+from motif_lib.graph.times import Clock
 from motif_lib.kernels.find.layers import order_by
 from motif_lib.kernels.find.rows import RowLists
 from motif_lib.kernels.windows import windows_of
@@ -32,7 +32,7 @@ def in_order(
     if clock is None:
         return rows, NO_WINDOWS
     times, length = clock.read(rows.columns[clock.column])
-    by_time = time_order(times)
+    by_time = stable_order(times)
     return rows_at(rows, by_time), windows_of(times[by_time], length)
 
 

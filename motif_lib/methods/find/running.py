@@ -17,7 +17,7 @@ from motif_lib.methods.exact.profile import exact_profile, profile_in_tasks
 from motif_lib.methods.find import tasks
 from motif_lib.methods.find.answers import Found, Wishes
 from motif_lib.methods.find.equations import count_from, request_for
-from motif_lib.methods.find.given import as_kind, places_among, warn_of_missing, warn_of_strangers
+from motif_lib.methods.find.given import ids_as, places_among, warn_of_missing, warn_of_strangers
 from motif_lib.methods.find.index import Index, build_index
 from motif_lib.patterns.query import Query
 
@@ -56,9 +56,10 @@ class Finding:
             return request.workload._replace(instead=None)
         # Each edge of the pattern may need lists of its own, and each vertex a mark and a count.
         pattern = self.query.pattern
-        kinds = len(pattern.edges) if self.query.conditions else 1 + pattern.directed
+        layers = len(pattern.edges) if self.query.conditions else 1 + pattern.directed
         return Workload(
-            8 * kinds + 32 * self.needs_rows + 48 * bool(self.clock), 16 * kinds + 12 * pattern.size
+            8 * layers + 32 * self.needs_rows + 48 * bool(self.clock),
+            16 * layers + 12 * pattern.size,
         )
 
     def run(self, rows: Graph | EdgeList | EdgeFrame) -> tuple[Found, GraphStats | None]:
@@ -78,7 +79,7 @@ class Finding:
                 count_from(profile_in_tasks(graph, request, engine.runner).counts, self.query)
             )
         if given is not None:
-            places = places_among(as_kind(given, graph.ids.type), graph.ids)
+            places = places_among(ids_as(given, graph.ids.type), graph.ids)
             roots = np.sort(graph.rank[places]).astype(np.int64)
             if is_whole:
                 warn_of_missing(given, graph.ids.take(integers(places)), engine.warnings)
@@ -104,7 +105,7 @@ class Finding:
             warn_of_strangers(engine.warnings)
         given = self.given
         if given is not None:
-            given = cutting.present(whole, as_kind(given, TEXT if whole.has_text_ids else INTEGER))
+            given = cutting.present(whole, ids_as(given, TEXT if whole.has_text_ids else INTEGER))
             warn_of_missing(self.given, given, engine.warnings)
         left = cutting.cut(whole, self.query, given, self.needs_rows, engine.scope)
         held = engine.hold(left, self._workload(), self.needs_rows)

@@ -13,7 +13,15 @@ from motif_lib.errors import Warnings
 from motif_lib.graph.ids import integers
 from motif_lib.graph.memory import Graph
 from motif_lib.kernels.find.layers import count_places
-from motif_lib.methods.find.answers import FEW, Found, Wishes, instance_columns, listed, places
+from motif_lib.methods.find.answers import (
+    EXAMPLES,
+    FEW,
+    Found,
+    Wishes,
+    instance_columns,
+    listed,
+    places,
+)
 from motif_lib.methods.find.choosing import Search, choose_searches
 from motif_lib.methods.find.classes import Labels, Tally, class_table
 from motif_lib.methods.find.copies import make_least
@@ -54,7 +62,7 @@ class Share(NamedTuple):
 
 class Part(NamedTuple):
     copies: int
-    instances: list[pa.Table] | None  # unless they were too many
+    instances: list[pa.Table]  # only the first few, if they were too many
     places: tuple[np.ndarray, np.ndarray]  # the cells of the vertex table that are not 0
     tally: Tally | None
 
@@ -80,10 +88,12 @@ def _list_task(index: Index, job: Job, share: Share) -> Iterator[pa.Table]:
 
 
 def _task(index: Index, job: Job, share: Share) -> Part:
-    effort, copies, instances, tallies = Effort(), 0, [], []
+    effort, copies, first, instances, tallies = Effort(), 0, [], [], []
     shape = (0, 0) if job.place_of is None else (len(index.order), job.place_of.max() + 1)
     cells, room = np.zeros(shape, np.int64), Room()
     for matches in _matches(index, job, share, effort):
+        if job.columns and job.kept < 0 and copies < EXAMPLES:
+            first.append(_instances(index, job, matches[: EXAMPLES - copies].copy()))
         if (copies := copies + len(matches)) <= job.kept:
             instances.append(_instances(index, job, matches, room))
         if job.place_of is not None:
@@ -94,7 +104,7 @@ def _task(index: Index, job: Job, share: Share) -> Part:
     filled = np.flatnonzero(cells)
     return Part(
         copies + effort.counted,
-        instances if copies <= job.kept else None,
+        instances if copies <= job.kept else first,
         (filled, cells.ravel()[filled]),
         Tally.joined(tallies) if tallies else None,
     )
@@ -166,18 +176,21 @@ def search(
     tallies = [labels.tally(none)] if labels else []
     for part in _parts(runner, index, job, shares, limit):
         counts.append(part.copies)
-        kept += part.instances or []
+        kept += part.instances
         cells.ravel()[part.places[0]] += part.places[1]
         tallies += [part.tally] if part.tally else []
         if stays:
             wishes.check_room(min(sum(counts), limit), empty.schema)
     copies, tables = min(sum(counts), wishes.limit or sum(counts)), {}
+    examples = None
     if wishes.instances:
         wishes.check_room(copies, empty.schema)
         if sum(map(len, kept)) == sum(counts):
             tables["instances"] = listed(pa.concat_tables(kept)[:copies])
         else:
             tables["instances"] = _listed_again(runner, index, job, shares, counts, copies, stays)
+            if job.kept < 0 and copies > FEW:
+                examples = Table(pa.concat_tables(kept)[:EXAMPLES])
     if names:
         by_id = map(integers, cells[graph.rank].T)
         tables["vertices"] = Table(pa.table([graph.ids, *by_id], ["id", *names]))
@@ -185,7 +198,7 @@ def search(
         tally = Tally.joined(tallies)
         rows = class_table(query, wishes, labels.points, labels.values, tally, warnings)
         tables["classes"] = keyed(Table(rows), [])
-    return Found(copies * planner.per_match, tables, sum(counts) < limit, index.ties)
+    return Found(copies * planner.per_match, tables, sum(counts) < limit, index.ties, examples)
 
 
 def _parts(

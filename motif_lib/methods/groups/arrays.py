@@ -7,7 +7,8 @@ import pyarrow as pa
 
 from motif_lib.arrow import plain_values
 from motif_lib.engines.threads import Threads
-from motif_lib.graph.groups import batch_bounds, stable_order
+from motif_lib.graph.groups import batch_bounds
+from motif_lib.graph.ids import stable_order
 from motif_lib.graph.memory import numbered_graph
 from motif_lib.kernels.csr import edges_of_rows
 from motif_lib.methods.exact.family import Family, Request

@@ -63,11 +63,11 @@ def summed(
 ) -> Counts:
     """``counts`` has the ``vertices`` and the ``edges`` of each group too."""
 
-    def column(values: Total, kind: pa.DataType) -> pa.Array:
+    def column(values: Total, dtype: pa.DataType) -> pa.Array:
         if isinstance(values, np.ndarray):
-            return count_column(np.ascontiguousarray(values), kind)
+            return count_column(np.ascontiguousarray(values), dtype)
         # C(n, 5) passes 38 digits near 100 million vertices. The summary has it all the same.
-        return pa.array([int(values) if kind != WIDE or values < 10**38 else None], kind)
+        return pa.array([int(values) if dtype != WIDE or values < 10**38 else None], dtype)
 
     schema = schemas([], pa.null(), request)["groups"]
     rows = pa.table([column(counts[field.name], field.type) for field in schema], schema)

@@ -89,29 +89,29 @@ class _Answerer:
             bounds.append(np.where(is_here, self.reach.take(here, mode="clip"), elsewhere))
         return bounds
 
-    def cumulative(self, kind: int) -> np.ndarray:
+    def cumulative(self, tree: int) -> np.ndarray:
         """The running sum of the arcs' weights, which ``kernels/sampling.py`` explains."""
-        if kind not in self._cumulative:
+        if tree not in self._cumulative:
             starts = range(0, len(self.keys), _ARCS_PER_TURN)
             turns = (np.arange(a, min(a + _ARCS_PER_TURN, len(self.keys))) for a in starts)
-            weights = np.concatenate([[], *(self._weights(kind, arcs) for arcs in turns)])
-            self._cumulative[kind] = np.cumsum(weights, out=weights)
-        return self._cumulative[kind]
+            weights = np.concatenate([[], *(self._weights(tree, arcs) for arcs in turns)])
+            self._cumulative[tree] = np.cumsum(weights, out=weights)
+        return self._cumulative[tree]
 
-    def _weights(self, kind: int, arcs: np.ndarray) -> np.ndarray:
+    def _weights(self, tree: int, arcs: np.ndarray) -> np.ndarray:
         v, u, degrees = self.tails[arcs], self.heads[arcs], self.offsets.layout.degrees
         at_v, at_u = degrees.of(v) - 1.0, degrees.of(u) - 1.0
-        if kind == THREE_PATH:
+        if tree == THREE_PATH:
             return (v < u) * at_v * at_u
-        if kind == CENTERED:
+        if tree == CENTERED:
             slots = self.offsets.slots[self.number] + arcs
             return (degrees.arcs_before(v + 1) - 1.0 - slots) * self.above[arcs]
-        if kind == FORK:
+        if tree == FORK:
             return at_v * (at_v - 1) / 2 * at_u
         start, stop = self.reach_of_lists(v)
         return at_u * (stop - start - at_u)
 
-    def answer(self, ask: int, kind: int, values: np.ndarray) -> Arrays:
+    def answer(self, ask: int, tree: int, values: np.ndarray) -> Arrays:
         if ask == Ask.IS_EDGE:
             return [
                 np.searchsorted(self.keys, values, "right") - np.searchsorted(self.keys, values)
@@ -120,19 +120,19 @@ class _Answerer:
             return [self.heads[values - self.offsets.slots[self.number]]]
         if ask == Ask.ARM:
             return [self.heads[range_of(self.reach, values)]]
-        cumulative = self.cumulative(kind)
+        cumulative = self.cumulative(tree)
         points = np.minimum(values, np.nextafter(cumulative[-1], 0))
         arcs = np.searchsorted(cumulative, points, "right")
         found = [self.tails[arcs], self.heads[arcs], self.offsets.slots[self.number] + arcs]
-        if kind == FOUR_PATH:
+        if tree == FOUR_PATH:
             return [*found, self.reach[arcs], *self.reach_of_lists(found[0])]
-        return [*found, self.above[arcs]] if kind == CENTERED else found
+        return [*found, self.above[arcs]] if tree == CENTERED else found
 
 
-def weigh(inbox: Inbox, offsets: ShardOffsets, kinds: Sequence[int]) -> Iterator[Message]:
+def weigh(inbox: Inbox, offsets: ShardOffsets, trees: Sequence[int]) -> Iterator[Message]:
     shard = _Answerer(inbox, offsets)
     yield Message(
-        inbox.number, Topic.TOTALS, [np.array([shard.cumulative(k)[-1:].sum() for k in kinds])]
+        inbox.number, Topic.TOTALS, [np.array([shard.cumulative(k)[-1:].sum() for k in trees])]
     )
 
 
@@ -140,5 +140,5 @@ def answer(inbox: Inbox, offsets: ShardOffsets) -> Iterator[Message]:
     shard = _Answerer(inbox, offsets)
     for arrays in inbox.read(Topic.TRANSCRIPT):
         yield Message(int(arrays[0][0]), Topic.TRANSCRIPT, arrays)
-    for (batch, ask, kind), places, values in inbox.read(Topic.QUESTION):
-        yield Message(int(batch), Topic.ANSWER, [places, *shard.answer(ask, kind, values)])
+    for (batch, ask, tree), places, values in inbox.read(Topic.QUESTION):
+        yield Message(int(batch), Topic.ANSWER, [places, *shard.answer(ask, tree, values)])

@@ -56,7 +56,7 @@ def _draw_trees(
     sampler: Sampler, uniforms: np.ndarray, weights: np.ndarray, offsets: ShardOffsets
 ) -> Generator[Question, Arrays, np.ndarray]:
     """``kernels.sampling.draw_trees``, with a question wherever that reads the graph."""
-    kind, degrees = sampler.kind, offsets.layout.degrees
+    tree, degrees = sampler.tree, offsets.layout.degrees
 
     def below(row: int, limit: np.ndarray) -> np.ndarray:
         return (uniforms[row] * limit).astype(np.int64)
@@ -75,12 +75,12 @@ def _draw_trees(
     shards = range_of(weights, points)
     v, u, slot, *more = yield Question(Ask.ARC, shards, points - weights[shards])
     v_start, v_stop = degrees.arcs_before(v), degrees.arcs_before(v + 1)
-    if kind == CENTERED:
+    if tree == CENTERED:
         at_u = degrees.arcs_before(u + 1) - 1 - below(2, more[0])
         w, r = yield from neighbours(slot + 1 + below(1, v_stop - slot - 1), at_u)
         return np.column_stack([w, v, u, r])
 
-    if kind == FOUR_PATH:
+    if tree == FOUR_PATH:
         # The second arm by weight too, from v's stretch of the reach with u's cut out.
         (at_u, start, stop), skipped = more, degrees.of(u) - 1
         point = start + below(1, stop - start - skipped)
@@ -90,18 +90,18 @@ def _draw_trees(
         return np.column_stack([np.where(r == v, last_r, r), u, v, w, np.where(t == v, last_t, t)])
 
     picks = [v_start + below(1, v_stop - v_start - 1)]
-    if kind == FORK:
+    if tree == FORK:
         second = v_start + below(3, v_stop - v_start - 2)
         picks.append(second + (second >= picks[0]))
     at_v = [pick + (pick >= slot) for pick in picks]
-    if kind == FORK:
+    if tree == FORK:
         # In two questions, to keep in step with the other 5-vertex sampler.
         at_v = yield from neighbours(*at_v)
         r, last_r = yield from neighbours(*pick_and_last(2, u))
     else:
         r, last_r, *at_v = yield from neighbours(*pick_and_last(2, u), *at_v)
     r = np.where(r == v, last_r, r)
-    return np.column_stack([v, *at_v, u, r] if kind == FORK else [*at_v, v, u, r])
+    return np.column_stack([v, *at_v, u, r] if tree == FORK else [*at_v, v, u, r])
 
 
 def _sample(draw: Draw, number: int) -> Generator[Question, Arrays, tuple[np.ndarray, np.ndarray]]:
@@ -136,7 +136,7 @@ def _next_messages(
     carrier = number % len(draw.offsets.layout.shards)
     for answer in transcript:
         yield Message(carrier, Topic.TRANSCRIPT, [np.array([number]), *answer])
-    header = [np.array([number, question.ask, sampler.kind])]
+    header = [np.array([number, question.ask, sampler.tree])]
     rows = [np.arange(len(question.values)), question.values]
     yield from route(question.shards, Topic.QUESTION, rows, header)
 
@@ -157,15 +157,15 @@ def _tally(sampler: Sampler, _trees: np.ndarray, masks: np.ndarray) -> Arrays:
 class SamplingRounds(SampledGraph):
     def __init__(self, graph: ShardedGraph, samplers: Sequence[Sampler]) -> None:
         self.samplers, self._rounds = samplers, graph.rounds
-        layout, shards, kinds = graph.layout, graph.shards, [each.kind for each in samplers]
+        layout, shards, trees = graph.layout, graph.shards, [each.tree for each in samplers]
 
         found = self._rounds.collect("measure the lists", shards.send(questions.measure, layout))
         slots, reach, steps = _running_sums(found, 3)
         self._offsets, self._steps = ShardOffsets(layout, slots, reach), steps[-1]
-        mail = shards.send(questions.send_shard, self._offsets, CENTERED in kinds)
+        mail = shards.send(questions.send_shard, self._offsets, CENTERED in trees)
         self._shards = self._rounds.gather("prepare the lists", len(layout.shards), mail)
-        mail = self._shards.send(questions.weigh, self._offsets, kinds)
-        self._weights = _running_sums(self._rounds.collect("weigh the edges", mail), len(kinds))
+        mail = self._shards.send(questions.weigh, self._offsets, trees)
+        self._weights = _running_sums(self._rounds.collect("weigh the edges", mail), len(trees))
         self.outcomes = self._weights[:, -1].astype(float)
         degrees = zip(layout.degrees.values.tolist(), layout.degrees.counts.tolist())
         self.stars = sum(comb(degree, samplers[0].size - 1) * times for degree, times in degrees)

@@ -23,7 +23,7 @@ SeedKey = tuple[int, ...]
 @dataclass(frozen=True)
 class Sampler:
     name: str
-    kind: int
+    tree: int
     tree: str  # the motif whose copies it draws
     draws_per_copy: int = 1
     weighs_arcs: bool = False  # each direction of an edge has a weight of its own
@@ -43,7 +43,7 @@ class Sampler:
         """For each connected motif, the number of draws that hit one induced copy of it."""
         basis = basis_of_size(self.size)
         # Lemma 4.2: a centered path that closes is one 4-cycle, and each 4-cycle has one.
-        part = "cycle4" if self.kind == sampling.CENTERED else self.tree
+        part = "cycle4" if self.tree == sampling.CENTERED else self.tree
         names = connected_motifs(self.size)
         return self.draws_per_copy * np.array([basis.copies(part, name) for name in names])
 
@@ -54,7 +54,7 @@ class Sampler:
         for mask, times in enumerate(masks):
             closed = [pair for bit, pair in enumerate(self.open_pairs) if mask >> bit & 1]
             # MOSS-4Min's listing omits this test, and would count a diamond by its chord too.
-            if self.kind != sampling.CENTERED or (0, 3) in closed:
+            if self.tree != sampling.CENTERED or (0, 3) in closed:
                 edges = pair_mask([*MOTIFS[self.tree].edges, *closed])
                 hits[names.index(motif_by_mask(self.size)[edges].name)] += times
         return hits

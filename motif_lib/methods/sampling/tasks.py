@@ -21,11 +21,11 @@ BLOCK = 2**15
 
 def weights_of(csr: Csr, sampler: Sampler) -> sampling.Weights:
     build = sampling.slot_weights if sampler.weighs_arcs else sampling.edge_weights
-    return sampling.Weights(*build(csr, sampler.kind))
+    return sampling.Weights(*build(csr, sampler.tree))
 
 
 def uniforms_of(sampler: Sampler, count: int, key: SeedKey) -> np.ndarray:
-    uniforms = np.random.default_rng([*key, sampler.kind]).random((4, count))
+    uniforms = np.random.default_rng([*key, sampler.tree]).random((4, count))
     uniforms[0].sort()
     return uniforms
 
@@ -34,7 +34,7 @@ def draw(
     csr: Csr, sampler: Sampler, weights: sampling.Weights, count: int, key: SeedKey
 ) -> np.ndarray:
     trees = np.empty((count, sampler.size), np.uint32)
-    sampling.draw_trees(csr, sampler.kind, weights, uniforms_of(sampler, count, key), trees)
+    sampling.draw_trees(csr, sampler.tree, weights, uniforms_of(sampler, count, key), trees)
     return trees
 
 

@@ -22,11 +22,18 @@ from motif_lib.methods.exact.family import Request
 from motif_lib.methods.exact.profile import profile_in_tasks
 from motif_lib.methods.sparsify.hubs import Sample
 
-# Edges count as few while this many of them, at most, meet the less likely fate in any repeat.
+# The repeats show the spread that some edges cause only if enough of those meet their less likely
+# fate, kept or dropped, in some repeat. Five is the usual rule for a count to be near normal.
 _FEW = 5
-# Student's interval allows for a spread that is too small by chance, but not by this much.
+# The repeats' variance is taken as at least this share of the measured one. Student's interval
+# already allows for a spread that is too small by chance, so the whole would make it too wide.
 _SHARE_OF_KNOWN = 0.5
-_RARE, _SHARE_OF_SHIFT = 0.01, 0.55  # so that two standard errors reach beyond the shift
+# That all repeats agree about an edge is ignored below this chance, a fifth of the 5% that an
+# interval may miss by default.
+_RARE = 0.01
+# Otherwise the estimate may be shifted by that edge. An interval reaches 1.96 standard errors or
+# more, so with this share of the shift as its standard error it reaches past the shift.
+_SHARE_OF_SHIFT = 0.55
 Effects = dict[str, np.ndarray]
 
 
@@ -47,9 +54,10 @@ def known_errors(
     repeats: int,
 ) -> dict[str, KnownErrors]:
     odds = (1 - keep) / keep
-    scale, few = sqrt(odds / repeats), ceil(_FEW / (repeats * min(keep, 1 - keep)))
+    scale = sqrt(odds / repeats)
+    few = ceil(_FEW / (repeats * min(keep, 1 - keep)))  # the edges that it takes
     # The error, in units of c, if all repeats drop an edge or all keep it, unless that is rare.
-    shift = max((1 - keep) ** repeats > _RARE, odds * (keep**repeats > _RARE))
+    shift = max(1 if (1 - keep) ** repeats > _RARE else 0, odds if keep**repeats > _RARE else 0)
     # Two vertices of this degree could have all their neighbours in common.
     others = int(sample.hub_degrees.min()) - 1 if sample.share < 1 else 0
     worst = {"triangle": others} | dict.fromkeys(("cycle4", "diamond"), comb(others, 2))
@@ -83,7 +91,7 @@ def _squared_pair_effects(
         degrees = sample.hub_degrees
         if sample.share == 1:
             degrees = np.unique([sample.src, sample.dst], return_counts=True)[1]
-        d, openness = degrees[:, None] * 1.0, wedges / max(wedges + 3 * triangles, 1)
+        d, openness = degrees[:, None].astype(float), wedges / max(wedges + 3 * triangles, 1)
         each = effect["wedge4"] * (stats.vertices - 3.0) + effect["star4"] * (d - 2)
         squares += openness * (d * (d - 1) / 2 * each**2).sum(axis=0)
     return dict(zip(basis.names, squares))
@@ -92,16 +100,16 @@ def _squared_pair_effects(
 def _effects(sample: Sample, stats: GraphStats, request: Request) -> Effects:
     """By motif, how much its count changes with each edge that was measured."""
     on_edge, n = _connected_copies(sample, request), stats.vertices
-    wedges = on_edge["wedge"]
+    wedges, none = on_edge["wedge"], np.zeros_like(on_edge["wedge"])
     on_edge |= {
-        "edge3": wedges * 0 + n - 2,
-        "edge4": wedges * 0 + float(comb(max(n - 2, 0), 2)),
+        "edge3": none + n - 2,
+        "edge4": none + float(comb(max(n - 2, 0), 2)),
         "matching4": stats.edges - 1 - wedges,
         "wedge4": wedges * (n - 3),
         "triangle4": on_edge["triangle"] * (n - 3),
     }
     basis = motif_basis(request.family.motifs)
-    copies = np.array([on_edge.get(name, wedges * 0) for name in basis.names])
+    copies = np.array([on_edge.get(name, none) for name in basis.names])
     return dict(zip(basis.names, basis.to_induced @ copies if request.induced else copies))
 
 
@@ -119,6 +127,7 @@ def _connected_copies(sample: Sample, request: Request) -> Effects:
     )
     copies = {}
     for name in both:
+        # Half of the copies with two sampled vertices have one in each half.
         with_two = 2 * (both[name] - odd[name] - even[name] + neither[name])
         with_one = both[name] - neither[name] - with_two
         copies[name] = neither[name] + with_one / share + with_two / share**2

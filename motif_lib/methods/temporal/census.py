@@ -81,18 +81,18 @@ def slices_of(events: Events, own: int) -> Iterator[Slice]:
 
 @cache
 def _columns(per_vertex: bool) -> np.ndarray:
-    """For each of the kernel's kinds and cells, the column that it counts towards."""
+    """For each of the kernel's counters and cells, the column that it counts towards."""
     unwanted = len(PLACES if per_vertex else TEMPORAL)
     columns = np.full((TRIANGLE + 27, CELLS), unwanted, np.uint8)
 
-    def fill(kind: int, vertex: int, *pairs: tuple[int, int]) -> None:
+    def fill(counter: int, vertex: int, *pairs: tuple[int, int]) -> None:
         for cell, (place, *ways) in enumerate(product(range(3), *[(1, -1)] * 3)):
             *events, third = (pair[::way] for pair, way in zip(pairs, ways))
             events.insert(place, third)
             motif, vertices = classify(events)
             # Two vertices' motif turns up once for each of its events, and at both its ends.
-            if kind != PAIR or (cell >= LAST and (per_vertex or vertices[0] == vertex)):
-                columns[kind, cell] = 3 * motif + vertices.index(vertex) if per_vertex else motif
+            if counter != PAIR or (cell >= LAST and (per_vertex or vertices[0] == vertex)):
+                columns[counter, cell] = 3 * motif + vertices.index(vertex) if per_vertex else motif
 
     fill(PAIR, 0, (0, 1), (0, 1), (0, 1))
     for vertex in range(3):
@@ -120,7 +120,9 @@ class _Part:
         self.of_pairs = pair_timelines(self.graph.m, pair_of, self.ends[0] < self.ends[1])
 
     def count(self, census: Census) -> None:
-        in_pair = temporal.windows_in_pairs(self.of_pairs, self.windows)
+        temporal.windows_in_pairs(
+            self.of_pairs, self.windows, in_pair := np.empty_like(self.windows)
+        )
         longest = np.diff(self.of_vertices.starts).max() if census.places > 1 else 0
         changes = np.zeros((longest + 1, CELLS // 2), np.int64)
         timelines = self.of_vertices, self.of_pairs
@@ -137,8 +139,8 @@ def count_slice(events: Events, per_vertex: bool, own: Slice) -> tuple[Counts, T
     rows, row_of = renumbered(np.concatenate(owners).astype(np.uint32))
     columns = _columns(per_vertex)
 
-    def counted(kind: type) -> np.ndarray:
-        counts: np.ndarray = np.zeros((len(rows), int(columns.max()) + 1), kind)
+    def counted(dtype: type) -> np.ndarray:
+        counts: np.ndarray = np.zeros((len(rows), int(columns.max()) + 1), dtype)
         for part, sign, own_rows in zip(parts, (1, -1), np.split(row_of, [len(owners[0])])):
             part.count(Census(counts, own_rows, columns, 3 if per_vertex else 1, sign))
         return counts[:, :-1]

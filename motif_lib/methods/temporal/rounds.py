@@ -1,7 +1,8 @@
 """The census on Spark: tasks count their slices, and further tasks add up the tables' rows."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -30,6 +31,37 @@ from motif_lib.spark.session import step
 _TOPICS = {"groups": Topic.GROUP_SUMS, "vertices": Topic.VERTEX_SUMS}
 _WIDTHS = {"groups": len(TEMPORAL), "vertices": len(PLACES)}
 _ARCS_PER_ROW = 64  # what a row of a table costs a task
+
+
+class _Rows(NamedTuple):
+    """Of a table. Some only declare their keys, or their events, and have no counts."""
+
+    keys: list[pa.Array]
+    events: np.ndarray
+    low: np.ndarray
+    rough: np.ndarray | None  # as in `Counts`
+
+    @staticmethod
+    def read(message: Arrays, keys: int, width: int) -> "_Rows":
+        """After its keys come the events, or ``width`` counts and any rough ones, or nothing."""
+        values, rows = message[keys:], len(message[0])
+        events = values[0] if len(values) == 1 else np.zeros(rows, np.int64)
+        low = np.column_stack(values[:width]) if len(values) > 1 else np.zeros((0, width), np.int64)
+        rough = np.column_stack(values[width:]) if len(values) > width else None
+        return _Rows(list(message[:keys]), events, low, rough)
+
+
+def _add_up(parts: Sequence[_Rows], width: int) -> _Rows:
+    """Into one row for each key."""
+    keys = [combined(chunks, "") for chunks in zip(*(part.keys for part in parts))]
+    row_of, rows = number_values(keys)
+    sums, events, example = Sums(rows, width), np.zeros(rows, np.int64), np.zeros(rows, np.int64)
+    example[row_of] = np.arange(len(row_of))
+    for part, own in zip(parts, np.split(row_of, np.cumsum([len(each.events) for each in parts]))):
+        events[own] += part.events
+        if len(part.low):
+            sums.add(Counts(own, part.low, part.rough))
+    return _Rows([each.take(integers(example)) for each in keys], events, sums.low, sums.rough)
 
 
 @dataclass(frozen=True)
@@ -68,48 +100,27 @@ class _Job:
         inboxes = bucket_of(hash_rows(map(hash_values, keys)), self.inboxes)
         return route(inboxes, _TOPICS[name], [*keys, *values])
 
-    def _key_count(self, name: str) -> int:
-        return len(self.slicing.keys) + (name == "vertices")
-
-    def _added(self, inbox: Inbox, name: str) -> tuple[list[pa.Array], Sums] | None:
-        """A message has keys, and then nothing, or the events, or counts and any rough sizes."""
-        count, width, found = self._key_count(name), _WIDTHS[name], None
-        for parts in _in_turns(
-            inbox.read(_TOPICS[name]), self.slicing.most_events // _ARCS_PER_ROW
-        ):
-            keys = [[] if found is None else found[0][:count], *(part[:count] for part in parts)]
-            columns = [combined(each, "") for each in zip(*filter(None, keys))]
-            row_of, rows = number_values(columns)
-            old, *places = np.split(row_of, np.cumsum([len(k[0]) if k else 0 for k in keys])[:-1])
-            sums, events, first = (
-                Sums(rows, width),
-                np.zeros(rows, np.int64),
-                np.zeros(rows, np.int64),
-            )
-            first[row_of] = np.arange(len(row_of))
-            if found is not None:
-                sums.add(Counts(old, found[1].low, found[1].rough))
-                events[old] = found[0][-1] if name == "groups" else 0
-            for own, (*values,) in zip(places, (part[count:] for part in parts)):
-                if len(values) == 1:
-                    events[own] += values[0]
-                elif values:
-                    rough = np.column_stack(values[width:]) if len(values) > width else None
-                    sums.add(Counts(own, np.column_stack(values[:width]), rough))
-            sizes = [integers(events)] * (name == "groups")
-            found = [*(each.take(integers(first)) for each in columns), *sizes], sums
-        return found
+    def _added(self, inbox: Inbox, name: str) -> _Rows | None:
+        keys, width = len(self.slicing.keys) + (name == "vertices"), _WIDTHS[name]
+        found: list[_Rows] = []
+        most = self.slicing.most_events // _ARCS_PER_ROW
+        for messages in _in_turns(inbox.read(_TOPICS[name]), most):
+            found = [_add_up([*found, *(_Rows.read(m, keys, width) for m in messages)], width)]
+        return found[0] if found else None
 
     def summarise(self, inbox: Inbox) -> Iterator[Message]:
         totals = add_totals(inbox.read(Topic.TOTALS))
         for name in self.tables:
             found = self._added(inbox, name)
-            totals[name] = 0 if found is None else len(found[1].low)
+            totals[name] = 0 if found is None else len(found.keys[0])
         yield totals_message(inbox.number, totals)
 
     def rows(self, inbox: Inbox, name: str, schema: pa.Schema) -> Iterator[pa.Table]:
         if (found := self._added(inbox, name)) is not None:
-            yield table_of(name, *found, schema.names[: len(self.slicing.keys)])
+            sums = Sums(len(found.keys[0]), _WIDTHS[name])
+            sums.add(Counts(np.arange(len(sums.low)), found.low, found.rough))
+            keys = [*found.keys, integers(found.events)] if name == "groups" else found.keys
+            yield table_of(name, keys, sums, schema.names[: len(self.slicing.keys)])
 
 
 def _in_turns(messages: Iterator[Arrays], rows: int) -> Iterator[list[Arrays]]:
@@ -119,7 +130,8 @@ def _in_turns(messages: Iterator[Arrays], rows: int) -> Iterator[list[Arrays]]:
         if (held := held + len(message[0])) >= rows:
             yield waiting
             waiting, held = [], 0
-    yield from [waiting] * bool(waiting)
+    if waiting:
+        yield waiting
 
 
 def _named(ties: Ties) -> dict[str, int]:
@@ -153,13 +165,13 @@ def census_on_spark(
         m.arrays for m in rounds.collect("add up the counts", counted.send(job.summarise))
     )
 
-    kinds, done = arrow_schema(frame.edges), {}
+    dtypes, done = arrow_schema(frame.edges), {}
     for name in tables:
         types = [
-            *(kinds.field(each).type for each in fields),
-            kinds[0].type if name == "vertices" else INTEGER,
+            *(dtypes.field(each).type for each in fields),
+            dtypes[0].type if name == "vertices" else INTEGER,
         ]
-        none = [pa.nulls(0, kind) for kind in types]
+        none = [pa.nulls(0, dtype) for dtype in types]
         schema = table_of(name, none, Sums(0, _WIDTHS[name]), fields).schema
         # Spark parses a column's name at times, so the users' own come last.
         table = counted.rows(schema, job.rows, name, schema).toDF(

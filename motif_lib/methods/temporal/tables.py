@@ -11,8 +11,8 @@ from motif_lib.catalog.temporal import PLACES, TEMPORAL
 from motif_lib.engines.threads import Threads
 from motif_lib.graph.columns import Columns, taken
 from motif_lib.graph.groups import Groups, graphs_of
-from motif_lib.graph.ids import integers
-from motif_lib.graph.times import Clock, time_order
+from motif_lib.graph.ids import integers, stable_order
+from motif_lib.graph.times import Clock
 from motif_lib.kernels.temporal import add_rows
 from motif_lib.methods.exact.equations import count_column
 from motif_lib.methods.temporal.census import Counts, Events, count_slice, slices_of
@@ -43,7 +43,7 @@ class Stream(NamedTuple):
         src, dst = src[: len(times)], dst[: len(times)]
         if (src == dst).any():
             src, dst, times = (each[src != dst] for each in (src, dst, times))
-        order = time_order(times)
+        order = stable_order(times)
         group_of = graphs_of(starts) if groups.keys else None
         return Stream(ids, Events(src[order], dst[order], times[order], length, group_of))
 

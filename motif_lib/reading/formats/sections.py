@@ -49,24 +49,24 @@ def pajek(file: File) -> EdgeList:
     are_arcs = [False]  # beside `found`
     for start, stop in zip(starts, [*starts[1:], None]):
         title, line = lines.text[start].as_py().lower(), int(lines.numbers[start])
-        kind, body = re.sub(r"\*\s*([a-z]*).*", r"\1", title), lines.part(start + 1, stop)
-        if kind in ("partition", "vector", "permutation", "cluster", "hierarchy"):
+        section, body = re.sub(r"\*\s*([a-z]*).*", r"\1", title), lines.part(start + 1, stop)
+        if section in ("partition", "vector", "permutation", "cluster", "hierarchy"):
             break  # a project file's data about the network, under its own *Vertices
-        if kind == "vertices":
+        if section == "vertices":
             sizes = [int(word) for word in re.findall(r"[0-9]{1,18}", title)]
             if vertices is not None or not sizes:
                 raise file.error("one network, with one '*Vertices N', can be read", line)
             vertices, first_mode = _pajek_labels(body, file.declared(sizes[0])), sum(sizes[1:2])
             file.check_size(sizes[0], max(len(body.numbers), sizes[0]), "vertices", line)
             listed = len(body.numbers)
-        elif kind in ("edges", "arcs", "edgeslist", "arcslist"):
-            found.append(_pairs(file, body, lists=kind.endswith("list")))
-            are_arcs.append(kind.startswith("arcs"))
-        elif kind == "matrix" and vertices is not None:
+        elif section in ("edges", "arcs", "edgeslist", "arcslist"):
+            found.append(_pairs(file, body, lists=section.endswith("list")))
+            are_arcs.append(section.startswith("arcs"))
+        elif section == "matrix" and vertices is not None:
             rows = first_mode or len(vertices)
             found.append(_matrix(file, body, rows, len(vertices) - first_mode, first_mode, line))
             are_arcs.append(not first_mode)
-        elif kind not in ("network", "description"):
+        elif section not in ("network", "description"):
             raise file.error(f"Pajek has no section {title[:40]!r} here", line)
     if vertices is None:
         raise file.error("Pajek needs a line '*Vertices N'")

@@ -31,7 +31,7 @@ _IN_THE_TAG = ("label", "weight", "kind", "start", "end", "timestamp")
 class _Attribute:
     name: str
     owner: str  # node, edge or all
-    kind: str = ""
+    declared: str = ""
     default: dict[str, str] = field(default_factory=dict)  # its one value, if it has any
 
 
@@ -96,8 +96,8 @@ class _Document:
         for name in (
             given.keys() & _IN_THE_TAG if is_gexf and self.file.options.reads_columns else ()
         ):
-            kind = "double" if name == "weight" else ""
-            self.attributes.setdefault((tag, f"<{name}>"), _Attribute(name, tag, kind))
+            declared = "double" if name == "weight" else ""
+            self.attributes.setdefault((tag, f"<{name}>"), _Attribute(name, tag, declared))
             values[f"<{name}>"] = given[name]
         self.elements[tag].append(_Element(ids, line, is_arc, values))
         return values
@@ -148,7 +148,7 @@ class _Document:
             text = [each.values.get(key, default).strip() or None for each in elements]
             columns[wanted] = pa.array(text, TEXT)
             with suppress(KeyError, pa.ArrowInvalid):  # a bad one is found with its line below
-                columns[wanted] = columns[wanted].cast(_NUMBERS[attribute.kind])
+                columns[wanted] = columns[wanted].cast(_NUMBERS[attribute.declared])
         return handed_over(
             columns, lambda i: (f"{name}, line {elements[i].line}", ""), options, True
         )

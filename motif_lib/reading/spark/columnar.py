@@ -35,18 +35,18 @@ def columnar_frame(
 ) -> DataFrame | None:
     """``None`` if Spark cannot read a column that is needed, so that the driver must."""
     reader = spark.read.options(ignoreCorruptFiles="false", recursiveFileLookup="true")
-    paths, kind = [spark_uri(part.path) for part in parts], parts[0].format
+    paths, file_format = [spark_uri(part.path) for part in parts], parts[0].format
 
     def load(schema: T.StructType) -> DataFrame:
-        return partitioned(reader, schema, parts[0], options).load(paths, format=kind)
+        return partitioned(reader, schema, parts[0], options).load(paths, format=file_format)
 
     try:
-        frame = reader.load(paths, format=kind)
+        frame = reader.load(paths, format=file_format)
         stored = frame.schema  # Spark Connect looks at the files only now
         return load(stored) if parts[0].constants else frame
     except Exception as error:
         is_about_types = isinstance(error, AnalysisException) or "AnalysisException" in str(error)
-        if kind != "parquet" or not (is_about_types or "PARQUET_TYPE" in str(error)):
+        if file_format != "parquet" or not (is_about_types or "PARQUET_TYPE" in str(error)):
             raise
     # Spark refuses a whole file over one column, such as the nanoseconds that pandas writes.
     schema = _parquet_schema(parts[0], tail)
@@ -57,7 +57,7 @@ def columnar_frame(
     types = {f.name: _SPARK_TYPES.get(getattr(f.type, "value_type", f.type)) for f in picked}
     if None in types.values() or any(pa.types.is_nested(field.type) for field in picked):
         return None
-    needed = T.StructType([T.StructField(name, kind) for name, kind in types.items() if kind])
+    needed = T.StructType([T.StructField(name, dtype) for name, dtype in types.items() if dtype])
     frame = load(needed)
     # The other columns stay as nulls, so that names and positions mean what they did.
     return frame.select(

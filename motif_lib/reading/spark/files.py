@@ -80,11 +80,14 @@ def plan_remote(spark: SparkSession, source: str, options: ReadOptions, scratch:
             for part, copy in zip(parts, copies)
         ]
 
-    for kind in COLUMNAR_FORMATS:
-        if options.format == kind or all(file.endswith(f".{kind}") for file in files):
+    for file_format in COLUMNAR_FORMATS:
+        if options.format == file_format or all(file.endswith(f".{file_format}") for file in files):
             tables = find_tables(files, lambda _: os.devnull, options)
-            listing = fetch([Part(f, f, kind, lists_vertices=True) for f in tables.vertices])
-            edges = [Part(f, f, kind, constants=partition_values(f, options)) for f in tables.edges]
+            listing = fetch([Part(f, f, file_format, lists_vertices=True) for f in tables.vertices])
+            edges = [
+                Part(f, f, file_format, constants=partition_values(f, options))
+                for f in tables.edges
+            ]
             return Plan(edges, listing, remote.tail, fetch)
 
     heads = dict(zip(files, remote.heads(files)))

@@ -11,7 +11,7 @@ from pyspark.sql import functions as F
 from pyspark.sql.pandas.types import from_arrow_type
 
 from motif_lib.errors import MotifError, verify
-from motif_lib.graph.checksum import checksum_on_spark, hashable
+from motif_lib.graph.checksum import checksum_on_spark, count_and_checksum, hashable
 from motif_lib.graph.columns import GRAPH, field_of, in_chunks, taken
 from motif_lib.graph.frames import (
     EdgeFrame,
@@ -30,10 +30,10 @@ _STEP = "find each row's group"
 
 def collection_frame(frames: Sequence[EdgeFrame], names: pa.Array) -> EdgeFrame:
     """As ``collection_of``."""
-    kind = from_arrow_type(names.type, prefer_timestamp_ntz=True)
+    dtype = from_arrow_type(names.type, prefer_timestamp_ntz=True)
 
     def named(frame: EdgeFrame, name: object) -> EdgeFrame:
-        column = {field_of(GRAPH): F.lit(str(name)).cast(kind)}
+        column = {field_of(GRAPH): F.lit(str(name)).cast(dtype)}
         return frame.with_edge_columns(column).with_vertex_columns(column)
 
     whole = reduce(concatenate, map(named, frames, names.to_pylist()))
@@ -75,14 +75,14 @@ def _with_vertices(frame: EdgeFrame, options: ReadOptions) -> EdgeFrame:
 
 
 def _measured(rows: DataFrame, expected: int | None = None) -> tuple[int, int]:
-    count, checksum = rows.select(F.count("*"), checksum_on_spark(hashable(rows))).collect()[0]
+    count, checksum = count_and_checksum(rows)
     verify(_STEP, checksum if expected is None else expected, checksum)
     return count, checksum
 
 
 def _from_the_ends(frame: EdgeFrame, listed: DataFrame, options: ReadOptions) -> EdgeFrame:
     if twice := listed.groupBy("id").count().where("count > 1").head():
-        raise MotifError(rules.listed_twice(twice["id"]))
+        raise MotifError(rules.in_two_groups(twice["id"]))
     fields, rows = listed.columns[1:], frame.edges
     for end in ("src", "dst"):
         values = listed.select(F.col("id").alias(end), F.struct(*fields).alias(f"of_{end}"))

@@ -150,9 +150,9 @@ def _read_parts(plan: Plan, options: ReadOptions, scope: Scope) -> tuple[list[Ed
     alike, frames, on_driver = defaultdict(list), [], list(plan.on_driver)
     for part in plan.on_spark:
         alike[part.format, part.layout, tuple(part.constants)].append(part)
-    for (kind, _, saved), group in alike.items():
-        note_options(kind, options)
-        if kind in LINE_FORMATS:
+    for (file_format, _, saved), group in alike.items():
+        note_options(file_format, options)
+        if file_format in LINE_FORMATS:
             frames.append(text_edges(group, options, scope))
         elif (table := columnar_frame(scope.spark, group, options, plan.tail)) is not None:
             frames.append(frame_edges(table, group[0].name, options, scope, saved))

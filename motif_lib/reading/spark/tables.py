@@ -21,21 +21,21 @@ from motif_lib.reading.wanted import is_to_parse
 from motif_lib.spark.scope import Scope
 
 
-def _as_id(name: str, kind: T.DataType, where: str) -> tuple[Column, Column]:
+def _as_id(name: str, dtype: T.DataType, where: str) -> tuple[Column, Column]:
     """The column as long or string, and the condition under which that would lose something."""
     column = F.col(name)
-    if isinstance(kind, (T.IntegralType, T.NullType)):
+    if isinstance(dtype, (T.IntegralType, T.NullType)):
         return column.cast("long"), F.lit(False)
-    if isinstance(kind, TEXT_TYPES):
+    if isinstance(dtype, TEXT_TYPES):
         text = as_text(column)
         return F.when(text != "", text), F.lit(False)
-    if isinstance(kind, (T.FloatType, T.DoubleType)):
-        limit = 2.0 ** (24 if isinstance(kind, T.FloatType) else 53)
+    if isinstance(dtype, (T.FloatType, T.DoubleType)):
+        limit = 2.0 ** (24 if isinstance(dtype, T.FloatType) else 53)
         exact = (F.abs(column) < limit) & (column == F.rint(column))
         return F.when(exact, column.cast("long")), ~exact & ~F.isnan(column)
-    if isinstance(kind, T.DecimalType) and kind.scale == 0:
+    if isinstance(dtype, T.DecimalType) and dtype.scale == 0:
         return column.cast("string"), F.lit(False)
-    raise MotifError(wrong_id_type(where, kind.simpleString()))
+    raise MotifError(wrong_id_type(where, dtype.simpleString()))
 
 
 def id_columns(
@@ -49,7 +49,7 @@ def id_columns(
     (src, dst), losses = zip(
         *(_as_id(c, f.dataType, f"column {f.name!r} of {name}") for c, f in fields)
     )
-    if len({kind for _, kind in numbered.select(src, dst).dtypes}) > 1:
+    if len({dtype for _, dtype in numbered.select(src, dst).dtypes}) > 1:
         src, dst = src.cast("string"), dst.cast("string")
     lost = [F.when(loss, F.col(c).cast("string")) for (c, _), loss in zip(fields, losses)]
     return numbered, (src, dst), F.coalesce(*lost)
@@ -65,10 +65,10 @@ def frame_edges(
     picked = pick_columns(frame.columns, options, name)
     wanted, rest = wanted_columns(frame.columns, options, name, picked), [lost.alias("lost")]
     for key, i in list(wanted.items()):
-        kind, where = frame.schema.fields[i].dataType, f"column {frame.columns[i]!r} of {name}"
+        dtype, where = frame.schema.fields[i].dataType, f"column {frame.columns[i]!r} of {name}"
         try:
             rest.append(
-                as_value(F.col(f"c{i}"), kind, options.type_of(key), where).alias(field_of(key))
+                as_value(F.col(f"c{i}"), dtype, options.type_of(key), where).alias(field_of(key))
             )
         except MotifError as error:
             options.leave_out(key, error)
@@ -79,9 +79,9 @@ def frame_edges(
         rows = rows.union(mutual.select(dst, src, *rest))
     rows = scope.cache(rows)
 
-    kinds = [frame.schema.fields[i].dataType for i in picked]
-    decimals = any(isinstance(kind, T.DecimalType) for kind in kinds)
-    if decimals and not any(isinstance(kind, T.StringType) for kind in kinds):
+    dtypes = [frame.schema.fields[i].dataType for i in picked]
+    decimals = any(isinstance(dtype, T.DecimalType) for dtype in dtypes)
+    if decimals and not any(isinstance(dtype, T.StringType) for dtype in dtypes):
         fits = [f"({end} is null or try_cast({end} as long) is not null)" for end in ("src", "dst")]
         if rows.where(f"not ({' and '.join(fits)})").isEmpty():
             rows = rows.withColumns({end: F.col(end).cast("long") for end in ("src", "dst")})

@@ -26,7 +26,7 @@ from motif_lib.reading.partitions import Constants, repeated
 from motif_lib.reading.parts import Part
 from motif_lib.reading.spark.columnar import partitioned
 from motif_lib.reading.spark.tables import frame_kept_apart
-from motif_lib.reading.text.edgelist import ROW_KINDS, BadRow, Parsed, account
+from motif_lib.reading.text.edgelist import ROW_CATEGORIES, BadRow, Parsed, account
 from motif_lib.reading.text.lines import as_utf8
 from motif_lib.reading.wanted import add_surveys, handed_over
 from motif_lib.spark.arrow import Batches, as_lists, map_partitions
@@ -35,14 +35,14 @@ from motif_lib.spark.scope import Scope
 
 # Whether the ids are integers is known only after the last line, so a block fills either pair.
 _IDS = {"src": INTEGER, "dst": INTEGER, "src_text": pa.string(), "dst_text": pa.string()}
-_COUNTS = ("numbers", "texts", "text_bytes", "loops", "checksum", *ROW_KINDS)
+_COUNTS = ("numbers", "texts", "text_bytes", "loops", "checksum", *ROW_CATEGORIES)
 
 
 def _schema(fields: Sequence[str]) -> pa.Schema:
     lists = _IDS | dict.fromkeys(fields, pa.string())
     return pa.schema(
         [
-            *((name, pa.list_(kind)) for name, kind in lists.items()),
+            *((name, pa.list_(dtype)) for name, dtype in lists.items()),
             *((name, INTEGER) for name in _COUNTS),
             ("first_tagged", pa.string()),
             ("first_bad", pa.list_(pa.string())),  # the first bad row's text, and its fault
@@ -118,7 +118,7 @@ def text_edges(parts: Sequence[Part], options: ReadOptions, scope: Scope) -> Edg
     firsts = "first(first_tagged, true)", "first(first_bad, true)", "collect_list(surveys)"
     (found,) = rows.selectExpr(*firsts, *sums).collect()
     tagged, bad, surveys, numbers, texts, text_bytes, loops, checksum, *counts = found
-    others = dict(zip(ROW_KINDS, counts))
+    others = dict(zip(ROW_CATEGORIES, counts))
     if bad and not options.skip_bad_rows:
         name, line = locate(bad[0])
         raise BadRow(line, *bad).error(name, others["bad"], numbers + texts, options)

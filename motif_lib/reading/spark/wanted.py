@@ -31,14 +31,14 @@ def as_text(column: Column) -> Column:
     return column.cast("string").cast("binary").cast("string")
 
 
-def as_value(column: Column, kind: T.DataType, said: str | None, where: str) -> Column:
+def as_value(column: Column, dtype: T.DataType, said: str | None, where: str) -> Column:
     """As ``columns.plain`` makes it."""
-    if said == "text" or isinstance(kind, (*TEXT_TYPES, T.NullType)):
+    if said == "text" or isinstance(dtype, (*TEXT_TYPES, T.NullType)):
         return F.when(as_text(column) != "", as_text(column))
-    if isinstance(kind, (T.FloatType, T.DoubleType)):
-        return F.when(~F.isnan(column), column + F.lit(0).cast(kind))
-    if not isinstance(kind, _AS_THEY_ARE):
-        raise MotifError(wrong_type(where, kind.simpleString()))
+    if isinstance(dtype, (T.FloatType, T.DoubleType)):
+        return F.when(~F.isnan(column), column + F.lit(0).cast(dtype))
+    if not isinstance(dtype, _AS_THEY_ARE):
+        raise MotifError(wrong_type(where, dtype.simpleString()))
     return column
 
 

@@ -23,7 +23,7 @@ from motif_lib.reading.wanted import add_surveys
 from motif_lib.spelling import option
 
 # What a row is if it is no edge. A tagged one is a comment too, but has the shape of an edge.
-ROW_KINDS = (*fields.OTHER_KINDS, "bad", "tagged")
+ROW_CATEGORIES = (*fields.OTHER_ROWS, "bad", "tagged")
 _FAULTS = {
     fields.MISSING_FIELD: "an endpoint is missing",
     fields.OPEN_QUOTE: "a quote is never closed",
@@ -100,7 +100,9 @@ def _tagged(block: bytes, layout: Layout) -> list[bytes]:
 
 def account(others: Mapping[str, int], tagged: str | None, name: str, options: ReadOptions) -> None:
     """For the summary, once a file has been read here or on Spark."""
-    options.other_rows.update({(name, kind): others[kind] for kind in fields.OTHER_KINDS})
+    options.other_rows.update(
+        {(name, category): others[category] for category in fields.OTHER_ROWS}
+    )
     if tagged:
         options.doubt(
             f"{name}: lines that look like edges were skipped as comments, {others['tagged']:,} in "
@@ -150,7 +152,7 @@ def parse_blocks(blocks: Iterable[bytes], layout: Layout) -> Iterator[Parsed]:
             rows = both_ways(rows, is_marked_undirected(more[-1]))
         rest, lines_before = block[used:], lines_before + lines
         tagged = _tagged(block[:used], layout)
-        others = Counter(dict(zip(ROW_KINDS, [*out.others.tolist(), bad, len(tagged)])))
+        others = Counter(dict(zip(ROW_CATEGORIES, [*out.others.tolist(), bad, len(tagged)])))
         return Parsed(rows, surveys, others, first_bad, tagged[0].decode() if tagged else None)
 
     for block in blocks:

@@ -89,14 +89,14 @@ def open_bytes(path: str, name: str) -> Iterator[IO[bytes]]:
     """The content, unpacked."""
     with unpacking(name), ExitStack() as stack:
         raw = stack.enter_context(open(path, "rb"))
-        kind = compression_of(raw.peek(16))
+        codec = compression_of(raw.peek(16))
         stream: Any = raw
-        if kind == "zip":
+        if codec == "zip":
             archive = stack.enter_context(zipfile.ZipFile(raw))
             stream = archive.open(only_member(archive, name))
-        elif kind:
+        elif codec:
             unpackers: dict[str, Any] = {"gzip": gzip, "bzip2": bz2, "xz": lzma}
-            stream = unpackers[kind].open(raw)
+            stream = unpackers[codec].open(raw)
         yield stack.enter_context(stream)
 
 

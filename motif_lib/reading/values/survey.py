@@ -66,10 +66,12 @@ def survey(values: pa.Array, place: Place, is_saved: bool) -> Survey:
         note("typed", is_valid)
         note("typed text", is_valid & (values.type == TEXT))
     elif values.type != TEXT:
-        kind, fitting = (BOOLEAN, [BOOLEAN]) if values.type == pa.bool_() else ("number", [*MARKS])
+        category, fitting = (
+            (BOOLEAN, [BOOLEAN]) if values.type == pa.bool_() else ("number", [*MARKS])
+        )
         misfits = [f"not {spelling}" for spelling in SPELLINGS if spelling not in fitting]
         fractions = [f"fraction {each}" for each in MARKS if pa.types.is_floating(values.type)]
-        for trait in ("value", kind, *misfits, *fractions):
+        for trait in ("value", category, *misfits, *fractions):
             note(trait, is_valid)
     elif is_valid.any():
         distinct, rows = distinct_text(values)

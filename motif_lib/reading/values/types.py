@@ -19,23 +19,27 @@ from motif_lib.reading.values.survey import (
 )
 from motif_lib.spelling import option, uses_flags
 
-_KINDS = {"number": (POINT, COMMA), "time": (DAY_FIRST, MONTH_FIRST), BOOLEAN: (BOOLEAN,)}
+_SPELLINGS = {"number": (POINT, COMMA), "time": (DAY_FIRST, MONTH_FIRST), BOOLEAN: (BOOLEAN,)}
 # What a user may say of a column, with the spellings that it leaves open.
-TYPES = {"text": (), **_KINDS, **{each: (each,) for kind in _KINDS.values() for each in kind}}
+TYPES = {
+    "text": (),
+    **_SPELLINGS,
+    **{each: (each,) for spellings in _SPELLINGS.values() for each in spellings},
+}
 # With more other values than this among numbers or times, they are no slips: the column is text.
 _VALUES_PER_SLIP, _LEAST_VALUES = 9, 4
 
 
 class ColumnType(NamedTuple):
-    kind: pa.DataType | None = None  # `None` leaves a column as it is
+    dtype: pa.DataType | None = None  # `None` leaves a column as it is
     spelling: str | None = None
 
     def convert(self, values: pa.Array) -> pa.Array:
         """What does not fit becomes null."""
-        if self.kind is None or values.type == self.kind:
+        if self.dtype is None or values.type == self.dtype:
             return values
         if self.spelling is None or (values.type == INTEGER and self.spelling in MARKS):
-            return values.cast(self.kind, safe=False)
+            return values.cast(self.dtype, safe=False)
         if values.type not in (TEXT, INTEGER):  # a part of the input that has types of its own
             return values
         distinct, rows = distinct_text(values.cast(TEXT))
@@ -49,12 +53,12 @@ class ColumnType(NamedTuple):
 
         if self.spelling in MARKS:
             plain = Numbers.of(text).plain(MARKS[self.spelling])
-            return as_integers(plain) if self.kind == INTEGER else as_floats(plain)
+            return as_integers(plain) if self.dtype == INTEGER else as_floats(plain)
         if self.spelling == BOOLEAN:
-            return pc.index_in(pc.utf8_lower(text), pa.array(["false", "true"])).cast(self.kind)
+            return pc.index_in(pc.utf8_lower(text), pa.array(["false", "true"])).cast(self.dtype)
         times = Times.of(text)
         instants = times.day_first if self.spelling == DAY_FIRST else times.month_first
-        return instants.cast(pa.timestamp("us", getattr(self.kind, "tz", None))).cast(self.kind)
+        return instants.cast(pa.timestamp("us", getattr(self.dtype, "tz", None))).cast(self.dtype)
 
 
 class _Column(NamedTuple):
@@ -68,8 +72,10 @@ class _Column(NamedTuple):
         place = where if isinstance(where, str) else where()
         return MotifError(f"{place}: {what} {fault}. {advice}")
 
-    def saying(self, kind: str) -> str:
-        return option("types", f"{self.name}={kind}" if uses_flags() else {self.name: kind})
+    def saying(self, type_name: str) -> str:
+        return option(
+            "types", f"{self.name}={type_name}" if uses_flags() else {self.name: type_name}
+        )
 
     def misfits(self, spelling: str) -> int:
         return self.survey.counts[f"not {spelling}"]
@@ -98,7 +104,7 @@ def doubts(name: str, found: Survey, settled: ColumnType) -> Iterator[str]:
     if settled.spelling in MARKS and counts[trait := f"respelled {settled.spelling}"]:
         value = found.examples[trait].value
         yield f"{value!r} in the column {name!r} is the same number as another spelling. {as_text}"
-    if settled.spelling in _KINDS["time"] and counts["year may lead"] == counts["value"]:
+    if settled.spelling in _SPELLINGS["time"] and counts["year may lead"] == counts["value"]:
         value = found.examples["year may lead"].value
         yield f"{value!r} in the column {name!r} is read with its year last. {as_text}"
 
@@ -107,9 +113,9 @@ def _likeliest(column: _Column) -> Sequence[str]:
     counts = column.survey.counts
     if counts["typed text"] or counts["code"] or not counts["value"]:
         return ()
-    kind = max(_KINDS, key=counts.__getitem__)
-    slips = max(counts[kind] // _VALUES_PER_SLIP, counts[kind] >= _LEAST_VALUES)
-    return _KINDS[kind] if counts["value"] - counts[kind] <= slips else ()
+    category = max(_SPELLINGS, key=counts.__getitem__)
+    slips = max(counts[category] // _VALUES_PER_SLIP, counts[category] >= _LEAST_VALUES)
+    return _SPELLINGS[category] if counts["value"] - counts[category] <= slips else ()
 
 
 def _spelled(column: _Column, spellings: Sequence[str], is_guess: bool, skip: bool) -> ColumnType:
@@ -121,10 +127,10 @@ def _spelled(column: _Column, spellings: Sequence[str], is_guess: bool, skip: bo
             advice = f"Pass {column.saying(best)} or {column.saying(rival)}{as_text}"
             raise column.error(f"{best} or {rival}", "can be read in two ways", advice)
     if column.misfits(best) and not skip:
-        kind = next(kind for kind in _KINDS if best in _KINDS[kind])
+        category = next(category for category in _SPELLINGS if best in _SPELLINGS[category])
         advice = f"Mend it, or pass {option('skip_bad_rows', True)} to go on without it{as_text}"
         raise column.error(
-            f"not {best}", f"is not a {kind}, or not spelled like the others", advice
+            f"not {best}", f"is not a {category}, or not spelled like the others", advice
         )
     currencies = [trait for trait in column.survey.examples if trait.startswith("in ")]
     if best in MARKS and len(currencies) > 1:

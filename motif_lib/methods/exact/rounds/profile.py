@@ -92,7 +92,7 @@ def _vertex_table(
 
 
 def _edge_table(graph: ShardedGraph, sums: Inboxes, request: Request) -> Table:
-    kind = graph.clean.id_type
-    schema = pa.schema([("src", kind), ("dst", kind), *request.family.edge_fields()])
+    dtype = graph.clean.id_type
+    schema = pa.schema([("src", dtype), ("dst", dtype), *request.family.edge_fields()])
     rows = sums.rows(schema, solving.edge_rows, request)
     return graph.rounds.table(rows, graph.stats.edges)

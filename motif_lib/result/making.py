@@ -1,0 +1,28 @@
+"""Build a command's result."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from motif_lib.graph.memory import EdgeList
+from motif_lib.result.base import AnyResult, Result
+from motif_lib.table import Table
+from motif_lib.writing.output import FORMAT_VERSION
+
+
+def build(
+    result_class: type[AnyResult], facts: Mapping[str, Any], tables: Mapping[str, Table]
+) -> AnyResult:
+    """A new result, whose summary has ``facts`` between what every summary starts and ends with."""
+    names = [*(["counts"] if "counts" in facts else []), *tables]
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "command": result_class._command,
+        **facts,
+        "tables": names,
+    }
+    return result_class(summary, tables)
+
+
+def keep_input_order(result: Result, input_rows: Callable[[], EdgeList | None]) -> None:
+    """For ORCA's layout, whether it is written now or by ``save``."""
+    result._input_rows = input_rows
