@@ -76,7 +76,8 @@ class MotifCounter:
             n, mine = first[g + 1] - first[g], slice(first_edge[g], first_edge[g + 1])
             sizes = name, n, mine.stop - mine.start
             if cheap[g]:
-                vectors.append(MotifVector(*sizes, True, *(each[g] for each in exact)))
+                found = exact.counts[g], exact.correlations[g], exact.graphlets[g]
+                vectors.append(MotifVector(*sizes, True, *found))
                 continue
             alone, _ = ranked_csr(n, *(end[mine] - np.uint32(first[g]) for end in (src, dst)))
             estimates = self.sampled(name, tasks.SamplingTasks(alone, self.samplers, threads))

@@ -89,10 +89,9 @@ def test_hubs_that_outgrow_a_task(graphframes, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "options",
-    [{}, *(pytest.param(each, marks=integration) for each in (TABLES, DIRECTED_TABLE))],
-    ids=["global", "tables", "directed"],
+    "options", [{}, TABLES, DIRECTED_TABLE], ids=["global", "tables", "directed"]
 )
+@integration
 def test_lists_in_waves_give_the_same_counts_and_free_their_disk(
     options, graphframes, spark, monkeypatch
 ):

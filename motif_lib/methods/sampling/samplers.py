@@ -23,19 +23,19 @@ SeedKey = tuple[int, ...]
 @dataclass(frozen=True)
 class Sampler:
     name: str
-    tree: int
-    tree: str  # the motif whose copies it draws
+    tree: int  # as the kernels know it
+    motif: str  # whose copies it draws
     draws_per_copy: int = 1
     weighs_arcs: bool = False  # each direction of an edge has a weight of its own
 
     @property
     def size(self) -> int:
-        return MOTIFS[self.tree].size
+        return MOTIFS[self.motif].size
 
     @property
     def open_pairs(self) -> list[tuple[int, int]]:
         """The pairs that a draw leaves to be tested."""
-        known = MOTIFS[self.tree].edges
+        known = MOTIFS[self.motif].edges
         return [pair for pair in combinations(range(self.size), 2) if pair not in known]
 
     @cache  # noqa: B019  (there are four samplers)
@@ -43,7 +43,7 @@ class Sampler:
         """For each connected motif, the number of draws that hit one induced copy of it."""
         basis = basis_of_size(self.size)
         # Lemma 4.2: a centered path that closes is one 4-cycle, and each 4-cycle has one.
-        part = "cycle4" if self.tree == sampling.CENTERED else self.tree
+        part = "cycle4" if self.tree == sampling.CENTERED else self.motif
         names = connected_motifs(self.size)
         return self.draws_per_copy * np.array([basis.copies(part, name) for name in names])
 
@@ -55,7 +55,7 @@ class Sampler:
             closed = [pair for bit, pair in enumerate(self.open_pairs) if mask >> bit & 1]
             # MOSS-4Min's listing omits this test, and would count a diamond by its chord too.
             if self.tree != sampling.CENTERED or (0, 3) in closed:
-                edges = pair_mask([*MOTIFS[self.tree].edges, *closed])
+                edges = pair_mask([*MOTIFS[self.motif].edges, *closed])
                 hits[names.index(motif_by_mask(self.size)[edges].name)] += times
         return hits
 
