@@ -76,16 +76,16 @@ import time
 from functools import partial
 import numpy as np
 from motif_lib.kernels import ahead
-from motif_lib.kernels.pivots import add_at
+from motif_lib.kernels.csr import _drop_repeats as kernel, distinct_edges
 
 ahead.machine_cores = lambda: 2
-call = partial(add_at, *np.zeros((3, 1), np.int64))
-with ahead.compiling({add_at: call}):
+call = partial(distinct_edges, 1, *np.zeros((2, 1), np.uint32))
+with ahead.compiling({kernel: call}):
     deadline = time.time() + 60
-    while add_at._cache.is_empty() and time.time() < deadline:
+    while kernel._cache.is_empty() and time.time() < deadline:
         time.sleep(0.05)
 call()
-print(len(add_at.stats.cache_hits), len(add_at.stats.cache_misses))
+print(len(kernel.stats.cache_hits), len(kernel.stats.cache_misses))
 """
 
 

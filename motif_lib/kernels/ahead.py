@@ -17,7 +17,7 @@ from motif_lib.machine import machine_cores
 from motif_lib.waiting import in_background, result_of
 
 Call = Callable[[], object]
-# For each kernel, a call that compiles it and can be pickled. The slowest come first.
+# For each kernel, a call of a plain function that compiles it. The slowest come first.
 FirstCalls = dict[Any, Call]
 _WORKER = """
 import gc, os, pickle, sys

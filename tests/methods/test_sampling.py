@@ -34,7 +34,7 @@ def truth():
 
 def assert_uniform(sampler, draws, edges, outcomes):
     """``edges`` and ``draws`` name vertices by rank."""
-    graph, tree = nx.Graph(edges), MOTIFS[sampler.tree].edges
+    graph, tree = nx.Graph(edges), MOTIFS[sampler.motif].edges
 
     def copy(vertices):
         return frozenset(frozenset((vertices[a], vertices[b])) for a, b in tree)
