@@ -14,8 +14,8 @@ MEMORY = {
     "The EMR step's": TaskMemory(3 * GIB // 2, 3 * GIB // 2 - IDLE_BYTES),
     "YARN's default": TaskMemory(GIB, (384 << 20) - IDLE_BYTES),
 }
-# From the suite `disk`: the shuffle of a value in a list, and of an edge in all other rounds.
-BYTES_PER_VALUE, BYTES_PER_EDGE = 1.0, 40
+# These fit the shuffle and the disk of the suite `disk`: for a list's value, and for all else.
+BYTES_PER_VALUE, BYTES_PER_EDGE = 1.0, 45
 
 
 def power_law(edges: int, exponent: float = 2.2, least: int = 3) -> Degrees:
