@@ -2,6 +2,7 @@
 
 import gc
 import shutil
+import subprocess
 import sys
 
 import pytest
@@ -99,3 +100,15 @@ def test_a_process_that_cannot_compile_costs_only_time(python, monkeypatch):
     monkeypatch.setattr(sys, "executable", python)
     monkeypatch.setattr(ahead, "_is_new", lambda _: True)
     assert ml.profile([(0, 1), (1, 2), (2, 0), (2, 3)], engine="local").counts["paw"] == 1
+
+
+def test_a_failed_first_run_leaves_no_process(monkeypatch):
+    started, start = [], subprocess.Popen
+    monkeypatch.setattr(
+        subprocess, "Popen", lambda *a, **k: started.append(start(*a, **k)) or started[-1]
+    )
+    monkeypatch.setattr(ahead, "machine_cores", lambda: 3)
+    monkeypatch.setattr(ahead, "_is_new", lambda _: True)
+    with pytest.raises(ml.MotifError):
+        ml.profile("no such file.txt", engine="local")
+    assert [process.poll() is not None for process in started] == [True, True]

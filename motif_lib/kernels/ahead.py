@@ -9,7 +9,7 @@ import subprocess
 import sys
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from typing import Any
 
@@ -20,13 +20,12 @@ Call = Callable[[], object]
 # For each kernel, a call of a plain function that compiles it. The slowest come first.
 FirstCalls = dict[Any, Call]
 _WORKER = """
-import gc, os, pickle, sys
+import gc, pickle, sys
 gc.disable()
 sys.path[:] = sys.argv[1:]
 while sys.stdin.buffer.peek():
     pickle.load(sys.stdin.buffer)()
     print("done", flush=True)
-os._exit(0)
 """
 
 
@@ -36,15 +35,26 @@ def compiling(calls: FirstCalls) -> Iterator[None]:
     waiting = deque(call for kernel, call in calls.items() if _is_new(kernel))
     # A frozen program's executable is that program, and not Python.
     spare = machine_cores() - 1 if sys.executable and not hasattr(sys, "frozen") else 0
-    workers = [in_background(partial(_serve, waiting)) for _ in range(min(spare, len(waiting)))]
-    try:
+    with ExitStack() as workers:
+        workers.callback(waiting.clear)
+        serving = []
+        for _ in range(min(spare, len(waiting))):
+            with suppress(OSError):
+                command, pipe = (
+                    [sys.executable, "-c", _WORKER, *map(str, sys.path)],
+                    subprocess.PIPE,
+                )
+                worker = subprocess.Popen(
+                    command, 0, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL
+                )
+                workers.enter_context(worker)
+                workers.callback(worker.kill)  # it is idle by then, unless the block failed
+                serving.append(in_background(partial(_serve, worker, waiting)))
         yield
         for call in _taken(waiting.pop):
             call()
-        for worker in workers:
-            result_of(worker)
-    finally:
-        waiting.clear()
+        for each in serving:
+            result_of(each)
 
 
 def _is_new(kernel: Any) -> bool:
@@ -57,15 +67,9 @@ def _taken(take: Callable[[], Call]) -> Iterator[Call]:
             yield take()
 
 
-def _serve(waiting: deque[Call]) -> None:
-    command, pipe = [sys.executable, "-c", _WORKER, *map(str, sys.path)], subprocess.PIPE
-    with (
-        suppress(OSError),
-        subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL) as worker,
-    ):
-        assert worker.stdin and worker.stdout
+def _serve(worker: Any, waiting: deque[Call]) -> None:
+    with suppress(OSError, ValueError):  # its pipes are broken, or closed
         for call in _taken(waiting.popleft):
             worker.stdin.write(pickle.dumps(call))
-            worker.stdin.flush()
             if not worker.stdout.readline():
                 break

@@ -63,8 +63,10 @@ class KernelCache(caching.NullCache):
     @cached_property
     def _folder(self) -> Path | None:
         """Where Numba would cache, if that can be written."""
-        if _config.CACHE_DIR:
-            return Path(_config.CACHE_DIR, "motif_lib")
+        with suppress(OSError):
+            if _config.CACHE_DIR:
+                (folder := Path(_config.CACHE_DIR, "motif_lib")).mkdir(parents=True, exist_ok=True)
+                return folder
         with suppress(RuntimeError, OSError, AttributeError, ValueError):
             return Path(caching.FunctionCache(self._function).cache_path)
         return None
@@ -76,10 +78,14 @@ class KernelCache(caching.NullCache):
     def _name(self, argument_types: Any, processor: object) -> str:
         return f"{self._stem()}-{_digest(f'{processor} {tuple(argument_types)}')}.bin"
 
+    @property
+    def can_be_written(self) -> bool:
+        return self._folder is not None and os.access(self._folder, os.W_OK)
+
     def is_empty(self) -> bool:
         """Whether it can be written, and has this kernel for no types at all."""
-        folders = [self._folder, PACKED] if self._folder else []
-        return bool(folders) and not any(any(f.glob(f"{self._stem()}-*.bin")) for f in folders)
+        folders, names = filter(None, (self._folder, PACKED)), f"{self._stem()}-*.bin"
+        return self.can_be_written and not any(any(folder.glob(names)) for folder in folders)
 
     def load_overload(self, argument_types: Any, context: Any) -> Any:
         with without_collection():

@@ -31,7 +31,8 @@ class _Compiling(event.Listener):
 
     def on_start(self, compiling: Any) -> None:
         self._pauses.append(ExitStack())
-        if not (compiling.data["dispatcher"].py_func.__module__ or "").startswith("motif_lib."):
+        function = compiling.data["dispatcher"].py_func
+        if not (function.__module__ or "").startswith("motif_lib."):
             return
         self._pauses[-1].enter_context(without_collection())
         if not self._is_announced:
@@ -39,6 +40,11 @@ class _Compiling(event.Listener):
             # Where logging is not set up, Python shows nothing below a warning.
             level = logging.INFO if log.hasHandlers() else logging.WARNING
             log.log(level, "compiling the kernels for their first use, which takes some seconds")
+            if not KernelCache(function).can_be_written:
+                log.warning(
+                    "no folder for the compiled kernels can be written, so every run compiles "
+                    "them. Set NUMBA_CACHE_DIR to one that can"
+                )
 
     def on_end(self, compiling: Any) -> None:
         if self._pauses:

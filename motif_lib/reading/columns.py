@@ -232,7 +232,8 @@ def _pick_ends(
             options.doubt(
                 f"{where}: {names[src]!r} and {names[dst]!r} seem to be different kinds of vertex, "
                 f"but an id in both is read as one vertex. Pass {option('bipartite', False)} if "
-                f"that is right, or {option('bipartite', True)} if each has ids of its own"
+                f"that is right, or {option('bipartite', True)} if such an id names two "
+                "vertices, as user 7 and item 7 are"
             )
         if options.src is None and (id_column([names[src]]), _is_label(names[dst])) == (0, True):
             options.doubt(

@@ -47,7 +47,7 @@ def test_compiling_is_announced_and_loading_is_not(path, tmp_path):
     cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     first, second = (run("motif", "info", path, env=cache).stderr for _ in range(2))
     assert first.count("compiling the kernels") == 1
-    assert "compiling" not in second
+    assert "compiling" not in second and "NUMBA_CACHE_DIR" not in first
 
 
 def test_the_table_shows_every_count(path, capsys):
@@ -104,6 +104,7 @@ except ml.MotifError as error:
     done = run(sys.executable, "-c", script, cwd=tmp_path, env=unwritable)
     assert done.stdout.startswith(f"{brute.profile(EDGES)[0]['triangle']}\n"), done.stderr
     assert "'spark' extra" in done.stdout
+    assert "Set NUMBA_CACHE_DIR" in done.stderr
 
 
 def test_flags_override_a_config_file(path, tmp_path, capsys):

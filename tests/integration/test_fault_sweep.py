@@ -122,6 +122,7 @@ def test_no_fault_changes_a_result(job, engine, spark, path, sample_of):
         assert found == expected, stage
 
 
+@pytest.mark.long
 def test_waves_whose_lists_were_discarded(spark, path, sample_of, monkeypatch):
     monkeypatch.setattr(rounds, "arcs_per_task", lambda _: 1500)
     monkeypatch.setattr(waves, "plan_waves", in_two_waves)
