@@ -89,3 +89,10 @@ def count_places(matches: np.ndarray, place_of: np.ndarray, counts: np.ndarray) 
     for i in range(len(matches)):
         for point in range(len(place_of)):
             counts[matches[i, point], unsigned(place_of[point])] += 1
+
+
+@kernel
+def values_at(values: np.ndarray, places: np.ndarray, out: np.ndarray) -> None:
+    """NumPy's ``take`` would first copy ``places``, which may be a column of the matches."""
+    for i in range(len(places)):
+        out[i] = values[places[i]]

@@ -15,7 +15,7 @@ from motif_lib.graph.ids import INTEGER, integers, view
 from motif_lib.graph.memory import Graph, Rows
 from motif_lib.graph.times import Clock
 from motif_lib.kernels.csr import edges_to_slots, reversed_states
-from motif_lib.kernels.find.layers import Layers, select_layer
+from motif_lib.kernels.find.layers import Layers, select_layer, values_at
 from motif_lib.kernels.find.rows import RowLists
 from motif_lib.methods.find.rows import NO_WINDOWS, Key, in_order, row_lists
 from motif_lib.methods.temporal.ties import Ties, ties_of
@@ -64,9 +64,10 @@ class Values(NamedTuple):
             places = ends if places is None else ends[places]
         if places is None:
             return values
-        if values.type == INTEGER and not values.null_count:  # NumPy is quicker at it
-            out = None if room is None else room.cut(len(places))
-            return integers(view(values).take(places, out=out, mode="clip"))
+        if values.type == INTEGER and not values.null_count:  # quicker than Arrow's `take`
+            out = np.empty(len(places), np.int64) if room is None else room.cut(len(places))
+            values_at(view(values), places, out)
+            return integers(out)
         return values.take(integers(places))
 
 
