@@ -75,6 +75,7 @@ test-integration: install jars dist build/test-jars build/hadoop $(VENV)-airflow
 test-oldest: $(VENV)-oldest/.installed ## Run a sample of the tests on Spark 3.5 and the oldest libraries
 	$(VENV)-oldest/bin/motif jars
 	$(VENV)-oldest/bin/pytest $(IN_PARALLEL) --ignore tests/methods/test_coverage.py --one-in 8 $(SWEEPS)
+	$(VENV)-oldest/bin/pytest tests/test_systems.py -k tells_apart
 
 test-sweeps: install jars dist build/test-jars build/hadoop $(VENV)-airflow/.installed ## Run every case of the sweeps, and all the tests on Spark 3.5
 	$(BIN)/pytest --whole-sweeps --numprocesses 2 tests/integration/test_fault_sweep.py

@@ -5,12 +5,15 @@ import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
+from typing import NamedTuple
 
+import numpy as np
 import pyspark
 import pytest
 
 import motif_lib as ml
 from motif_lib import paths
+from motif_lib.kernels.jit import kernel
 from motif_lib.spark.java import check_java
 from motif_lib.storage import commits
 from motif_lib.storage.local import LocalStorage
@@ -111,3 +114,15 @@ def test_machines_that_share_a_cache_never_write_to_one_file(tmp_path):
     for file in files:
         file.write_bytes(file.read_bytes()[:100])
     assert hashed("int64", {}) == (answer, True)
+
+
+class Counts(NamedTuple):
+    first: np.ndarray
+    and_a_name_that_fills_forty_bytes: np.ndarray
+
+
+def test_a_kernel_tells_apart_tuples_that_differ_only_at_their_start():
+    first_of = kernel(lambda counts: counts.first[0])
+    given = [Counts(np.full(1, 7, dtype), np.zeros(1)) for dtype in ("i8", "f8", "u2", "u4")]
+    # The bytes that old Numbas lose are left to chance, so it takes many calls to show.
+    assert {first_of(each) for each in given * 5000} == {7}

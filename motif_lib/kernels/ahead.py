@@ -20,9 +20,10 @@ Call = Callable[[], object]
 # For each kernel, a call of a plain function that compiles it. The slowest come first.
 FirstCalls = dict[Any, Call]
 _WORKER = """
-import gc, pickle, sys
+import sys
+sys.path[:] = sys.argv[1:]  # first, so that nothing is imported from the working folder
+import gc, pickle
 gc.disable()
-sys.path[:] = sys.argv[1:]
 while sys.stdin.buffer.peek():
     pickle.load(sys.stdin.buffer)()
     print("done", flush=True)
@@ -40,14 +41,7 @@ def compiling(calls: FirstCalls) -> Iterator[None]:
         serving = []
         for _ in range(min(spare, len(waiting))):
             with suppress(OSError):
-                command, pipe = (
-                    [sys.executable, "-c", _WORKER, *map(str, sys.path)],
-                    subprocess.PIPE,
-                )
-                worker = subprocess.Popen(
-                    command, 0, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL
-                )
-                workers.enter_context(worker)
+                worker = workers.enter_context(_start_worker())
                 workers.callback(worker.kill)  # it is idle by then, unless the block failed
                 serving.append(in_background(partial(_serve, worker, waiting)))
         yield
@@ -55,6 +49,11 @@ def compiling(calls: FirstCalls) -> Iterator[None]:
             call()
         for each in serving:
             result_of(each)
+
+
+def _start_worker() -> subprocess.Popen[bytes]:
+    command, pipe = [sys.executable, "-c", _WORKER, *map(str, sys.path)], subprocess.PIPE
+    return subprocess.Popen(command, bufsize=0, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
 
 
 def _is_new(kernel: Any) -> bool:

@@ -62,10 +62,27 @@ def helper(function: Function) -> Function:
     )
 
 
+class _ByExactTypes(type(numba.njit(lambda: None))):  # type: ignore[misc]
+    """Before 0.61, Numba loses the first 40 bytes of the key by which it knows a tuple's type.
+
+    It could then run the code for integers on floats. So here the types are found in Python.
+    """
+
+    def __call__(self, *arguments: Any) -> Any:
+        if not any(isinstance(each, tuple) for each in arguments):
+            return super().__call__(*arguments)
+        types = tuple(map(numba.typeof, arguments))
+        if types not in self.by_types:
+            self.by_types[types] = self.compile(types)
+        return self.by_types[types](*arguments)
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use, and cache the machine code if there is anywhere to write it."""
     compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
     compiled._cache = KernelCache(function)
+    if tuple(map(int, numba.__version__.split(".")[:2])) < (0, 61):
+        compiled.__class__, compiled.by_types = _ByExactTypes, {}
     return cast(Function, compiled)
 
 

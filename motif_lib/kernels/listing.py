@@ -18,7 +18,7 @@ from motif_lib.kernels.jit import (
 
 # A word of bits takes the room of three neighbours, and about their time.
 _NEIGHBOURS_PER_WORD = 3
-_TOP_BIT = -(2**63)
+_TOP_BIT = -(2**63)  # stands in for the lowest bit of a word that has none left
 _LEAST_PACKED = 16  # neighbours. A shorter list is not worth looking up
 
 
@@ -40,7 +40,7 @@ class Lookup(NamedTuple):
     place: np.ndarray  # by vertex, its number among them
     marks: np.ndarray  # a bit for each vertex
     packed: Packed
-    hits: np.ndarray
+    hits: np.ndarray  # the entries of one packed list that meet `marks`, each with its first edge
 
 
 class Scratch(NamedTuple):
@@ -135,6 +135,20 @@ def _close_by_bits(graph: Csr, a: int, lookup: Lookup, scratch: Scratch, found: 
 
 
 @helper
+def _look_ahead(graph: Csr, a: int, packed: Packed) -> None:
+    """Start to load a long list, in the form in which it will be read."""
+    if graph.edge_start[a + 1] - graph.edge_start[a] < _LEAST_PACKED:
+        return
+    entry, stop = signed(packed.start[a]), signed(packed.start[a + 1])
+    if entry == stop:
+        prefetch_range(graph.indices, graph.split[a], graph.indptr[a + 1])
+    while entry < stop:
+        prefetch(packed.word, entry)
+        prefetch(packed.mask, entry)
+        entry += 8  # masks to a line of the cache
+
+
+@helper
 def list_triangles(graph: Csr, root: int, scratch: Scratch) -> int:
     indptr, indices, split, edge_start = graph
     lookup: Any = scratch.lookup
@@ -148,15 +162,7 @@ def list_triangles(graph: Csr, root: int, scratch: Scratch) -> int:
     for i in range(width - 1):
         a = signed(indices[unsigned(first + i)])
         if i + 2 < width:
-            b = indices[unsigned(first + i + 2)]
-            if edge_start[b + 1] - edge_start[b] >= _LEAST_PACKED:
-                at, to = signed(lookup.packed.start[b]), signed(lookup.packed.start[b + 1])
-                if at == to:
-                    prefetch_range(indices, split[b], indptr[b + 1])
-                while at < to:
-                    prefetch(lookup.packed.word, at)
-                    prefetch(lookup.packed.mask, at)
-                    at += 8
+            _look_ahead(graph, signed(indices[unsigned(first + i + 2)]), lookup.packed)
         is_long = edge_start[a + 1] - edge_start[a] >= _LEAST_PACKED
         if is_long and lookup.packed.start[a] < lookup.packed.start[a + 1]:
             found = _close_by_bits(graph, a, lookup, scratch, found)

@@ -62,7 +62,7 @@ def sizes_with_a_find(result):
     return {row["size"] for row in result.summary["counts"] if row["q_value"] < 0.05}
 
 
-@pytest.mark.parametrize("kind", [*list(KINDS)[:1], *slow(*list(KINDS)[1:])])
+@pytest.mark.parametrize("kind", slow(*KINDS))
 def test_graphs_from_the_null_model_and_one_with_a_planted_motif(kind, tmp_path):
     make, options, planted = KINDS[kind]
     options = options | {"rewirings": 199, "engine": "local"}

@@ -84,6 +84,7 @@ def test_spark_submit_prints_json_alone(path):
     assert "engine broadcast: " in done.stderr
 
 
+@pytest.mark.integration
 def test_runs_from_a_zip_with_no_cache_and_no_spark(path, tmp_path):
     with zipfile.ZipFile(tmp_path / "lib.whl", "w") as archive:
         for source in (ROOT / "motif_lib").rglob("*.py"):

@@ -10,7 +10,7 @@ from pyspark.errors import AnalysisException
 import motif_lib as ml
 from motif_lib.engines import shipping
 from motif_lib.engines.capacity import check_memory
-from motif_lib.engines.messages import rounds
+from motif_lib.engines.messages import rounds, waves
 from motif_lib.methods.exact.family import Request
 from motif_lib.methods.exact.four import FOUR
 from motif_lib.methods.exact.rounds import roots
@@ -30,6 +30,7 @@ from tests.support import (
     assert_matches_brute_force,
     assert_same_tables,
     grouped,
+    in_two_waves,
     random_edges,
     remote_mount,
     run,
@@ -200,6 +201,19 @@ def test_scratch_is_used_and_emptied(spark, tmp_path, monkeypatch):
 
 
 @pytest.mark.long
+@pytest.mark.long
+@pytest.mark.parametrize("storage", ["scratch", "cache"])
+def test_lists_in_waves(storage, session, tmp_path, monkeypatch):
+    monkeypatch.setattr(rounds, "arcs_per_task", lambda _: 200)
+    monkeypatch.setattr(waves, "plan_waves", in_two_waves)
+    edges, options = random_edges(30, 0.5, 1), {"scratch": tmp_path} if storage == "scratch" else {}
+    result = ml.profile(edges, engine="graphframes", **options)
+    assert (result.counts, result.summary["gather"]["storage"]) == (
+        brute.profile(edges)[0],
+        storage,
+    )
+
+
 def test_scratch_is_emptied_on_failure(spark, tmp_path, monkeypatch):
     def fail(*_):
         raise RuntimeError(f"failed beside {len(list(tmp_path.iterdir())) > 5} files")

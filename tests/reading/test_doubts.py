@@ -95,6 +95,7 @@ def test_a_list_of_vertices_is_doubted(tmp_path):
         assert "list of vertices" in ml.info(tmp_path / "nodes", engine="local").warnings[0]
 
 
+@slow_on_spark
 def test_rows_that_start_like_comments_are_counted(engine, tmp_path):
     rows = "".join(f"u{k},u{k + 1}\n" for k in range(9000))
     content = f"#source,target\n{rows}#ai,u1\n# a remark, no more\n#ml,u2\n"

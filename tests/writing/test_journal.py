@@ -87,6 +87,7 @@ def opens_as(out, *candidates):
     return expected
 
 
+@pytest.mark.integration
 def test_a_kill_at_each_step_of_an_overwrite_and_of_its_retry(store, results, tmp_path):
     (old, new, last), out, seen = results, tmp_path / "out", []
     for steps in count():

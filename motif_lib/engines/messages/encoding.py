@@ -1,4 +1,4 @@
-"""A message's arrays as bytes. Spark copies each byte a dozen times, so they are made few."""
+"""A message's arrays as bytes. They are compressed, since Spark copies each byte many times."""
 
 import struct
 from collections.abc import Sequence
@@ -70,9 +70,8 @@ def _decompressed(
 ) -> tuple[np.ndarray, int]:
     """The values, and where the next begin."""
     if length < _LEAST_COMPRESSED:
-        return np.frombuffer(
-            content, dtype, length, offset
-        ).copy(), offset + length * dtype.itemsize
+        values = np.frombuffer(content, dtype, length, offset)
+        return values.copy(), offset + values.nbytes
     values = np.empty(length, dtype)
     for plane in values.view(np.uint8).reshape(length, -1).T:
         (size,), offset = _SIZE.unpack_from(content, offset), offset + _SIZE.size

@@ -192,18 +192,16 @@ def list_values(layout: Layout) -> np.ndarray:
     meets = 1 - (1 - share) ** degrees.values  # the chance that it has a neighbour there
     in_a_tile = meets * (2 * share * degrees.values + _VALUES_PER_GROUP * meets)
     from_below = np.r_[0, np.cumsum(degrees.counts * in_a_tile)]
-    return np.interp(grid.bounds[1:], degrees.first_ranks, from_below) * np.arange(
-        1, grid.blocks + 1
-    )
+    tiles_in_row = np.arange(1, grid.blocks + 1)
+    return tiles_in_row * np.interp(grid.bounds[1:], degrees.first_ranks, from_below)
 
 
 def plan_waves(layout: Layout, cores: int) -> list[range]:
     """Ranges of the grid's rows, of about equal ``list_values``."""
     values = np.r_[0, np.cumsum(list_values(layout))]
     for_all_cores = _TASKS_PER_CORE * cores * layout.grid.most_arcs
-    waves = (
-        int(values[-1] // max(_WAVE_PER_ARC * layout.degrees.arcs, for_all_cores, _LEAST_WAVE)) + 1
-    )
+    most = max(_WAVE_PER_ARC * layout.degrees.arcs, for_all_cores, _LEAST_WAVE)
+    waves = int(values[-1] // most) + 1
     cuts = np.searchsorted(values, values[-1] * np.arange(1, waves) / waves).tolist()
     rows = layout.grid.rows
     return [range(*ends) for ends in pairwise(sorted({0, *cuts, rows.stop}))] or [rows]
