@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import motif_lib as ml
 from motif_lib.methods.find import choosing, stages
 from tests.find.cases import assert_equals_enumeration, random_case
-from tests.support import DATA, needs_data, random_edges, real, reference_rows
+from tests.support import DATA, needs_data, random_edges, reference_rows
 
 OCTAHEDRON = "0-1,0-2,0-3,0-4,5-1,5-2,5-3,5-4,1-2,2-3,3-4,4-1"
 PRISM = "0-1,1-2,2-0,3-4,4-5,5-3,0-3,1-4,2-5"
@@ -131,14 +131,14 @@ def _attributed(name, *columns):
 
 RATINGS = _attributed("soc-sign-bitcoinotc.csv.gz", "rating", "time") | {"pattern": RING}
 PUBLISHED = [
-    {"edges": real("ca-CondMat.txt.gz"), "pattern": "clique6"},
-    {"edges": real("ca-CondMat.txt.gz"), "pattern": OCTAHEDRON},
-    {"edges": real("ca-CondMat.txt.gz"), "pattern": PRISM},
-    {"edges": real("email-Enron.txt.gz"), "pattern": "clique6"},
-    {"edges": real("email-Enron.txt.gz"), "pattern": OCTAHEDRON},
-    {"edges": real("wiki-Vote.txt.gz"), "pattern": RING},
-    {"edges": real("wiki-Vote.txt.gz"), "pattern": SQUARE, "instances": True},
-    {"edges": real("soc-Epinions1.txt.gz"), "pattern": SQUARE},
+    {"edges": DATA / "graphs/ca-CondMat.txt.gz", "pattern": "clique6"},
+    {"edges": DATA / "graphs/ca-CondMat.txt.gz", "pattern": OCTAHEDRON},
+    {"edges": DATA / "graphs/ca-CondMat.txt.gz", "pattern": PRISM},
+    {"edges": DATA / "graphs/email-Enron.txt.gz", "pattern": "clique6"},
+    {"edges": DATA / "graphs/email-Enron.txt.gz", "pattern": OCTAHEDRON},
+    {"edges": DATA / "graphs/wiki-Vote.txt.gz", "pattern": RING},
+    {"edges": DATA / "graphs/wiki-Vote.txt.gz", "pattern": SQUARE, "instances": True},
+    {"edges": DATA / "graphs/soc-Epinions1.txt.gz", "pattern": SQUARE},
     RATINGS | {"where": "e.rating >= 5 AND f.rating >= 5 AND g.rating >= 5"},
     RATINGS | {"where": "e.rating < 0"},
     _attributed("email-Eu-core.txt")
