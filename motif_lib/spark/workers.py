@@ -21,6 +21,8 @@ WORKERS_TOO_SMALL = (
 )
 _SERVERLESS_BYTES = 10**9
 _LEAST_ROOM = 64 << 20
+# Numba loads SciPy's OpenBLAS, which asks for its buffer for ever if there is no room for it.
+_TO_LOAD_KERNELS = 192 << 20
 _measured: WeakKeyDictionary[SparkSession, int | None] = WeakKeyDictionary()
 
 
@@ -54,11 +56,20 @@ def _measure(spark: SparkSession) -> int | None:
 def _report_room(batches: Batches) -> Iterator[pa.Table]:
     # Load what a task loads: Arrow's allocator and Numba's compiler.
     pa.Table.from_batches(list(batches))[0].cast(pa.float64())
-    add_at(np.zeros(1, np.int64), np.zeros(1, np.uint32), np.zeros(1, np.int64))
-    room, sizes = None, Path("/proc/self/statm")
-    if sizes.exists():
-        import resource  # absent on Windows
-
-        if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
-            room = limit - int(sizes.read_text().split()[0]) * resource.getpagesize()
+    room = _address_space_left()
+    if room is not None and room < _TO_LOAD_KERNELS:
+        room = 0
+    else:
+        add_at(np.zeros(1, np.int64), np.zeros(1, np.uint32), np.zeros(1, np.int64))
+        room = _address_space_left()
     yield pa.table({"room": pa.array([room], pa.int64())})
+
+
+def _address_space_left() -> int | None:
+    if not (sizes := Path("/proc/self/statm")).exists():
+        return None
+    import resource  # absent on Windows
+
+    if (limit := resource.getrlimit(resource.RLIMIT_AS)[0]) == resource.RLIM_INFINITY:
+        return None
+    return limit - int(sizes.read_text().split()[0]) * resource.getpagesize()
