@@ -16,12 +16,18 @@ PEERS ?=
 SCOPE ?=
 ESCAPE ?=
 
+# The path of uv, to install with it and not with pip. That saves minutes.
+UV ?=
+
 BIN := $(abspath $(VENV))/bin
+install_in = $(if $(UV),$(UV) pip install --python $(1)/bin/python,$(1)/bin/pip install) --quiet
 export PATH := $(BIN):$(PATH)
 export PYSPARK_PYTHON := $(BIN)/python
 export SPARK_LOCAL_IP := 127.0.0.1
 # Another Spark on this machine would not match the PySpark installed here.
 unexport SPARK_HOME
+# The tests start hundreds of processes, and each would compile every module that it imports.
+unexport PYTHONDONTWRITEBYTECODE
 
 # Much of a test on Spark is waiting, so two run at once, each with a session of its own.
 IN_PARALLEL := --numprocesses 2 --dist loadfile
@@ -40,11 +46,11 @@ $(VENV)/.runnable: setup.py
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 10) or sys.exit(sys.argv[1])' \
 		'$(PYTHON) is older than Python 3.10. Name another, as in make PYTHON=python3.11'
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable '.[spark,graphframes]'
+	$(call install_in,$(VENV)) --editable '.[spark,graphframes]'
 	touch $@
 
 $(VENV)/.installed: $(VENV)/.runnable
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(call install_in,$(VENV)) --editable '.[dev]'
 	touch $@
 
 build/les-miserables.csv: | $(VENV)/.runnable
@@ -86,7 +92,7 @@ test-sweeps: install jars dist build/test-jars build/hadoop $(VENV)-airflow/.ins
 
 $(VENV)-oldest/.installed: setup.py tests/oldest.txt
 	$(OLDEST_PYTHON) -m venv $(@D)
-	$(@D)/bin/pip install --quiet --no-compile -c tests/oldest.txt -e '.[spark,graphframes-spark3,analysis,test]'
+	$(call install_in,$(@D)) --no-compile -c tests/oldest.txt -e '.[spark,graphframes-spark3,analysis,test]'
 	touch $@
 
 COPY_JARS = rm -rf $@ && mvn --batch-mode --quiet --file $< dependency:copy-dependencies \
@@ -102,7 +108,7 @@ build/hadoop: tests/integration/hadoop/pom.xml
 # Airflow's Spark provider brings pyspark-client, which would overwrite PySpark.
 $(VENV)-airflow/.installed: conf/airflow/requirements.txt
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/pip install --quiet --no-compile -r $<
+	$(call install_in,$(@D)) --no-compile -r $<
 	touch $@
 
 # A copy of the package with its kernels compiled, which the checkout stays free of.
@@ -132,7 +138,7 @@ lint: install ## Run ruff, mypy and import-linter
 	$(BIN)/lint-imports --no-cache
 
 bench: install jars ## Time against the peers (GRAPHS=folder, SUITES="exact ...")
-	$(BIN)/pip install --quiet --editable '.[bench]'
+	$(call install_in,$(VENV)) --editable '.[bench]'
 	$(BIN)/python -m benchmarks $(if $(GRAPHS),--graphs $(GRAPHS)) $(SCOPE:%=--scope %) \
 		$(ESCAPE:%=--escape %) $(PEERS) $(SUITES)
 
