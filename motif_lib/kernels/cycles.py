@@ -20,10 +20,11 @@ from motif_lib.kernels.jit import (
     unsigned,
 )
 
-# These three were found by timing, on R-MAT and on web and social graphs.
+# These four were found by timing, on R-MAT and on web and social graphs.
 _LISTS_AHEAD = 4
 _LEAST_CROWD = 16  # lower neighbours. A root with fewer lists all that it reaches
-_STEPS_PER_RANK = 4  # that a root must take, for each rank that it looks through
+_STEPS_PER_RANK = 2  # that a root must take, for each rank that it looks through
+_RANKS_AT_ONCE = 64
 
 
 class Hops(NamedTuple):
@@ -57,7 +58,7 @@ class Histogram(NamedTuple):
 
 def histogram_for(first: Hops) -> Histogram:
     n, widest = len(first.start), int((first.stop - first.start).max(initial=0))
-    paths = np.zeros(n, counter_type(widest))
+    paths = np.zeros(n + _RANKS_AT_ONCE, counter_type(widest))
     return Histogram(paths, np.empty(n + 1, np.uint32), np.empty(widest, np.int64))
 
 
@@ -153,6 +154,23 @@ def _take_cycles(paths: np.ndarray, p: int, per_vertex: np.ndarray) -> int:
     return cycles
 
 
+@helper
+def _take_range(paths: np.ndarray, start: int, stop: int, per_vertex: np.ndarray) -> int:
+    """Far below the root, few vertices end two paths, so whole blocks need only be cleared."""
+    cycles = 0
+    for block in range(start, stop, _RANKS_AT_ONCE):
+        end, seen = min(block + _RANKS_AT_ONCE, stop), paths.dtype.type(0)
+        for k in range(_RANKS_AT_ONCE):
+            seen = paths.dtype.type(seen | paths[unsigned(block + k)])
+        if seen > 1:
+            for p in range(block, end):
+                cycles += _take_cycles(paths, p, per_vertex)
+        else:
+            for k in range(_RANKS_AT_ONCE):
+                paths[unsigned(block + k)] = 0
+    return cycles
+
+
 @kernel
 def count_cycles(
     first: Hops, second: Hops, roots: np.ndarray, histogram: Histogram, out: CycleCounts
@@ -164,11 +182,9 @@ def count_cycles(
         listed, crowded = _fill(first, second, v, histogram)
         if len(out.per_vertex) + len(out.per_first_hop):
             _credit_paths(first, second, v, histogram, out)
-        at_v = 0
+        at_v = _take_range(histogram.paths, crowded, v, out.per_vertex)
         for i in range(listed):
             at_v += _take_cycles(histogram.paths, signed(histogram.reached[i]), out.per_vertex)
-        for p in range(crowded, v):
-            at_v += _take_cycles(histogram.paths, p, out.per_vertex)
         out.total[0] += at_v
         if len(out.per_vertex):
             out.per_vertex[v] += at_v

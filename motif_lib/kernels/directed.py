@@ -98,7 +98,7 @@ def count_triangles(
     bits = np.empty(3 * (widest + 1) * (widest + 63 >> 6) if cliques.size else 0, np.int64)
     for root in roots:
         first, stop = graph.edge_start[root], graph.edge_start[root + 1]
-        found = list_triangles(graph, root, scratch) if stop - first > 1 else 0
+        found = list_triangles(graph, root, scratch)
         row = unsigned(_row(graph_of, root))
         for i in range(stop - first if found else 0):
             x = signed(states[first + i]) - 1

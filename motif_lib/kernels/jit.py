@@ -56,10 +56,7 @@ event.register("numba:compile", _Compiling())
 
 def helper(function: Function) -> Function:
     """For a part of a kernel, which Python does not call. Its arrays should be ``borrowed``."""
-    return cast(
-        Function,
-        register_jitable(error_model="numpy", forceinline=True)(function),
-    )
+    return cast(Function, register_jitable(error_model="numpy", forceinline=True)(function))
 
 
 class _ByExactTypes(type(numba.njit(lambda: None))):  # type: ignore[misc]

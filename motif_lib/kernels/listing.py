@@ -41,6 +41,7 @@ class Lookup(NamedTuple):
     marks: np.ndarray  # a bit for each vertex
     packed: Packed
     hits: np.ndarray  # the entries of one packed list that meet `marks`, each with its first edge
+    known: np.ndarray  # each edge's triangles, if an earlier pass counted them
 
 
 class Scratch(NamedTuple):
@@ -65,7 +66,7 @@ class Scratch(NamedTuple):
         return Scratch(start, np.empty(most, np.uint32), edge, bits, by_neighbour, lookup)
 
 
-def scratch_for(graph: Csr) -> Scratch:
+def scratch_for(graph: Csr, triangles: np.ndarray | None = None) -> Scratch:
     widths = np.diff(graph.edge_start)
     widest, long = int(widths.max(initial=0)), np.flatnonzero(widths >= _LEAST_PACKED)
     room = int(widths[long].sum()) // _NEIGHBOURS_PER_WORD + widest
@@ -79,7 +80,8 @@ def scratch_for(graph: Csr) -> Scratch:
         np.zeros(graph.n // 64 + 1, np.int64),
     )
     most = min(widest * widest // 2, graph.m) + 4
-    lookup = Lookup(place, marks, packed, np.empty((widest + 1, 2), np.int64))
+    known = np.zeros(0, np.int32) if triangles is None else triangles
+    lookup = Lookup(place, marks, packed, np.empty((widest + 1, 2), np.int64), known)
     return Scratch.of(widest, most, np.empty(most, np.uint32), lookup)
 
 
@@ -112,7 +114,7 @@ def _close_by_list(graph: Csr, a: int, lookup: Lookup, scratch: Scratch, found: 
 
 @helper
 def _close_by_bits(graph: Csr, a: int, lookup: Lookup, scratch: Scratch, found: int) -> int:
-    place, marks, (start, word, mask), hits = lookup
+    place, marks, (start, word, mask), hits, _ = lookup
     edge, count = graph.edge_start[a], 0
     for entry in range(start[a], start[a + 1]):
         hits[unsigned(count), 0], hits[unsigned(count), 1] = entry, edge
@@ -149,10 +151,21 @@ def _look_ahead(graph: Csr, a: int, packed: Packed) -> None:
 
 
 @helper
+def _may_close(lookup: Lookup, edge: int) -> bool:
+    return len(lookup.known) == 0 or lookup.known[unsigned(edge)] != 0
+
+
+@helper
 def list_triangles(graph: Csr, root: int, scratch: Scratch) -> int:
+    """Returns how many there are. If there are none, ``scratch`` holds nothing of this root."""
     indptr, indices, split, edge_start = graph
     lookup: Any = scratch.lookup
-    first, width = split[root], indptr[root + 1] - split[root]
+    first, first_edge, width = split[root], edge_start[root], indptr[root + 1] - split[root]
+    closing = 0
+    for i in range(width):
+        closing += _may_close(lookup, first_edge + i)
+    if closing < 2:
+        return 0
     for i in range(width):
         a = indices[unsigned(first + i)]
         lookup.place[a] = i
@@ -163,11 +176,12 @@ def list_triangles(graph: Csr, root: int, scratch: Scratch) -> int:
         a = signed(indices[unsigned(first + i)])
         if i + 2 < width:
             _look_ahead(graph, signed(indices[unsigned(first + i + 2)]), lookup.packed)
-        is_long = edge_start[a + 1] - edge_start[a] >= _LEAST_PACKED
-        if is_long and lookup.packed.start[a] < lookup.packed.start[a + 1]:
-            found = _close_by_bits(graph, a, lookup, scratch, found)
-        else:
-            found = _close_by_list(graph, a, lookup, scratch, found)
+        if _may_close(lookup, first_edge + i):
+            is_long = edge_start[a + 1] - edge_start[a] >= _LEAST_PACKED
+            if is_long and lookup.packed.start[a] < lookup.packed.start[a + 1]:
+                found = _close_by_bits(graph, a, lookup, scratch, found)
+            else:
+                found = _close_by_list(graph, a, lookup, scratch, found)
         scratch.start[i + 1] = found
     scratch.start[width] = found
     for i in range(width):

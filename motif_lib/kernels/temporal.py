@@ -253,7 +253,7 @@ def count_triangles(graph: Csr, of_pairs: Timelines, windows: np.ndarray, census
 
 
 @kernel
-def add_rows(sums: np.ndarray, rows: np.ndarray, counts: np.ndarray) -> None:
+def add_to_rows(sums: np.ndarray, rows: np.ndarray, counts: np.ndarray) -> None:
     for i in range(len(rows)):
         for column in range(counts.shape[1]):
             sums[rows[i], column] += counts[i, column]

@@ -101,9 +101,9 @@ def count_triangles(
     for root in roots:
         first_edge = graph.edge_start[root]
         width = graph.edge_start[root + 1] - first_edge
-        if width < 2:
-            continue
         found = list_triangles(graph, root, scratch)
+        if found == 0:
+            continue
         totals[0] += found
         if len(triangles):
             for i in range(width):
@@ -196,8 +196,7 @@ def count_rims(
     """
     graph, scratch, triangles, degree, out = borrowed((graph, scratch, triangles, degree, out))
     for root in roots:
-        width = graph.edge_start[root + 1] - graph.edge_start[root]
-        if width < 2 or list_triangles(graph, root, scratch) == 0:
+        if list_triangles(graph, root, scratch) == 0:
             continue
         if len(out.diamonds_per_vertex):
             _credit_corners(graph, root, scratch, triangles, out.diamonds_per_vertex)

@@ -87,7 +87,7 @@ def weigh_triangles(
     for root in roots:
         first, first_edge = split[root], edge_start[root]
         width = edge_start[root + 1] - first_edge
-        found = list_triangles(graph, root, scratch) if width > 1 else 0
+        found = list_triangles(graph, root, scratch)
         if found == 0:
             continue
         if found >= _TRIANGLES_AT_A_ROOT:

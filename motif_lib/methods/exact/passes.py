@@ -52,7 +52,7 @@ def rims(
 ) -> RimCounts:
     per_edge = (_zeros(csr.m, wanted.per_edge) for _ in range(2))
     out = RimCounts(_zeros(csr.n, wanted.per_vertex), *per_edge)
-    count_rims(csr, roots, scratch_for(csr), triangles, degrees, out)
+    count_rims(csr, roots, scratch_for(csr, triangles), triangles, degrees, out)
     return out
 
 

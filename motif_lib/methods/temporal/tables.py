@@ -13,7 +13,7 @@ from motif_lib.graph.columns import Columns, taken
 from motif_lib.graph.groups import Groups, graphs_of
 from motif_lib.graph.ids import integers, stable_order
 from motif_lib.graph.times import Clock
-from motif_lib.kernels.temporal import add_rows
+from motif_lib.kernels.temporal import add_to_rows
 from motif_lib.methods.exact.equations import count_column
 from motif_lib.methods.temporal.census import Counts, Events, count_slice, slices_of
 from motif_lib.methods.temporal.ties import Ties
@@ -67,8 +67,8 @@ class Sums:
             self.rough = self.low.astype(np.float64)
         rows = counts.rows.astype(np.int64)
         if self.rough is not None:
-            add_rows(self.rough, rows, np.ascontiguousarray(counts.floats()))
-        add_rows(self.low, rows, np.ascontiguousarray(counts.low))
+            add_to_rows(self.rough, rows, np.ascontiguousarray(counts.floats()))
+        add_to_rows(self.low, rows, np.ascontiguousarray(counts.low))
 
     def columns(self) -> list[pa.Array]:
         rough = [None] * self.low.shape[1] if self.rough is None else self.rough.T

@@ -11,12 +11,15 @@ from numpy.typing import DTypeLike
 from motif_lib.engines.runner import Runner, roots_of
 from motif_lib.kernels.ahead import FirstCalls
 from motif_lib.kernels.csr import Csr, edges_to_slots
+from motif_lib.kernels.cycles import slots_to_edges
 from motif_lib.kernels.five.costs import cycle_costs, light_vertices, pair_costs
 from motif_lib.kernels.five.cycles import CYCLE_COLUMNS, count_cycles, paths_for
 from motif_lib.kernels.five.pairs import PAIR_COLUMNS, count_pairs, room_for
+from motif_lib.kernels.five.sums import sparse_product, weighted_sums
 from motif_lib.kernels.five.triangles import TRIANGLE_COLUMNS, attached_vertices, weigh_triangles
 from motif_lib.kernels.five.triples import chains_for, count_triples
 from motif_lib.kernels.listing import scratch_for
+from motif_lib.kernels.pivots import pivot_sums
 from motif_lib.kernels.triangles import triangle_costs
 from motif_lib.methods.exact import tasks
 from motif_lib.methods.exact.four import FOUR
@@ -82,7 +85,7 @@ def _triangles(
 ) -> np.ndarray:
     out = np.zeros((rows, len(TRIANGLE_COLUMNS) + len(_WEIGHED)), weights.dtype)
     tails = np.zeros(csr.m + 1 if rows > 1 else 0, np.int64)
-    weigh_triangles(csr, roots, scratch_for(csr), by_edge, weights, out, tails)
+    weigh_triangles(csr, roots, scratch_for(csr, by_edge), by_edge, weights, out, tails)
     if rows > 1:
         out[:, TRIANGLE_COLUMNS.index("cycle5")] -= attached_vertices(csr, tails)
     return out
@@ -106,11 +109,20 @@ def _triples(csr: Csr, roots: np.ndarray, light: int, out: np.ndarray) -> None:
     count_triples(csr, roots, light, *chains_for(csr, light), out)
 
 
+def _call_small_kernels(csr: Csr, values: np.ndarray) -> None:
+    root_costs(csr, light_vertices(csr))
+    pivot_sums(csr, values.astype(np.int32))
+    slots_to_edges(csr, values)
+    weighted_sums(csr, values, values)
+    sparse_product(*np.zeros((2, 2, 2), np.int64))
+
+
 def first_calls() -> FirstCalls:
     counts, weights = np.zeros(0, np.int32), np.zeros((0, len(_WEIGHED)), np.int64)
     return {
         count_pairs: partial(_pairs, *NOTHING, 0, 1, np.int64),
         weigh_triangles: partial(_triangles, *NOTHING, counts, weights, 1),
+        slots_to_edges: partial(_call_small_kernels, *NOTHING),
         count_triples: partial(_triples, *NOTHING, 0, weights),
         count_cycles: partial(_cycles, *NOTHING, counts, 1, np.int64),
     }
