@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+_QUICKLY_SEARCHED = 10_000  # objects, in about a millisecond
 _FROZEN_BY_PYTHON = 1000  # objects, at most. A program that froze more wants them to stay so
 
 
@@ -41,3 +42,14 @@ def without_collection() -> Iterator[None]:
             gc.unfreeze()
         if was_enabled:
             gc.enable()
+
+
+def set_aside_lasting_objects() -> None:
+    """A worker of Spark's searches for garbage after each task, and Numba's objects are many.
+
+    That search would take far longer than a small task.
+    """
+    if len(gc.get_objects()) > _QUICKLY_SEARCHED:
+        gc.unfreeze()  # so that what was in use last time is not kept for ever
+        gc.collect()
+        gc.freeze()

@@ -4,18 +4,21 @@ import gc
 import shutil
 import subprocess
 import sys
+import weakref
 
+import pyarrow as pa
 import pytest
 
 import motif_lib as ml
 from motif_lib import choices
 from motif_lib.analysis.models import MODELS
 from motif_lib.kernels import ahead, cache
-from motif_lib.machine import without_collection
+from motif_lib.machine import set_aside_lasting_objects, without_collection
 from motif_lib.methods.exact.families import FAMILIES
 from motif_lib.methods.sampling.samplers import DEFAULT_METHODS, METHODS
 from motif_lib.reading import files, parts
 from motif_lib.reading.values.types import TYPES
+from motif_lib.spark.arrow import map_partitions
 from tests.support import ROOT, run
 
 LOADED = """
@@ -60,6 +63,34 @@ def test_the_garbage_collector_is_left_as_it_was(was_enabled):
         assert gc.isenabled() == was_enabled
     finally:
         gc.enable()
+
+
+def test_a_worker_leaves_little_for_sparks_search_for_garbage(spark):
+    def searched(_batches):
+        yield pa.table({"objects": [len(gc.get_objects())]})
+
+    schema = pa.schema([("objects", pa.int64())])
+    rows = map_partitions(spark.range(0, 4, 1, 4), searched, schema).collect()
+    assert max(row.objects for row in rows) < 11_000
+
+
+def test_what_was_set_aside_is_freed_the_next_time():
+    class Loop(list):
+        pass
+
+    loop = Loop()
+    loop.append(loop)
+    watched = weakref.ref(loop)
+    try:
+        set_aside_lasting_objects()
+        del loop
+        gc.collect()
+        assert watched() is not None
+        _many = [[] for _ in range(20_000)]
+        set_aside_lasting_objects()
+        assert watched() is None
+    finally:
+        gc.unfreeze()
 
 
 @pytest.mark.parametrize("changed", ["csr.py", "five/pairs.py", "find/sets.py"])

@@ -14,6 +14,7 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema
 
 from motif_lib.arrow import ROWS_PER_CALL, plain_strings, rebatch
+from motif_lib.machine import set_aside_lasting_objects
 from motif_lib.spark.session import context_of
 from motif_lib.spelling import flags, uses_flags
 
@@ -41,6 +42,7 @@ def map_partitions(
     frame = frame.toDF(*(f"c{i}" for i in range(len(names)))) if is_renamed else frame
 
     def run(batches: Batches) -> Iterator[pa.RecordBatch]:
+        set_aside_lasting_objects()
         if is_renamed:
             batches = (pa.record_batch(batch.columns, names) for batch in batches)
         with flags(as_flags):
