@@ -47,6 +47,12 @@ def check_fraction(keyword: str, value: object, *, allow_one: bool = False) -> N
         raise MotifError(f"{option(keyword)} must be above 0 and {top}, not {value!r}")
 
 
+def check_switch(keyword: str, value: object) -> None:
+    """Widgets and templates give text, and to Python even "false" is true."""
+    if isinstance(value, str) and value.strip().lower() in ("false", "f", "no", "n", "off", "0"):
+        raise MotifError(f"{option(keyword)} must be True or False, not the text {value!r}")
+
+
 def verify(step: str, expected: object, found: object) -> None:
     """For what Spark has moved: a checksum, or a number of rows."""
     if found != expected:

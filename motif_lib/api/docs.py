@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from motif_lib.api.options import DEFAULTS, KEYWORDS, Options
+from motif_lib.api.options import DEFAULTS, KEYWORDS, Options, checking_switches
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -73,7 +73,7 @@ def documented(options: Sequence[str] = (), **defaults: Any) -> Callable[[Functi
         if options:
             _show_options(function, options, DEFAULTS | defaults)
         KEYWORDS[function.__name__] = list(inspect.signature(function).parameters)
-        return function
+        return checking_switches(function)
 
     return decorate
 

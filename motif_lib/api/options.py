@@ -3,11 +3,12 @@
 import inspect
 import os
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import wraps
 from typing import Any, TypedDict
 
 from motif_lib.engines.choose import choose_engine
-from motif_lib.errors import check_integer
+from motif_lib.errors import check_integer, check_switch
 from motif_lib.reading.options import ReadOptions
 from motif_lib.spelling import suggestion
 from motif_lib.writing.delivery import Delivery
@@ -73,6 +74,18 @@ def given_options(command: str, options: Mapping[str, Any]) -> dict[str, Any]:
         # Only text is compared by value, since `vertices` may be an array.
         if not (value == DEFAULTS[name] if isinstance(value, str) else value is DEFAULTS[name])
     }
+
+
+def checking_switches(function: Callable[..., Any]) -> Callable[..., Any]:
+    switches = {n for n, hint in function.__annotations__.items() if hint in (bool, bool | None)}
+
+    @wraps(function)
+    def checked(*arguments: Any, **keywords: Any) -> Any:
+        for name in switches & keywords.keys():
+            check_switch(name, keywords[name])
+        return function(*arguments, **keywords)
+
+    return checked
 
 
 def choose_seed(seed: int | None) -> int:

@@ -27,6 +27,15 @@ class _Pairs(argparse.Action):
         setattr(found, self.dest, getattr(found, self.dest, {}) | pairs)
 
 
+class _Once(argparse.Action):
+    """For a flag whose second value would be meant to add to the first, and not to replace it."""
+
+    def __call__(self, parser: Parser, found: argparse.Namespace, value: Any, *_: Any) -> None:
+        if hasattr(found, self.dest):
+            parser.error(f"{self.option_strings[0]} can be given only once")
+        setattr(found, self.dest, value)
+
+
 def whole(text: str) -> int:
     """A count, which may be written as 2e6."""
     if not float(text).is_integer():
@@ -83,7 +92,13 @@ def _profile(parser: Parser) -> None:
     add = parser.add_argument
     add("--size", type=int, choices=EXACT_SIZES, help="the largest motifs to count (default: 4)")
     _directed_motifs(parser)
-    add("--group-by", metavar="COLUMN", nargs="+", help="profile each group of rows by itself")
+    add(
+        "--group-by",
+        metavar="COLUMN",
+        nargs="+",
+        action="extend",
+        help="profile each group of rows by itself",
+    )
     add("--per-vertex", action=Switch, help="also count each vertex's orbits")
     add("--per-edge", action=Switch, help="also count each edge's orbits")
     add(
@@ -98,12 +113,23 @@ def _profile(parser: Parser) -> None:
 def _find(parser: Parser) -> None:
     add = parser.add_argument
     add("pattern", metavar="PATTERN", nargs="?", help="a motif's name, pairs, or (a)-[e]->(b); ...")
-    add("--where", metavar="CONDITION", help="in SQL, such as 'e.amount > 9000'")
-    add("--containing", metavar="ID", nargs="+", help="only the copies that have one of these")
+    add("--where", metavar="CONDITION", action=_Once, help="in SQL, such as 'e.amount > 9000'")
+    add(
+        "--containing",
+        metavar="ID",
+        nargs="+",
+        action="extend",
+        help="only the copies that have one of these",
+    )
     add("--instances", action=Switch, help="also list the copies")
     add("--limit", type=whole, metavar="N", help="list at most so many, and then stop")
     add("--per-vertex", action=Switch, help="also count how often each vertex takes each place")
-    add("--count-by", metavar="COLUMN", help="split the count by this label of edges or vertices")
+    add(
+        "--count-by",
+        metavar="COLUMN",
+        action=_Once,
+        help="split the count by this label of edges or vertices",
+    )
     add("--mappings", action=Switch, help="find every assignment of the names, not each copy once")
     add("--induced", action=Switch, help="allow no further edges (default: for a motif's name)")
     add("--non-induced", action=Switch, help="allow further edges, also for a motif's name")
@@ -123,7 +149,13 @@ def _temporal(parser: Parser) -> None:
     add = parser.add_argument
     _time(parser)
     add("--per-vertex", action=Switch, help="also count how often each vertex takes each place")
-    add("--group-by", metavar="COLUMN", nargs="+", help="count each group of rows by itself")
+    add(
+        "--group-by",
+        metavar="COLUMN",
+        nargs="+",
+        action="extend",
+        help="count each group of rows by itself",
+    )
 
 
 def _direction(parser: Parser) -> None:

@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from motif_lib.choices import OUTPUT_FORMATS
-from motif_lib.errors import MotifError, Warnings, check_choice, import_extra
+from motif_lib.errors import MotifError, Warnings, check_choice, check_switch, import_extra
 from motif_lib.graph.memory import EdgeList
 from motif_lib.paths import is_remote, real_path
 from motif_lib.spark.session import get_session
@@ -56,6 +56,7 @@ class Delivery:
             reason = "ORCA's layout is for a profile's orbits, per vertex or per edge"
             warnings.no_effect("output_format", reason)
         self.has_destination = any(each is not None for each in (output, output_table, report))
+        check_switch("overwrite", overwrite)
         if overwrite and not self.has_destination:
             warnings.no_effect("overwrite", f"there is no {option('output')} to replace")
         self._format, self._warnings = output_format, warnings

@@ -106,6 +106,20 @@ def test_so_do_errors_from_sparks_workers(spark, tmp_path, capsys):
         ml.info("weights.txt")
 
 
+@pytest.mark.parametrize("keyword", ["directed", "non_induced", "header", "overwrite"])
+@pytest.mark.parametrize("text", ["false", "No", "0"])
+def test_text_that_means_false_is_not_taken_as_true(keyword, text):
+    with pytest.raises(ml.MotifError, match=f"`{keyword}` must be True or False, not the text"):
+        ml.profile(EDGES, **{keyword: text})
+
+
+def test_nor_does_it_overwrite_a_saved_result():
+    result = ml.profile(EDGES, output="result", per_vertex="true", engine="local")
+    with pytest.raises(ml.MotifError, match="must be True or False"):
+        result.save("result", overwrite="false")
+    assert "vertices" in ml.load_result("result").tables
+
+
 def test_warnings_in_a_shell_name_the_flag(capsys):
     main(["profile", "edges.txt", "--engine", "local", "--sheet", "a", "--per-edge", "--json"])
     out, err = capsys.readouterr()

@@ -7,6 +7,7 @@ import pytest
 
 from motif_lib import MotifError
 from motif_lib.cli import main, task
+from motif_lib.cli.arguments import parse
 from tests import brute
 from tests.support import ROOT, SPECIAL, run, submit, write_edges
 
@@ -65,6 +66,8 @@ def test_the_table_shows_every_count(path, capsys):
         (["profile", "missing.txt", "--engine", "local"], "missing.txt does not exist"),
         (["profile", "x", "--size", "6"], "--size"),
         (["info", "x", "--src", "a"], "both --src and --dst"),
+        (["find", "x", "paw", "--where", "a.n > 1", "--where", "b.n > 1"], "--where can be given"),
+        (["find", "x", "paw", "--count-by", "a", "--count-by", "b"], "--count-by can be given"),
     ],
 )
 def test_bad_arguments_exit_with_2(arguments, message, capsys):
@@ -76,6 +79,12 @@ def test_bad_arguments_exit_with_2(arguments, message, capsys):
 
 
 @pytest.mark.integration
+@pytest.mark.parametrize(("command", "flag"), [("profile", "--group-by"), ("find", "--containing")])
+def test_a_list_may_be_given_in_parts(command, flag):
+    found = parse([command, "x", *["paw"] * (command == "find"), flag, "a", flag, "b", "c"])
+    assert found[flag[2:].replace("-", "_")] == ["a", "b", "c"]
+
+
 def test_spark_submit_prints_json_alone(path):
     done = submit("profile", path, "--json")
     summary = json.loads(done.stdout)
