@@ -73,8 +73,9 @@ test: install ## Run the tests
 # Each file of tests/integration starts its own kind of Spark, so each gets a process. The longest
 # go first.
 LONGEST := $(patsubst %,tests/integration/test_%.py,yarn pages fault_sweep connect platforms)
+INTEGRATION := $(LONGEST) $(filter-out $(LONGEST),$(wildcard tests/integration/test_*.py))
 test-integration: install jars dist build/test-jars build/hadoop $(VENV)-airflow/.installed test-oldest ## Run the slow tests, with a sample of each sweep
-	echo $(LONGEST) $(filter-out $(LONGEST),$(wildcard tests/integration/test_*.py)) | \
+	echo $(INTEGRATION) | \
 		AIRFLOW_BIN=$(abspath $(VENV))-airflow/bin xargs -n 1 -P 2 $(BIN)/pytest -m ''
 	$(BIN)/pytest $(IN_PARALLEL) -m integration --one-in 4
 
@@ -85,7 +86,7 @@ test-oldest: $(VENV)-oldest/.installed ## Run a sample of the tests on Spark 3.5
 
 test-sweeps: install jars dist build/test-jars build/hadoop $(VENV)-airflow/.installed ## Run every case of the sweeps, and all the tests on Spark 3.5
 	$(BIN)/pytest --whole-sweeps --numprocesses 2 tests/integration/test_fault_sweep.py
-	echo $(filter-out %/test_fault_sweep.py,$(wildcard tests/integration/test_*.py)) | \
+	echo $(filter-out %/test_fault_sweep.py,$(INTEGRATION)) | \
 		AIRFLOW_BIN=$(abspath $(VENV))-airflow/bin xargs -n 1 -P 2 $(BIN)/pytest --whole-sweeps -m ''
 	$(BIN)/pytest --whole-sweeps $(IN_PARALLEL) -m 'integration or sweep'
 	$(MAKE) test-oldest SWEEPS=--whole-sweeps
