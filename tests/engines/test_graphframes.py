@@ -4,6 +4,7 @@ import json
 import logging
 import re
 import zipfile
+from pathlib import Path
 
 import pytest
 from chispa import assert_df_equality
@@ -95,15 +96,24 @@ def test_hubs_that_outgrow_a_task(graphframes, monkeypatch):
 def test_lists_in_waves_give_the_same_counts_and_free_their_disk(
     options, graphframes, spark, monkeypatch
 ):
-    tracker = spark._jvm.org.apache.spark.SparkEnv.get().mapOutputTracker()
-    edges, freed, discard = random_edges(40, 0.4, 1), [], rounds.Inboxes.discard
+    scratch = Path(spark.sparkContext.getConf().get("spark.local.dir"))
+    edges, freed, files_of = random_edges(40, 0.4, 1), [], {}
+    aggregate, discard = rounds.Rounds.aggregate, rounds.Inboxes.discard
+
+    def noted(*arguments):
+        before, inboxes = set(scratch.rglob("shuffle_*.data")), aggregate(*arguments)
+        new = set(scratch.rglob("shuffle_*.data")) - before
+        files_of[id(inboxes)] = {path: path.stat().st_size for path in new}
+        return inboxes
 
     def watched(inboxes):
-        # Spark's own cleaner may remove older ones at any time.
-        latest = sorted(map(int, tracker.shuffleStatuses().keys().mkString(" ").split()))[-3:]
+        sizes = files_of[id(inboxes)]
         discard(inboxes)
-        freed.append(not all(map(tracker.containsShuffle, latest)))
+        left = sum(size for path, size in sizes.items() if path.exists())
+        # What stays is the shuffle of GraphFrames' own count of the rows.
+        freed.append(left < sum(sizes.values()) / 5)
 
+    monkeypatch.setattr(rounds.Rounds, "aggregate", noted)
     monkeypatch.setattr(rounds, "arcs_per_task", lambda _: 200)
     monkeypatch.setattr(waves, "plan_waves", in_two_waves)
     monkeypatch.setattr(rounds.Inboxes, "discard", watched)
