@@ -184,7 +184,7 @@ def test_triads_in_shards(arcs, arcs_per_task, graphframes, spark, monkeypatch):
 def test_rows_that_spark_cleans_keep_their_direction(spark, monkeypatch):
     from motif_lib.engines import placement
 
-    monkeypatch.setattr(placement, "_check_rows", lambda *_: placement.MemoryCheck(False, ""))
+    monkeypatch.setattr(placement, "check", lambda *_: placement.MemoryCheck(False, ""))
     result = ml.profile(spark.createDataFrame(MIXED, ["src", "dst"]), directed=True)
     assert_same_tables(result, ml.profile(MIXED, **LOCAL))
 
