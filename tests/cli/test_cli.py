@@ -78,13 +78,13 @@ def test_bad_arguments_exit_with_2(arguments, message, capsys):
     assert message in err
 
 
-@pytest.mark.integration
 @pytest.mark.parametrize(("command", "flag"), [("profile", "--group-by"), ("find", "--containing")])
 def test_a_list_may_be_given_in_parts(command, flag):
     found = parse([command, "x", *["paw"] * (command == "find"), flag, "a", flag, "b", "c"])
     assert found[flag[2:].replace("-", "_")] == ["a", "b", "c"]
 
 
+@pytest.mark.integration
 def test_spark_submit_prints_json_alone(path):
     done = submit("profile", path, "--json")
     summary = json.loads(done.stdout)
