@@ -60,7 +60,7 @@ def run(_inputs: Inputs) -> None:
         ],
     )
     medium, large = sparse_rmat_file(22, 20), sparse_rmat_file(24, 100)
-    for path in (sparse_rmat_file(21, 10), medium, large):
+    for path in (sparse_rmat_file(21, 10), medium):
         compare(path, "profile")
     for path in (rmat_file(20), wheel_file()):
         compare(path, "profile", "--per-vertex")

@@ -12,6 +12,14 @@ import numpy as np
 from benchmarks.inputs import ROOT, Inputs, edge_file, released_source, rmat_file
 from benchmarks.measure import heading, in_turns, process, row
 
+JOBS = {
+    "R-MAT 20, per vertex": (20, "--per-vertex"),
+    "R-MAT 16, size 5": (16, "--size 5"),
+    "R-MAT 16, size 5, per vertex": (16, "--size 5 --per-vertex"),
+    "R-MAT 18, directed, size 4": (18, "--directed --size 4"),
+    "R-MAT 20, `--keep 0.3`": (20, "--keep 0.3 --repeats 2 --seed 1"),
+}
+
 
 def motif(source: Path, *arguments: object, **variables: str) -> dict:
     command = sys.executable, "-m", "motif_lib", *arguments, "--json"
@@ -37,8 +45,7 @@ def mistyped() -> None:
 
 def run(_inputs: Inputs) -> None:
     tiny = edge_file("tiny", lambda: np.array([[1, 2], [2, 3], [3, 1], [3, 4], [4, 5], [5, 1]]))
-    for source in (ROOT, released_source()):
-        motif(source, "profile", tiny, "--per-vertex")  # compile
+    motif(ROOT, "profile", tiny)  # compile
 
     heading("Starting", ["Process", "Seconds", "Beside importing NumPy and Arrow"])
     calls = {
@@ -54,4 +61,7 @@ def run(_inputs: Inputs) -> None:
     heading("Beside the last release", ["Process", "Ours (s)", "Released (s)", "Ratio"])
     beside_release("The first run", first_run, tiny)
     beside_release("The first run at size 5", first_run, tiny, "--size", 5)
-    beside_release("R-MAT 20, per vertex", motif, rmat_file(20), "--per-vertex")
+    for name, (scale, flags) in JOBS.items():
+        for source in (ROOT, released_source()):
+            motif(source, "profile", rmat_file(8), *flags.split())  # compile
+        beside_release(name, motif, rmat_file(scale), *flags.split())

@@ -164,7 +164,7 @@ def _take_range(paths: np.ndarray, start: int, stop: int, per_vertex: np.ndarray
             seen = paths.dtype.type(seen | paths[unsigned(block + k)])
         if seen > 1:
             for p in range(block, end):
-                cycles += _take_cycles(paths, p, per_vertex)
+                cycles += _take_cycles(paths, signed(p), per_vertex)
         else:
             for k in range(_RANKS_AT_ONCE):
                 paths[unsigned(block + k)] = 0

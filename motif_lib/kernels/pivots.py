@@ -15,12 +15,12 @@ def pivot_sums(graph: Csr, triangles: np.ndarray) -> np.ndarray:
     t (d - 2).
     """
     sums = np.zeros((graph.n, 5), np.int64)
-    _add_pivots(graph, triangles, sums)
+    add_pivots(graph, triangles, sums)
     return sums.T
 
 
 @kernel
-def _add_pivots(graph: Csr, triangles: np.ndarray, sums: np.ndarray) -> None:
+def add_pivots(graph: Csr, triangles: np.ndarray, sums: np.ndarray) -> None:
     indptr, indices, split, edge_start = graph
     for v in range(len(split)):
         for slot in range(split[v], indptr[v + 1]):

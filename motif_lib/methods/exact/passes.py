@@ -7,13 +7,22 @@ import numpy as np
 
 from motif_lib.kernels.ahead import FirstCalls
 from motif_lib.kernels.csr import Csr, csr_of_size
-from motif_lib.kernels.cycles import CycleCounts, Hops, count_cycles, histogram_for, hops_of
+from motif_lib.kernels.cycles import (
+    CycleCounts,
+    Hops,
+    count_cycles,
+    cycle_costs,
+    histogram_for,
+    hops_of,
+)
 from motif_lib.kernels.listing import scratch_for
+from motif_lib.kernels.pivots import add_pivots, pivot_sums
 from motif_lib.kernels.triangles import (
     RimCounts,
     TriangleCounts,
     count_rims,
     count_triangles,
+    triangle_costs,
 )
 
 # An empty graph and no roots. A call on them compiles a kernel, and does nothing else.
@@ -72,11 +81,18 @@ def cycles(first: Hops, second: Hops, roots: np.ndarray, wanted: Passes) -> Cycl
     return out
 
 
+def _call_small_kernels(csr: Csr) -> None:
+    triangle_costs(csr)
+    cycle_costs(csr)
+    pivot_sums(csr, np.zeros(0, np.int32))
+
+
 def first_calls(wanted: Passes) -> FirstCalls:
     csr, roots = NOTHING
     calls: FirstCalls = {count_triangles: partial(triangles, csr, roots, wanted)}
     if wanted.rims:
         calls[count_rims] = partial(rims, csr, roots, np.zeros(0, np.int32), csr.degrees, wanted)
     if wanted.cycles:
+        calls[add_pivots] = partial(_call_small_kernels, csr)
         calls[count_cycles] = partial(cycles, *hops_of(csr), roots, wanted)
     return calls

@@ -19,7 +19,6 @@ from motif_lib.kernels.five.sums import sparse_product, weighted_sums
 from motif_lib.kernels.five.triangles import TRIANGLE_COLUMNS, attached_vertices, weigh_triangles
 from motif_lib.kernels.five.triples import chains_for, count_triples
 from motif_lib.kernels.listing import scratch_for
-from motif_lib.kernels.pivots import pivot_sums
 from motif_lib.kernels.triangles import triangle_costs
 from motif_lib.methods.exact import tasks
 from motif_lib.methods.exact.four import FOUR
@@ -111,7 +110,6 @@ def _triples(csr: Csr, roots: np.ndarray, light: int, out: np.ndarray) -> None:
 
 def _call_small_kernels(csr: Csr, values: np.ndarray) -> None:
     root_costs(csr, light_vertices(csr))
-    pivot_sums(csr, values.astype(np.int32))
     slots_to_edges(csr, values)
     weighted_sums(csr, values, values)
     sparse_product(*np.zeros((2, 2, 2), np.int64))
