@@ -104,6 +104,13 @@ def in_background(
     return future
 
 
+def until_empty(pop: Callable[[], Output]) -> Iterator[Output]:
+    """From a deque that other threads take from too."""
+    with suppress(IndexError):
+        while True:
+            yield pop()
+
+
 def abandon(future: Future[Any]) -> None:
     """If its work has begun, that ends when it next calls ``stop_if_abandoned``."""
     if not future.cancel():

@@ -48,6 +48,10 @@ class Runner(ABC):
         """The sum of outputs that are integer arrays by name."""
         return add_up(self.map(step, task, shared, items))
 
+    def pooled(self, shares: list[np.ndarray]) -> Sequence[Iterable[np.ndarray]]:
+        """From ``balanced_shares``, for one ``sum`` whose tasks take a range at a time."""
+        return shares
+
     @abstractmethod
     def table(
         self,

@@ -8,12 +8,13 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from motif_lib.engines.runner import Output, Runner
 from motif_lib.machine import machine_cores
 from motif_lib.table import Streamed, Table
-from motif_lib.waiting import abandon, in_background, result_of, tracked
+from motif_lib.waiting import abandon, in_background, result_of, tracked, until_empty
 
 _EDGES_WORTH_THREADS = 10**5
 
@@ -27,6 +28,13 @@ class Threads(Runner):
     ) -> Iterator[Output]:
         outputs = self._outputs(partial(task, *shared), items, may_be_long=bool(step))
         return tracked(step, outputs, len(items)) if step else outputs
+
+    def pooled(self, shares: list[np.ndarray]) -> Sequence[Iterable[np.ndarray]]:
+        """Threads run at uneven speeds. If each has only one task, those draw from one pile."""
+        if not 1 < len(shares) <= self.workers:
+            return shares
+        pile = deque(np.unique(np.concatenate(shares), axis=0))  # with the hubs on top
+        return [until_empty(pile.pop) for _ in shares]
 
     def table(
         self,

@@ -14,10 +14,11 @@ from functools import partial
 from typing import Any
 
 from motif_lib.machine import machine_cores
-from motif_lib.waiting import in_background, result_of
+from motif_lib.waiting import in_background, result_of, until_empty
 
 Call = Callable[[], object]
-# For each kernel, a call of a plain function that compiles it. The slowest come first.
+# For each kernel, a call of a plain function that compiles it. Other processes take them
+# from the front and this one from the back, so the slowest should be at the ends.
 FirstCalls = dict[Any, Call]
 _WORKER = """
 import sys
@@ -45,7 +46,7 @@ def compiling(calls: FirstCalls) -> Iterator[None]:
                 workers.callback(worker.kill)  # it is idle by then, unless the block failed
                 serving.append(in_background(partial(_serve, worker, waiting)))
         yield
-        for call in _taken(waiting.pop):
+        for call in until_empty(waiting.pop):
             call()
         for each in serving:
             result_of(each)
@@ -60,15 +61,9 @@ def _is_new(kernel: Any) -> bool:
     return not getattr(kernel, "signatures", True) and kernel._cache.is_empty()
 
 
-def _taken(take: Callable[[], Call]) -> Iterator[Call]:
-    with suppress(IndexError):
-        while True:
-            yield take()
-
-
 def _serve(worker: Any, waiting: deque[Call]) -> None:
     with suppress(OSError, ValueError):  # its pipes are broken, or closed
-        for call in _taken(waiting.popleft):
+        for call in until_empty(waiting.popleft):
             worker.stdin.write(pickle.dumps(call))
             if not worker.stdout.readline():
                 break

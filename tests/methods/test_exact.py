@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import motif_lib as ml
 from motif_lib.engines.runner import balanced_shares, roots_of
+from motif_lib.engines.threads import Threads
 from tests import brute
 from tests.support import (
     REFERENCE,
@@ -127,6 +128,20 @@ def test_shares_cover_every_vertex_once_and_evenly(costs, count):
     assert sorted(np.concatenate(shares)) == list(range(len(costs)))
     heaviest = max(costs[share].sum() for share in shares)
     assert heaviest <= 1.1 * costs.sum() / count + costs.max()
+
+
+@given(st.lists(st.integers(0, 10**6), min_size=1, max_size=200), st.integers(1, 9))
+def test_pooled_shares_give_every_vertex_once_whichever_task_is_quickest(costs, count):
+    pooled = Threads(4).pooled(balanced_shares(np.array(costs), count))
+    first, *others = map(iter, pooled)
+    ranges = [next(first), *(each for share in others for each in share), *first]
+    assert sorted(roots_of(ranges)) == list(range(len(costs)))
+
+
+def test_a_thread_that_is_done_takes_over_what_another_has_not_begun():
+    quick, slow = Threads(2).pooled(balanced_shares(np.array([1] * 900 + [1000]), 2))
+    assert next(slow).tolist() == [900, 901]
+    assert sorted(roots_of(quick)) == list(range(900)) and list(slow) == []
 
 
 def test_a_hub_gets_a_share_to_itself():

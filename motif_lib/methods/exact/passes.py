@@ -1,5 +1,6 @@
 """The three passes that do real work, each filling only what a request needs."""
 
+from collections.abc import Iterable
 from functools import partial
 from typing import NamedTuple
 
@@ -25,8 +26,8 @@ from motif_lib.kernels.triangles import (
     triangle_costs,
 )
 
-# An empty graph and no roots. A call on them compiles a kernel, and does nothing else.
-NOTHING = csr_of_size(0, 0), np.zeros(0, np.int64)
+Share = Iterable[np.ndarray]  # of the roots, as ranges (start, stop)
+NO_ROOTS = np.zeros((1, 2), np.int64)
 
 
 class Passes(NamedTuple):
@@ -45,27 +46,31 @@ def _zeros(length: int, is_wanted: bool = True, dtype: type = np.int64) -> np.nd
     return np.zeros(length if is_wanted else 0, dtype)
 
 
-def triangles(csr: Csr, roots: np.ndarray, wanted: Passes) -> TriangleCounts:
+def triangles(csr: Csr, share: Share, wanted: Passes) -> TriangleCounts:
     out = TriangleCounts(
         _zeros(2),
         _zeros(csr.m, wanted.pivots, np.int32),
         _zeros(csr.n, wanted.cliques and wanted.per_vertex),
         _zeros(csr.m, wanted.cliques and wanted.per_edge),
     )
-    count_triangles(csr, roots, scratch_for(csr), wanted.cliques, out)
+    scratch = scratch_for(csr)
+    for start, stop in share:
+        count_triangles(csr, np.arange(start, stop), scratch, wanted.cliques, out)
     return out
 
 
 def rims(
-    csr: Csr, roots: np.ndarray, triangles: np.ndarray, degrees: np.ndarray, wanted: Passes
+    csr: Csr, share: Share, triangles: np.ndarray, degrees: np.ndarray, wanted: Passes
 ) -> RimCounts:
     per_edge = (_zeros(csr.m, wanted.per_edge) for _ in range(2))
     out = RimCounts(_zeros(csr.n, wanted.per_vertex), *per_edge)
-    count_rims(csr, roots, scratch_for(csr, triangles), triangles, degrees, out)
+    scratch = scratch_for(csr, triangles)
+    for start, stop in share:
+        count_rims(csr, np.arange(start, stop), scratch, triangles, degrees, out)
     return out
 
 
-def cycles(first: Hops, second: Hops, roots: np.ndarray, wanted: Passes) -> CycleCounts:
+def cycles(first: Hops, second: Hops, share: Share, wanted: Passes) -> CycleCounts:
     """Where both hops walk the same lists, their credits go to one array."""
     per_edge = wanted.cycles and wanted.per_edge
     per_first = _zeros(len(first.indices), per_edge)
@@ -77,7 +82,9 @@ def cycles(first: Hops, second: Hops, roots: np.ndarray, wanted: Passes) -> Cycl
         per_first if same else _zeros(len(second.indices), per_edge),
     )
     if wanted.cycles:
-        count_cycles(first, second, roots, histogram_for(first), out)
+        histogram = histogram_for(first)
+        for start, stop in share:
+            count_cycles(first, second, np.arange(start, stop), histogram, out)
     return out
 
 
@@ -88,7 +95,8 @@ def _call_small_kernels(csr: Csr) -> None:
 
 
 def first_calls(wanted: Passes) -> FirstCalls:
-    csr, roots = NOTHING
+    """On an empty graph, a pass compiles its kernel and does nothing else."""
+    csr, roots = csr_of_size(0, 0), NO_ROOTS
     calls: FirstCalls = {count_triangles: partial(triangles, csr, roots, wanted)}
     if wanted.rims:
         calls[count_rims] = partial(rims, csr, roots, np.zeros(0, np.int32), csr.degrees, wanted)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from motif_lib.engines.runner import Runner, balanced_shares, roots_of
+from motif_lib.engines.runner import Runner, balanced_shares
 from motif_lib.engines.threads import Threads
 from motif_lib.graph.groups import graphs_of
 from motif_lib.graph.memory import Ranked
@@ -18,7 +18,7 @@ from motif_lib.kernels.pivots import neighbour_sums, pivot_sums
 from motif_lib.kernels.triangles import triangle_costs
 from motif_lib.methods.exact import equations, passes
 from motif_lib.methods.exact.family import Counted, Request, Totals
-from motif_lib.methods.exact.passes import Passes
+from motif_lib.methods.exact.passes import NO_ROOTS, Passes, Share
 from motif_lib.methods.exact.pivots import (
     END_COLUMNS,
     PIVOT_SUMS,
@@ -36,7 +36,6 @@ SMALL_WORK = 200_000
 # The least steps that are worth asking a cluster for another core.
 _LEAST_SHARE = 10**7
 _STEPS_PER_WATCHED_TASK = 2 * 10**8
-NO_ROOTS = np.zeros((1, 2), np.int64)
 _TOTALS_AT_A_VERTEX = ("vertices", "degrees", "wedges", "triangles")
 
 
@@ -86,7 +85,8 @@ def raw_counts(csr: Csr, wanted: Passes, runner: Runner, starts: Starts = None) 
     triangle_shares, *more = threads.map("", _shares, [csr, runner], estimators)
     cycle_shares = more[0] if more else []
     # One round for both: on Spark, a round costs more than a small graph's counting.
-    pairs = list(zip_longest(triangle_shares, cycle_shares, fillvalue=NO_ROOTS))
+    both = map(runner.pooled, (triangle_shares, cycle_shares))
+    pairs = list(zip_longest(*both, fillvalue=NO_ROOTS))
     step = "triangles, cliques and cycles" if wanted.cycles else "triangles"
     found = runner.sum(step, partial(_first_round, wanted), [csr], pairs)
     triangles = found["triangles_per_edge"]
@@ -95,8 +95,8 @@ def raw_counts(csr: Csr, wanted: Passes, runner: Runner, starts: Starts = None) 
     add_up = partial(_sums, csr, found, wanted, starts)
     sums = in_background(add_up) if wanted.rims and threads.workers > 1 else None
     if wanted.rims:
-        task = partial(_second_round, wanted)
-        found = found | runner.sum("diamond rims", task, [csr, triangles], triangle_shares)
+        task, shares = partial(_second_round, wanted), runner.pooled(triangle_shares)
+        found = found | runner.sum("diamond rims", task, [csr, triangles], shares)
     vertex, totals = add_up() if sums is None else result_of(sums)
     edge, graph_of = {"triangle": triangles}, None if starts is None else graphs_of(starts)
     if wanted.rims and wanted.per_vertex:
@@ -152,10 +152,10 @@ def deal(costs: np.ndarray, size: int, runner: Runner) -> list[np.ndarray]:
     return balanced_shares(costs, workers * turns)
 
 
-def _first_round(wanted: Passes, csr: Csr, shares: tuple[np.ndarray, np.ndarray]) -> Columns:
-    triangle_roots, cycle_roots = map(roots_of, shares)
-    cycles = passes.cycles(*hops_of(csr), cycle_roots, wanted)
-    found = passes.triangles(csr, triangle_roots, wanted)._asdict()
+def _first_round(wanted: Passes, csr: Csr, shares: tuple[Share, Share]) -> Columns:
+    triangle_share, cycle_share = shares
+    cycles = passes.cycles(*hops_of(csr), cycle_share, wanted)
+    found = passes.triangles(csr, triangle_share, wanted)._asdict()
     triangles, cliques = np.split(found.pop("totals"), 2)
     return {
         **found,
@@ -167,5 +167,5 @@ def _first_round(wanted: Passes, csr: Csr, shares: tuple[np.ndarray, np.ndarray]
     }
 
 
-def _second_round(wanted: Passes, csr: Csr, triangles: np.ndarray, share: np.ndarray) -> Columns:
-    return passes.rims(csr, roots_of(share), triangles, csr.degrees, wanted)._asdict()
+def _second_round(wanted: Passes, csr: Csr, triangles: np.ndarray, share: Share) -> Columns:
+    return passes.rims(csr, share, triangles, csr.degrees, wanted)._asdict()

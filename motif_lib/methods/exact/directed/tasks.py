@@ -19,8 +19,9 @@ from motif_lib.kernels.triangles import triangle_costs
 from motif_lib.methods.exact.directed import equations
 from motif_lib.methods.exact.directed.equations import TRIANGLE, WALKS, added, copies_of
 from motif_lib.methods.exact.family import Counted, Request
+from motif_lib.methods.exact.passes import NO_ROOTS
 from motif_lib.methods.exact.pivots import Columns, Starts, Total
-from motif_lib.methods.exact.tasks import NO_ROOTS, deal
+from motif_lib.methods.exact.tasks import deal
 
 _FIRST_SIZE = 3
 

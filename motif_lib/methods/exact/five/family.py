@@ -36,7 +36,7 @@ class FiveVertices(Family):
     def first_calls(self, request: Request) -> FirstCalls:
         from motif_lib.methods.exact.five.passes import first_calls
 
-        return first_calls() | FOUR.first_calls(Request(FOUR, per_vertex=True))
+        return first_calls(FOUR.first_calls(Request(FOUR, per_vertex=True)))
 
     def count(self, graph: Ranked, request: Request, runner: Runner) -> Counted:
         from motif_lib.methods.exact.five.counting import count

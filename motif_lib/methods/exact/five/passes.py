@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike
 
 from motif_lib.engines.runner import Runner, roots_of
 from motif_lib.kernels.ahead import FirstCalls
-from motif_lib.kernels.csr import Csr, edges_to_slots
+from motif_lib.kernels.csr import Csr, csr_of_size, edges_to_slots
 from motif_lib.kernels.cycles import slots_to_edges
 from motif_lib.kernels.five.costs import cycle_costs, light_vertices, pair_costs
 from motif_lib.kernels.five.cycles import CYCLE_COLUMNS, count_cycles, paths_for
@@ -22,7 +22,7 @@ from motif_lib.kernels.listing import scratch_for
 from motif_lib.kernels.triangles import triangle_costs
 from motif_lib.methods.exact import tasks
 from motif_lib.methods.exact.four import FOUR
-from motif_lib.methods.exact.passes import NOTHING
+from motif_lib.methods.exact.passes import NO_ROOTS
 from motif_lib.methods.exact.pivots import Columns, Starts
 from motif_lib.spelling import command
 
@@ -115,14 +115,17 @@ def _call_small_kernels(csr: Csr, values: np.ndarray) -> None:
     sparse_product(*np.zeros((2, 2, 2), np.int64))
 
 
-def first_calls() -> FirstCalls:
+def first_calls(smaller: FirstCalls) -> FirstCalls:
+    nothing = csr_of_size(0, 0), np.zeros(0, np.int64)  # a graph, and its roots
     counts, weights = np.zeros(0, np.int32), np.zeros((0, len(_WEIGHED)), np.int64)
     return {
-        count_pairs: partial(_pairs, *NOTHING, 0, 1, np.int64),
-        weigh_triangles: partial(_triangles, *NOTHING, counts, weights, 1),
-        slots_to_edges: partial(_call_small_kernels, *NOTHING),
-        count_triples: partial(_triples, *NOTHING, 0, weights),
-        count_cycles: partial(_cycles, *NOTHING, counts, 1, np.int64),
+        count_pairs: partial(_pairs, *nothing, 0, 1, np.int64),
+        count_cycles: partial(_cycles, *nothing, counts, 1, np.int64),
+        count_triples: partial(_triples, *nothing, 0, weights),
+        slots_to_edges: partial(_call_small_kernels, *nothing),
+        # Those that list triangles come together, so that one process compiles their helpers.
+        **dict(reversed(smaller.items())),
+        weigh_triangles: partial(_triangles, *nothing, counts, weights, 1),
     }
 
 
@@ -155,7 +158,7 @@ def run_passes(
     by_slot = edges_to_slots(csr, by_edge, by_edge) if per_vertex else np.empty(0, np.int32)
     size = 2 * csr.m + 25 * rows + 4 * csr.n
     each_pass = (tasks.deal(costs, size, runner) for costs in smaller.costs)
-    shares = list(zip_longest(*each_pass, fillvalue=tasks.NO_ROOTS))
+    shares = list(zip_longest(*each_pass, fillvalue=NO_ROOTS))
     shared = [csr, by_edge, by_slot, weights]
     found = runner.sum(
         "5-vertex motifs", partial(_task, max(rows, 1), smaller.light), shared, shares

@@ -113,7 +113,7 @@ def _count_cycles(tile: Tile, groups: Groups, wanted: Passes) -> Iterator[Messag
     onward = np.r_[np.zeros(ends + 1, np.int64), np.cumsum(groups.listed_counts, dtype=np.int64)]
     first = Hops(down[:-1], down[1:], hops.group + np.uint32(ends))
     second = Hops(onward[:-1], onward[1:], groups.listed)
-    found = passes.cycles(first, second, np.arange(shift, ends), wanted)
+    found = passes.cycles(first, second, np.array([[shift, ends]], np.int64), wanted)
 
     shards = tile.layout.shards
     yield totals_message(tile.number % len(shards), {"cycles": int(found.total[0])})
