@@ -3,6 +3,7 @@
 import re
 import shlex
 
+import pandas as pd
 import pytest
 
 import motif_lib as ml
@@ -12,10 +13,8 @@ from motif_lib.cli.commands import COMMANDS
 from tests.integration.run_page import blocks
 from tests.support import ROOT, needs_data, write_examples_files
 
-PAGES = sorted(ROOT.glob("docs/*.md"))
-each_page = pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *PAGES], ids=lambda page: page.name
-)
+README, PAGES = ROOT / "README.md", sorted(ROOT.glob("docs/*.md"))
+each_page = pytest.mark.parametrize("page", [README, *PAGES], ids=lambda page: page.name)
 
 
 def test_the_reference_is_current():
@@ -44,6 +43,14 @@ def test_the_example_of_each_command(name, folder, capsys):
         main([name, "--help"])
     assert COMMANDS[name].example in capsys.readouterr().out
     main([*shlex.split(COMMANDS[name].example)[1:], "--engine", "local"])
+    assert capsys.readouterr().out
+
+
+@pytest.mark.parametrize("command", re.findall(r"\| `motif (.*)` \|", README.read_text()))
+def test_what_the_readme_says_you_can_do(command, folder, capsys):
+    rows = pd.read_csv("messages.csv")
+    rows.assign(day=rows.index % 2, amount=100 * rows.weight).to_csv("edges.csv", index=False)
+    main([*shlex.split(command), "--engine", "local"])
     assert capsys.readouterr().out
 
 
