@@ -54,13 +54,13 @@ def on_one_machine(path: Path) -> None:
 
 
 def on_spark(path: Path) -> None:
-    ml.profile(path, engine="broadcast", **TABLES)
+    for engine, tables in product(("broadcast", "graphframes"), ({}, TABLES)):
+        for table in ml.profile(path, engine=engine, **tables).tables.values():
+            table.to_arrow()
     ml.profile(path, size=5, per_vertex=True, engine="broadcast")
     ml.profile(path, directed=True, engine="broadcast")
     ml.find(path, **RINGS, engine="broadcast")
     ml.profile(path, engine="graphframes", **TRIADS).vertices.to_arrow()
-    for table in ml.profile(path, engine="graphframes", **TABLES).tables.values():
-        table.to_arrow()
 
 
 def main(folder: Path) -> None:

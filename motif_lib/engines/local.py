@@ -9,7 +9,11 @@ from motif_lib.engines.runner import Runner
 from motif_lib.engines.threads import Threads
 from motif_lib.graph.memory import EdgeList, Graph, GraphStats
 from motif_lib.kernels.ahead import FirstCalls, compiling
+from motif_lib.machine import machine_memory
 from motif_lib.reading.reader import read_graph, stream_edges
+
+# So little that no run fails for want of it.
+_SPARE_SHARE, _MOST_SPARE_BYTES = 64, 2**28
 
 
 class LocalEngine(Engine):
@@ -17,7 +21,7 @@ class LocalEngine(Engine):
 
     @property
     def runner(self) -> Runner:
-        return Threads()
+        return Threads(spare_bytes=min(machine_memory() // _SPARE_SHARE, _MOST_SPARE_BYTES))
 
     def compiling(self, calls: FirstCalls) -> AbstractContextManager[None]:
         return compiling(calls)

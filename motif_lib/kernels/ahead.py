@@ -33,8 +33,9 @@ while sys.stdin.buffer.peek():
 
 @contextmanager
 def compiling(calls: FirstCalls) -> Iterator[None]:
-    """Start on those that are in no cache. Leaving the block helps with the rest, and waits."""
-    waiting = deque(call for kernel, call in calls.items() if _is_new(kernel))
+    """Start on them, if any is in no cache. Leaving the block helps with the rest, and waits."""
+    # The others may be cached only for other types, and if not they cost little.
+    waiting = deque(calls.values() if any(map(_is_new, calls)) else ())
     # A frozen program's executable is that program, and not Python.
     spare = machine_cores() - 1 if sys.executable and not hasattr(sys, "frozen") else 0
     with ExitStack() as workers:

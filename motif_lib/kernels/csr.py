@@ -128,7 +128,7 @@ def _transpose(
 
 
 @kernel
-def _fill_lists(
+def fill_lists(
     rank: np.ndarray, src: np.ndarray, dst: np.ndarray, cursor: np.ndarray, out: Csr
 ) -> None:
     indptr, indices, split, edge_start = out
@@ -180,7 +180,7 @@ def csr_from_higher(edge_start: np.ndarray, higher: np.ndarray) -> Csr:
 def build_csr(rank: np.ndarray, src: np.ndarray, dst: np.ndarray) -> Csr:
     """The graph of distinct ``uint32`` edges, with vertex ``v`` renamed ``rank[v]``."""
     graph = csr_of_size(len(rank), len(src))
-    _fill_lists(rank, src, dst, np.empty(len(rank), np.int64), graph)
+    fill_lists(rank, src, dst, np.empty(len(rank), np.int64), graph)
     return graph
 
 

@@ -2,7 +2,7 @@
 
 Each cycle is found once, at its highest-ranked vertex v, as two paths v-a-p with a and p below v.
 With k such paths to p, both v and p lie on C(k, 2) cycles, and each path on k - 1. The walk takes
-the sum over edges of the smaller degree.
+the sum over edges of the smaller degree. An output of length zero is not wanted.
 """
 
 from typing import NamedTuple
@@ -41,13 +41,11 @@ def hops_of(graph: Csr) -> tuple[Hops, Hops]:
     return Hops(start, graph.split, graph.indices), Hops(start, graph.indptr[1:], graph.indices)
 
 
-class CycleCounts(NamedTuple):
-    """An output of length zero is not wanted. The last two are indexed like each hop's lists."""
+class HopCounts(NamedTuple):
+    """Indexed like each hop's lists."""
 
-    total: np.ndarray
-    per_vertex: np.ndarray
-    per_first_hop: np.ndarray
-    per_second_hop: np.ndarray
+    first: np.ndarray
+    second: np.ndarray
 
 
 class Histogram(NamedTuple):
@@ -126,7 +124,12 @@ def _sum_at(paths: np.ndarray, targets: np.ndarray, hop: int, stop: int) -> int:
 
 @helper
 def _credit_paths(
-    first: Hops, second: Hops, v: int, histogram: Histogram, out: CycleCounts
+    first: Hops,
+    second: Hops,
+    v: int,
+    histogram: Histogram,
+    per_vertex: np.ndarray,
+    per_hop: HopCounts,
 ) -> None:
     """Walk the paths again, now that the histogram is complete."""
     paths, targets, begin = histogram.paths, second.indices, first.start[v]
@@ -135,12 +138,12 @@ def _credit_paths(
         a = first.indices[unsigned(slot)]
         start, stop = second.start[a], histogram.stops[unsigned(slot - begin)]
         through_a = _sum_at(paths, targets, start, stop) - (stop - start)
-        if len(out.per_vertex):
-            out.per_vertex[a] += through_a
-        if len(out.per_first_hop):
-            out.per_first_hop[unsigned(slot)] += through_a
+        if len(per_vertex):
+            per_vertex[a] += through_a
+        if len(per_hop.first):
+            per_hop.first[unsigned(slot)] += through_a
             for hop in range(start, stop):
-                out.per_second_hop[unsigned(hop)] += paths[targets[unsigned(hop)]] - 1
+                per_hop.second[unsigned(hop)] += paths[targets[unsigned(hop)]] - 1
 
 
 @helper
@@ -173,21 +176,29 @@ def _take_range(paths: np.ndarray, start: int, stop: int, per_vertex: np.ndarray
 
 @kernel
 def count_cycles(
-    first: Hops, second: Hops, roots: np.ndarray, histogram: Histogram, out: CycleCounts
-) -> None:
-    first, second, histogram, out = borrowed((first, second, histogram, out))
+    first: Hops,
+    second: Hops,
+    roots: np.ndarray,
+    histogram: Histogram,
+    per_vertex: np.ndarray,
+    per_hop: HopCounts | None,
+) -> int:
+    """Returns how many there are at ``roots``. Without ``per_hop`` it credits no path."""
+    first, second, histogram, per_vertex = borrowed((first, second, histogram, per_vertex))
+    total = 0
     for v in roots:
         if first.stop[v] - first.start[v] < 2:
             continue
         listed, crowded = _fill(first, second, v, histogram)
-        if len(out.per_vertex) + len(out.per_first_hop):
-            _credit_paths(first, second, v, histogram, out)
-        at_v = _take_range(histogram.paths, crowded, v, out.per_vertex)
+        if per_hop is not None:
+            _credit_paths(first, second, v, histogram, per_vertex, borrowed(per_hop))
+        at_v = _take_range(histogram.paths, crowded, v, per_vertex)
         for i in range(listed):
-            at_v += _take_cycles(histogram.paths, signed(histogram.reached[i]), out.per_vertex)
-        out.total[0] += at_v
-        if len(out.per_vertex):
-            out.per_vertex[v] += at_v
+            at_v += _take_cycles(histogram.paths, signed(histogram.reached[i]), per_vertex)
+        total += at_v
+        if len(per_vertex):
+            per_vertex[v] += at_v
+    return total
 
 
 @kernel

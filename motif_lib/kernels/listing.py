@@ -21,6 +21,8 @@ _NEIGHBOURS_PER_WORD = 3
 _TOP_BIT = -(2**63)  # stands in for the lowest bit of a word that has none left
 _LEAST_PACKED = 16  # neighbours. A shorter list is not worth looking up
 
+Room = tuple[np.ndarray, np.ndarray]  # a `Scratch`'s `other` and `edge`
+
 
 class Packed(NamedTuple):
     """Lists of higher neighbours as bits, for the vertices whose neighbours have close ranks.
@@ -100,22 +102,26 @@ def _pack(graph: Csr, vertices: np.ndarray, out: Packed) -> None:
 
 
 @helper
-def _close_by_list(graph: Csr, a: int, lookup: Lookup, scratch: Scratch, found: int) -> int:
-    shift = graph.edge_start[a] - graph.split[a]
-    for slot in range(graph.split[a], graph.indptr[a + 1]):
+def _close_by_list(
+    indices: np.ndarray, slots: tuple[int, int], edge: int, place: np.ndarray, out: Room, found: int
+) -> int:
+    """Look for the root's neighbours in one list, whose first edge is ``edge``."""
+    others, edges = out
+    for slot in range(slots[0], slots[1]):
         # Write always and advance on a hit: a branch here would be mispredicted.
         # Neighbour 0 is above no other, so place 0 can stand for a miss.
-        j = lookup.place[graph.indices[unsigned(slot)]]
-        scratch.other[unsigned(found)] = j
-        scratch.edge[unsigned(found)] = slot + shift
+        j = place[indices[unsigned(slot)]]
+        others[unsigned(found)] = j
+        edges[unsigned(found)] = edge + slot - slots[0]
         found += j != 0
     return found
 
 
 @helper
-def _close_by_bits(graph: Csr, a: int, lookup: Lookup, scratch: Scratch, found: int) -> int:
+def _close_by_bits(a: int, edge: int, lookup: Lookup, out: Room, found: int) -> int:
     place, marks, (start, word, mask), hits, _ = lookup
-    edge, count = graph.edge_start[a], 0
+    others, edges = out
+    count = 0
     for entry in range(start[a], start[a + 1]):
         hits[unsigned(count), 0], hits[unsigned(count), 1] = entry, edge
         count += mask[unsigned(entry)] & marks[word[unsigned(entry)]] != 0
@@ -128,8 +134,8 @@ def _close_by_bits(graph: Csr, a: int, lookup: Lookup, scratch: Scratch, found: 
         # Four at a time, even if there are fewer, since the loop's end is mispredicted.
         while found < stop:
             for k in range(found, found + 4):
-                scratch.other[unsigned(k)] = place[unsigned(first + lowest_bit(left | _TOP_BIT))]
-                scratch.edge[unsigned(k)] = edge + popcount(own & ~left & left - 1)
+                others[unsigned(k)] = place[unsigned(first + lowest_bit(left | _TOP_BIT))]
+                edges[unsigned(k)] = edge + popcount(own & ~left & left - 1)
                 left &= left - 1
             found += 4
         found = stop
@@ -137,22 +143,23 @@ def _close_by_bits(graph: Csr, a: int, lookup: Lookup, scratch: Scratch, found: 
 
 
 @helper
-def _look_ahead(graph: Csr, a: int, packed: Packed) -> None:
+def _look_ahead(indices: np.ndarray, slots: tuple[int, int], a: int, packed: Packed) -> None:
     """Start to load a long list, in the form in which it will be read."""
-    if graph.edge_start[a + 1] - graph.edge_start[a] < _LEAST_PACKED:
+    if slots[1] - slots[0] < _LEAST_PACKED:
         return
-    entry, stop = signed(packed.start[a]), signed(packed.start[a + 1])
+    start, word, mask = packed
+    entry, stop = signed(start[a]), signed(start[a + 1])
     if entry == stop:
-        prefetch_range(graph.indices, graph.split[a], graph.indptr[a + 1])
+        prefetch_range(indices, slots[0], slots[1])
     while entry < stop:
-        prefetch(packed.word, entry)
-        prefetch(packed.mask, entry)
+        prefetch(word, entry)
+        prefetch(mask, entry)
         entry += 8  # masks to a line of the cache
 
 
 @helper
-def _may_close(lookup: Lookup, edge: int) -> bool:
-    return len(lookup.known) == 0 or lookup.known[unsigned(edge)] != 0
+def _may_close(known: np.ndarray, edge: int) -> bool:
+    return len(known) == 0 or known[unsigned(edge)] != 0
 
 
 @helper
@@ -160,31 +167,34 @@ def list_triangles(graph: Csr, root: int, scratch: Scratch) -> int:
     """Returns how many there are. If there are none, ``scratch`` holds nothing of this root."""
     indptr, indices, split, edge_start = graph
     lookup: Any = scratch.lookup
+    place, marks, packed, _, known = lookup
+    start, out = scratch.start, (scratch.other, scratch.edge)
     first, first_edge, width = split[root], edge_start[root], indptr[root + 1] - split[root]
     closing = 0
     for i in range(width):
-        closing += _may_close(lookup, first_edge + i)
+        closing += _may_close(known, first_edge + i)
     if closing < 2:
         return 0
     for i in range(width):
         a = indices[unsigned(first + i)]
-        lookup.place[a] = i
-        lookup.marks[a >> 6] |= 1 << (a & 63)
+        place[a] = i
+        marks[a >> 6] |= 1 << (a & 63)
         prefetch(indices, split[a])
     found = 0
     for i in range(width - 1):
-        a = signed(indices[unsigned(first + i)])
         if i + 2 < width:
-            _look_ahead(graph, signed(indices[unsigned(first + i + 2)]), lookup.packed)
-        if _may_close(lookup, first_edge + i):
-            is_long = edge_start[a + 1] - edge_start[a] >= _LEAST_PACKED
-            if is_long and lookup.packed.start[a] < lookup.packed.start[a + 1]:
-                found = _close_by_bits(graph, a, lookup, scratch, found)
+            b = signed(indices[unsigned(first + i + 2)])
+            _look_ahead(indices, (split[b], indptr[b + 1]), b, packed)
+        if _may_close(known, first_edge + i):
+            a = signed(indices[unsigned(first + i)])
+            slots = split[a], indptr[a + 1]
+            if slots[1] - slots[0] >= _LEAST_PACKED and packed.start[a] < packed.start[a + 1]:
+                found = _close_by_bits(a, edge_start[a], lookup, out, found)
             else:
-                found = _close_by_list(graph, a, lookup, scratch, found)
-        scratch.start[i + 1] = found
-    scratch.start[width] = found
+                found = _close_by_list(indices, slots, edge_start[a], place, out, found)
+        start[i + 1] = found
+    start[width] = found
     for i in range(width):
         a = indices[unsigned(first + i)]
-        lookup.place[a] = lookup.marks[a >> 6] = 0
+        place[a] = marks[a >> 6] = 0
     return found

@@ -2,6 +2,7 @@
 
 Each triangle and clique is found once, at its lowest-ranked vertex, the root. A root has at most
 sqrt(2m) higher neighbours, so a hub costs little here. An output of length zero is not wanted.
+Numba does not compile the branches for an argument that is None, which shortens a first run.
 """
 
 from typing import NamedTuple
@@ -10,6 +11,7 @@ import numpy as np
 
 from motif_lib.kernels.csr import STEPS_PER_LIST, Csr
 from motif_lib.kernels.jit import borrowed, helper, kernel, popcount, signed, unsigned
+from motif_lib.kernels.kept import Kept, keep, recall
 from motif_lib.kernels.listing import Scratch, list_triangles
 from motif_lib.kernels.pivots import neighbour_sums
 
@@ -85,19 +87,45 @@ def credit_cliques(
 class TriangleCounts(NamedTuple):
     totals: np.ndarray  # triangles, cliques
     triangles_per_edge: np.ndarray
+
+
+class CliqueCredits(NamedTuple):
     cliques_per_vertex: np.ndarray
     cliques_per_edge: np.ndarray
 
 
+@helper
+def _credit_root(graph: Csr, root: int, scratch: Scratch, credits: CliqueCredits) -> int:
+    """Returns the root's cliques."""
+    per_vertex, per_edge = credits
+    start, other, edge, bits, twice, _ = scratch
+    first_edge = graph.edge_start[root]
+    width = graph.edge_start[root + 1] - first_edge
+    words = fill_bits(start, other, width, bits, True)
+    cliques = credit_cliques(start, other, edge, width, bits, words, twice, per_edge)
+    if len(per_vertex):
+        per_vertex[root] += cliques
+        for i in range(width):
+            per_vertex[graph.indices[graph.split[root] + i]] += twice[i] >> 1
+    if len(per_edge):
+        for i in range(width):
+            per_edge[first_edge + i] += twice[i] >> 1
+    return cliques
+
+
 @kernel
 def count_triangles(
-    graph: Csr, roots: np.ndarray, scratch: Scratch, cliques: bool, out: TriangleCounts
+    graph: Csr,
+    roots: np.ndarray,
+    scratch: Scratch,
+    cliques: bool,
+    out: TriangleCounts,
+    credits: CliqueCredits | None,
+    kept: Kept | None,
 ) -> None:
     """Add the triangles at ``roots`` to ``out``, and the 4-cliques if asked."""
-    graph, scratch, out = borrowed((graph, scratch, out))
-    totals, triangles, cliques_per_vertex, cliques_per_edge = out
-    is_credited = len(cliques_per_vertex) + len(cliques_per_edge) > 0
-    start, other, edge, bits, twice, _ = scratch
+    graph, scratch, (totals, triangles) = borrowed((graph, scratch, out))
+    start, other, edge, bits, _, _ = scratch
     for root in roots:
         first_edge = graph.edge_start[root]
         width = graph.edge_start[root + 1] - first_edge
@@ -105,6 +133,8 @@ def count_triangles(
         if found == 0:
             continue
         totals[0] += found
+        if kept is not None:
+            keep(borrowed(kept), root, width, start, other, edge)
         if len(triangles):
             for i in range(width):
                 triangles[first_edge + i] += start[i + 1] - start[i]
@@ -113,19 +143,11 @@ def count_triangles(
                 triangles[edge[k]] += 1
         if not cliques or found < 3:
             continue
-        words = fill_bits(start, other, width, bits, is_credited)
-        if not is_credited:
+        if credits is not None:
+            totals[1] += _credit_root(graph, root, scratch, borrowed(credits))
+        else:
+            words = fill_bits(start, other, width, bits, False)
             totals[1] += count_cliques(start, other, width, bits, words)
-            continue
-        here = credit_cliques(start, other, edge, width, bits, words, twice, cliques_per_edge)
-        totals[1] += here
-        if len(cliques_per_vertex):
-            cliques_per_vertex[root] += here
-            for i in range(width):
-                cliques_per_vertex[graph.indices[graph.split[root] + i]] += twice[i] >> 1
-        if len(cliques_per_edge):
-            for i in range(width):
-                cliques_per_edge[first_edge + i] += twice[i] >> 1
 
 
 class RimCounts(NamedTuple):
@@ -187,6 +209,7 @@ def count_rims(
     scratch: Scratch,
     triangles: np.ndarray,
     degree: np.ndarray,
+    kept: Kept,
     out: RimCounts,
 ) -> None:
     """A second pass over the triangles, once each edge's number of triangles is known.
@@ -194,9 +217,12 @@ def count_rims(
     Every other triangle on an edge makes a diamond with this one, and every other edge at a
     corner makes a paw.
     """
-    graph, scratch, triangles, degree, out = borrowed((graph, scratch, triangles, degree, out))
+    graph, scratch, kept, out = borrowed((graph, scratch, kept, out))
+    triangles, degree = borrowed((triangles, degree))
     for root in roots:
-        if list_triangles(graph, root, scratch) == 0:
+        width = graph.edge_start[root + 1] - graph.edge_start[root]
+        is_kept = recall(kept, root, width, scratch.start, scratch.other, scratch.edge)
+        if not is_kept and list_triangles(graph, root, scratch) == 0:
             continue
         if len(out.diamonds_per_vertex):
             _credit_corners(graph, root, scratch, triangles, out.diamonds_per_vertex)

@@ -1,5 +1,6 @@
 from math import comb
 
+import networkx as nx
 import numpy as np
 import orbit_count
 import pyarrow as pa
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 import motif_lib as ml
 from motif_lib.engines.runner import balanced_shares, roots_of
 from motif_lib.engines.threads import Threads
+from motif_lib.methods.exact import passes, tasks
 from tests import brute
 from tests.support import (
     REFERENCE,
@@ -31,6 +33,22 @@ def test_any_request_on_any_graph(edges, size, induced, per_vertex, per_edge):
     assert_matches_brute_force(
         edges, size=size, induced=induced, per_vertex=per_vertex, per_edge=per_edge, engine="local"
     )
+
+
+@pytest.mark.parametrize(
+    ("bytes_per_edge", "how_many"), [(0, "none"), (8, "some"), (1000, "all")], ids=str
+)
+def test_triangles_that_could_not_be_kept_are_listed_again(bytes_per_edge, how_many, monkeypatch):
+    edges, records, rims = random_edges(24, 0.6, seed=1), [], passes.rims
+    monkeypatch.setattr(tasks, "_KEPT_BYTES_PER_EDGE", bytes_per_edge)
+    monkeypatch.setattr(tasks, "SMALL_WORK", 0)  # so that each thread keeps its own
+    monkeypatch.setattr(passes, "rims", lambda *a: records.append(a[2].record) or rims(*a))
+    assert_matches_brute_force(edges, engine="local")
+    graph = ml.load_graph(edges)
+    ranked = nx.Graph(list(zip(*graph.csr.edge_ends())))
+    roots = {min(clique) for clique in nx.enumerate_all_cliques(ranked) if len(clique) == 3}
+    kept = set(np.flatnonzero(records[0]))
+    assert {"none": not kept, "some": set() < kept < roots, "all": kept == roots}[how_many]
 
 
 @pytest.mark.parametrize("name", SPECIAL)

@@ -4,12 +4,15 @@ A family's equations give non-induced counts. The catalog's matrices then solve 
 ones, which is the last step of Algorithm 1 in "Distributed Estimation of Graph 4-Profiles".
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 import pyarrow as pa
 
 from motif_lib.arrow import WIDE
 from motif_lib.catalog.basis import Basis, motif_basis, orbit_basis
 from motif_lib.catalog.orbits import only_connected
+from motif_lib.graph.ids import integers
 from motif_lib.kernels.pivots import apply_in_place, product_by_rows
 from motif_lib.methods.exact.family import PivotFamily, Request, Totals
 from motif_lib.methods.exact.pivots import Columns, Total
@@ -47,10 +50,9 @@ def vertex_columns(raw: Columns, totals: Totals, request: Request) -> list[pa.Ar
 
     rows = solve_in(np.int64)
     may_wrap = family.may_wrap(int(np.max(totals["vertices"], initial=0)))
-    rough = solve_in(np.float64) if may_wrap else [None] * len(rows)
-    fields = family.vertex_fields()[1:]
-    orbits = (count_column(low, field.type, r) for low, field, r in zip(rows, fields, rough))
-    return [count_column(np.ascontiguousarray(raw["degree"]), pa.int64()), *orbits]
+    rough = solve_in(np.float64) if may_wrap else None
+    types = [field.type for field in family.vertex_fields()[1:]]
+    return [integers(raw["degree"]), *count_columns(rows, types, rough)]
 
 
 def write_connected(raw: Columns, family: PivotFamily, places: np.ndarray, out: np.ndarray) -> None:
@@ -68,7 +70,7 @@ def edge_columns(raw: Columns, request: Request) -> list[pa.Array]:
     """The columns of the family's ``edge_fields``."""
     family = request.equations
     rows = solve(family.edge_equations(raw), orbit_basis(family.edge_orbits), request.induced)
-    return [count_column(row, pa.int64()) for row in rows]
+    return list(map(integers, rows))
 
 
 def solve(counts: Columns, basis: Basis, induced: bool) -> np.ndarray:
@@ -82,11 +84,21 @@ def solve(counts: Columns, basis: Basis, induced: bool) -> np.ndarray:
     return rows
 
 
-def count_column(low: np.ndarray, dtype: pa.DataType, rough: np.ndarray | None = None) -> pa.Array:
-    """``low`` is right modulo 2^64; ``rough``, the count in floats, says how often it wrapped."""
-    if dtype == WIDE:
-        words = np.empty((len(low), 2), np.int64)
-        words[:, 0] = low
-        words[:, 1] = 0 if rough is None else np.rint((rough - low) / 2.0**64) + (low >> 63)
-        return pa.Array.from_buffers(dtype, len(low), [None, pa.py_buffer(words)])
-    return pa.Array.from_buffers(dtype, len(low), [None, pa.py_buffer(low)])
+def count_columns(
+    low: np.ndarray, types: Sequence[pa.DataType], rough: np.ndarray | None = None
+) -> list[pa.Array]:
+    """A column for each row of ``low``, which is right modulo 2^64.
+
+    ``rough``, the counts in floats, says how often each wrapped.
+    """
+    # One large array gets huge pages, where many small ones would take longer to map than to fill.
+    room = iter(np.zeros((types.count(WIDE), low.shape[1], 2), np.int64))
+
+    def wide(row: int) -> pa.Array:
+        words = next(room)
+        words[:, 0] = low[row]
+        if rough is not None:
+            words[:, 1] = np.rint((rough[row] - low[row]) / 2.0**64) + (low[row] >> 63)
+        return pa.Array.from_buffers(WIDE, len(words), [None, pa.py_buffer(words)])
+
+    return [wide(row) if dtype == WIDE else integers(low[row]) for row, dtype in enumerate(types)]

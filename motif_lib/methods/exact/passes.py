@@ -7,18 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from motif_lib.kernels.ahead import FirstCalls
-from motif_lib.kernels.csr import Csr, csr_of_size
+from motif_lib.kernels.csr import Csr, csr_of_size, fill_lists, ranked_csr
 from motif_lib.kernels.cycles import (
-    CycleCounts,
+    HopCounts,
     Hops,
     count_cycles,
     cycle_costs,
     histogram_for,
     hops_of,
 )
+from motif_lib.kernels.kept import Kept, kept_by
 from motif_lib.kernels.listing import scratch_for
 from motif_lib.kernels.pivots import add_pivots, pivot_sums
 from motif_lib.kernels.triangles import (
+    CliqueCredits,
     RimCounts,
     TriangleCounts,
     count_rims,
@@ -41,32 +43,39 @@ class Passes(NamedTuple):
     rims: bool = False  # of diamonds and paws, by a second pass over the triangles
     second_pivots: bool = False  # the sums of the neighbours' pivots
 
+    @property
+    def has_tables(self) -> bool:
+        return self.per_vertex or self.per_edge
+
+
+class CycleCounts(NamedTuple):
+    total: np.ndarray
+    per_vertex: np.ndarray
+    per_hop: HopCounts
+
 
 def _zeros(length: int, is_wanted: bool = True, dtype: type = np.int64) -> np.ndarray:
     return np.zeros(length if is_wanted else 0, dtype)
 
 
-def triangles(csr: Csr, share: Share, wanted: Passes) -> TriangleCounts:
-    out = TriangleCounts(
-        _zeros(2),
-        _zeros(csr.m, wanted.pivots, np.int32),
+def triangles(csr: Csr, share: Share, kept: Kept, wanted: Passes) -> dict[str, np.ndarray]:
+    out = TriangleCounts(_zeros(2), _zeros(csr.m, wanted.pivots, np.int32))
+    credits = CliqueCredits(
         _zeros(csr.n, wanted.cliques and wanted.per_vertex),
         _zeros(csr.m, wanted.cliques and wanted.per_edge),
     )
-    scratch = scratch_for(csr)
+    scratch, for_tables = scratch_for(csr), (credits, kept) if wanted.has_tables else (None, None)
     for start, stop in share:
-        count_triangles(csr, np.arange(start, stop), scratch, wanted.cliques, out)
-    return out
+        count_triangles(csr, np.arange(start, stop), scratch, wanted.cliques, out, *for_tables)
+    return out._asdict() | credits._asdict()
 
 
-def rims(
-    csr: Csr, share: Share, triangles: np.ndarray, degrees: np.ndarray, wanted: Passes
-) -> RimCounts:
+def rims(csr: Csr, share: Share, kept: Kept, triangles: np.ndarray, wanted: Passes) -> RimCounts:
     per_edge = (_zeros(csr.m, wanted.per_edge) for _ in range(2))
     out = RimCounts(_zeros(csr.n, wanted.per_vertex), *per_edge)
-    scratch = scratch_for(csr, triangles)
+    scratch, degrees = scratch_for(csr, triangles), csr.degrees
     for start, stop in share:
-        count_rims(csr, np.arange(start, stop), scratch, triangles, degrees, out)
+        count_rims(csr, np.arange(start, stop), scratch, triangles, degrees, kept, out)
     return out
 
 
@@ -75,17 +84,14 @@ def cycles(first: Hops, second: Hops, share: Share, wanted: Passes) -> CycleCoun
     per_edge = wanted.cycles and wanted.per_edge
     per_first = _zeros(len(first.indices), per_edge)
     same = first.indices is second.indices
-    out = CycleCounts(
-        _zeros(1),
-        _zeros(len(second.start), wanted.cycles and wanted.per_vertex),
-        per_first,
-        per_first if same else _zeros(len(second.indices), per_edge),
-    )
+    per_hop = HopCounts(per_first, per_first if same else _zeros(len(second.indices), per_edge))
+    total, per_vertex = _zeros(1), _zeros(len(second.start), wanted.cycles and wanted.per_vertex)
     if wanted.cycles:
-        histogram = histogram_for(first)
+        histogram, credited = histogram_for(first), per_hop if wanted.has_tables else None
         for start, stop in share:
-            count_cycles(first, second, np.arange(start, stop), histogram, out)
-    return out
+            roots = np.arange(start, stop)
+            total += count_cycles(first, second, roots, histogram, per_vertex, credited)
+    return CycleCounts(total, per_vertex, per_hop)
 
 
 def _call_small_kernels(csr: Csr) -> None:
@@ -96,10 +102,14 @@ def _call_small_kernels(csr: Csr) -> None:
 
 def first_calls(wanted: Passes) -> FirstCalls:
     """On an empty graph, a pass compiles its kernel and does nothing else."""
-    csr, roots = csr_of_size(0, 0), NO_ROOTS
-    calls: FirstCalls = {count_triangles: partial(triangles, csr, roots, wanted)}
+    csr, roots, (kept,) = csr_of_size(0, 0), NO_ROOTS, kept_by(1)
+    calls: FirstCalls = {
+        # The graph is built first, and so this is ready when its file has been parsed.
+        fill_lists: partial(ranked_csr, 0, csr.indices, csr.indices),
+        count_triangles: partial(triangles, csr, roots, kept, wanted),
+    }
     if wanted.rims:
-        calls[count_rims] = partial(rims, csr, roots, np.zeros(0, np.int32), csr.degrees, wanted)
+        calls[count_rims] = partial(rims, csr, roots, kept, np.zeros(0, np.int32), wanted)
     if wanted.cycles:
         calls[add_pivots] = partial(_call_small_kernels, csr)
         calls[count_cycles] = partial(cycles, *hops_of(csr), roots, wanted)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -64,13 +65,18 @@ def vertex_batches(
     """The vertex table in pieces, since the equations need several times a piece's memory."""
     schema = pa.schema([("id", graph.ids.type), *request.family.vertex_fields()])
 
+    # Of one size, and as many for each thread.
+    n, workers = max(graph.csr.n, 1), threads.workers
+    batches = math.ceil(n / _BATCH_VERTICES / workers) * workers if n > _BATCH_VERTICES else 1
+    size = math.ceil(n / batches)
+
     def batch(start: int) -> pa.Table:
         assert counted.vertex_columns is not None
-        rank = graph.rank[start : start + _BATCH_VERTICES].astype(np.intp)
+        rank = graph.rank[start : start + size].astype(np.intp)
         columns = [graph.ids.slice(start, len(rank)), *counted.vertex_columns(rank)]
         return pa.Table.from_arrays(columns, schema=schema)
 
-    return threads.map("", batch, [], range(0, max(graph.csr.n, 1), _BATCH_VERTICES))
+    return threads.map("", batch, [], range(0, n, size))
 
 
 def exact_profile(graph: PlacedGraph, request: Request) -> Profile:

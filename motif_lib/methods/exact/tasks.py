@@ -14,6 +14,7 @@ from motif_lib.graph.groups import graphs_of
 from motif_lib.graph.memory import Ranked
 from motif_lib.kernels.csr import Csr
 from motif_lib.kernels.cycles import cycle_costs, hops_of, slots_to_edges
+from motif_lib.kernels.kept import Kept, kept_by
 from motif_lib.kernels.pivots import neighbour_sums, pivot_sums
 from motif_lib.kernels.triangles import triangle_costs
 from motif_lib.methods.exact import equations, passes
@@ -36,6 +37,8 @@ SMALL_WORK = 200_000
 # The least steps that are worth asking a cluster for another core.
 _LEAST_SHARE = 10**7
 _STEPS_PER_WATCHED_TASK = 2 * 10**8
+# Room for 12 triangles an edge, which few real graphs exceed.
+_KEPT_BYTES_PER_EDGE = 100
 _TOTALS_AT_A_VERTEX = ("vertices", "degrees", "wedges", "triangles")
 
 
@@ -87,15 +90,17 @@ def raw_counts(csr: Csr, wanted: Passes, runner: Runner, starts: Starts = None) 
     # One round for both: on Spark, a round costs more than a small graph's counting.
     both = map(runner.pooled, (triangle_shares, cycle_shares))
     pairs = list(zip_longest(*both, fillvalue=NO_ROOTS))
+    room = _KEPT_BYTES_PER_EDGE * csr.m
+    kept = kept_by(len(pairs), csr.n, room if wanted.rims and room <= runner.spare_bytes else 0)
     step = "triangles, cliques and cycles" if wanted.cycles else "triangles"
-    found = runner.sum(step, partial(_first_round, wanted), [csr], pairs)
+    found = runner.sum(step, partial(_first_round, wanted), [csr], list(zip(pairs, kept)))
     triangles = found["triangles_per_edge"]
 
     # The sums take one core, so they run beside the second round.
     add_up = partial(_sums, csr, found, wanted, starts)
     sums = in_background(add_up) if wanted.rims and threads.workers > 1 else None
     if wanted.rims:
-        task, shares = partial(_second_round, wanted), runner.pooled(triangle_shares)
+        task, shares = partial(_second_round, wanted, kept[0]), runner.pooled(triangle_shares)
         found = found | runner.sum("diamond rims", task, [csr, triangles], shares)
     vertex, totals = add_up() if sums is None else result_of(sums)
     edge, graph_of = {"triangle": triangles}, None if starts is None else graphs_of(starts)
@@ -152,10 +157,10 @@ def deal(costs: np.ndarray, size: int, runner: Runner) -> list[np.ndarray]:
     return balanced_shares(costs, workers * turns)
 
 
-def _first_round(wanted: Passes, csr: Csr, shares: tuple[Share, Share]) -> Columns:
-    triangle_share, cycle_share = shares
+def _first_round(wanted: Passes, csr: Csr, own: tuple[tuple[Share, Share], Kept]) -> Columns:
+    (triangle_share, cycle_share), kept = own
     cycles = passes.cycles(*hops_of(csr), cycle_share, wanted)
-    found = passes.triangles(csr, triangle_share, wanted)._asdict()
+    found = passes.triangles(csr, triangle_share, kept, wanted)
     triangles, cliques = np.split(found.pop("totals"), 2)
     return {
         **found,
@@ -163,9 +168,11 @@ def _first_round(wanted: Passes, csr: Csr, shares: tuple[Share, Share]) -> Colum
         "cliques": cliques,
         "cycles": cycles.total,
         "cycles_per_vertex": cycles.per_vertex,
-        "cycles_per_slot": cycles.per_first_hop,
+        "cycles_per_slot": cycles.per_hop.first,
     }
 
 
-def _second_round(wanted: Passes, csr: Csr, triangles: np.ndarray, share: Share) -> Columns:
-    return passes.rims(csr, share, triangles, csr.degrees, wanted)._asdict()
+def _second_round(
+    wanted: Passes, kept: Kept, csr: Csr, triangles: np.ndarray, share: Share
+) -> Columns:
+    return passes.rims(csr, share, kept, triangles, wanted)._asdict()

@@ -14,7 +14,7 @@ from motif_lib.engines.threads import Threads
 from motif_lib.graph.columns import Columns
 from motif_lib.graph.groups import Groups
 from motif_lib.graph.memory import GraphStats
-from motif_lib.methods.exact.equations import count_column
+from motif_lib.methods.exact.equations import count_columns
 from motif_lib.methods.exact.family import Request
 from motif_lib.methods.exact.pivots import Total, exact_sum
 from motif_lib.methods.exact.profile import tables_of, with_keys
@@ -65,7 +65,7 @@ def summed(
 
     def column(values: Total, dtype: pa.DataType) -> pa.Array:
         if isinstance(values, np.ndarray):
-            return count_column(np.ascontiguousarray(values), dtype)
+            return count_columns(values[None], [dtype])[0]
         # C(n, 5) passes 38 digits near 100 million vertices. The summary has it all the same.
         return pa.array([int(values) if dtype != WIDE or values < 10**38 else None], dtype)
 

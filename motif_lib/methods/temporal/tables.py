@@ -14,7 +14,7 @@ from motif_lib.graph.groups import Groups, graphs_of
 from motif_lib.graph.ids import integers, stable_order
 from motif_lib.graph.times import Clock
 from motif_lib.kernels.temporal import add_to_rows
-from motif_lib.methods.exact.equations import count_column
+from motif_lib.methods.exact.equations import count_columns
 from motif_lib.methods.temporal.census import Counts, Events, count_slice, slices_of
 from motif_lib.methods.temporal.ties import Ties
 from motif_lib.table import Table
@@ -71,11 +71,8 @@ class Sums:
         add_to_rows(self.low, rows, np.ascontiguousarray(counts.low))
 
     def columns(self) -> list[pa.Array]:
-        rough = [None] * self.low.shape[1] if self.rough is None else self.rough.T
-        return [
-            count_column(np.ascontiguousarray(low), WIDE, own)
-            for low, own in zip(self.low.T, rough)
-        ]
+        rough = None if self.rough is None else self.rough.T
+        return count_columns(self.low.T, [WIDE] * self.low.shape[1], rough)
 
 
 def by_motif(counts: Counts, per_vertex: bool, rows: np.ndarray) -> Counts:

@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike
 from motif_lib.engines.runner import Runner, roots_of
 from motif_lib.kernels.ahead import FirstCalls
 from motif_lib.kernels.csr import Csr, csr_of_size, edges_to_slots
+from motif_lib.kernels.cycles import count_cycles as count_cycles4
 from motif_lib.kernels.cycles import slots_to_edges
 from motif_lib.kernels.five.costs import cycle_costs, light_vertices, pair_costs
 from motif_lib.kernels.five.cycles import CYCLE_COLUMNS, count_cycles, paths_for
@@ -122,6 +123,7 @@ def first_calls(smaller: FirstCalls) -> FirstCalls:
         count_pairs: partial(_pairs, *nothing, 0, 1, np.int64),
         count_cycles: partial(_cycles, *nothing, counts, 1, np.int64),
         count_triples: partial(_triples, *nothing, 0, weights),
+        count_cycles4: smaller.pop(count_cycles4),
         slots_to_edges: partial(_call_small_kernels, *nothing),
         # Those that list triangles come together, so that one process compiles their helpers.
         **dict(reversed(smaller.items())),

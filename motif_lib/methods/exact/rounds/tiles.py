@@ -123,8 +123,7 @@ def _count_cycles(tile: Tile, groups: Groups, wanted: Passes) -> Iterator[Messag
         ranks = np.concatenate([column, row, groups.senders])
         yield from credit_vertices(shards, ranks, cycle4=found.per_vertex)
     if wanted.per_edge:
-        counts = found.per_first_hop, found.per_second_hop
-        yield from _credit_hops(tile, groups, hops, "cycle4", *counts)
+        yield from _credit_hops(tile, groups, hops, "cycle4", *found.per_hop)
 
 
 def _credit_hub_cycles(tile: Tile, groups: Groups, paths: int, wanted: Passes) -> Iterator[Message]:
