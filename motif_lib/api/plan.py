@@ -90,8 +90,8 @@ def plan(
         samples = max(filter(None, (row["samples"] for row in rows)), default=1)
         if unseen := [row["motif"] for row in rows if row["samples"] is None]:
             call.warnings.add(
-                f"the plan leaves out motifs that are too rare for the pilot run: "
-                f"{', '.join(unseen)}. Raise {option('pilot')}"
+                f"the plan leaves out motifs that are absent, or too rare for the pilot run: "
+                f"{', '.join(unseen)}. If they can occur in this graph, raise {option('pilot')}"
             )
 
         # A motif that the pilot missed needs at least the hits of this many samples.

@@ -146,6 +146,8 @@ def _refuse_unoffered(request: Request, keep: float, engine: object) -> None:
     }
     for name in (name for name in asked if asked[name] and name not in family.offers):
         wish = option("engine", name) if name == engine else option(name)
+        if name == "per_edge" and not family.directed:
+            raise MotifError(f"{wish} is not offered with {size}: pass {option('size', 4)}")
         if not family.directed:
             advice = (
                 f"or for a graph too large to count exactly, use {command('sample')} with {size}"
@@ -171,8 +173,8 @@ def _warn_of_gaps(edges: Any, vertices: int, call: Call) -> None:
     is_used = np.zeros(largest + 1, np.bool_)
     is_used[ids.ravel("K")] = True
     call.warnings.add(
-        f"no edge has the id {is_used.argmin()}, so row i of the vertices is not vertex i. For "
-        f"a row for each, use {command('features')}, or pass `vertices=range(n)`"
+        f"the vertex {is_used.argmin()} is in no edge, so row i of the vertices is not vertex i. "
+        f"For a row for each, use {command('features')}, or pass `vertices=range(n)`"
     )
 
 

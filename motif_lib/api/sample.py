@@ -108,7 +108,8 @@ def _not_converged(found: Estimates, error: float, most: int, warnings: Warnings
         warnings.add(
             f"these motifs are not within an error of {error:g} after {most:,} samples, because "
             f"they are rare or absent: {', '.join(missed)}. "
-            f"Raise {option('max_samples')}, or see {command('plan')}"
+            f"If they can occur in this graph, raise {option('max_samples')}, or count exactly "
+            f"with {command('profile')}. {command('plan')} tells which is cheaper"
         )
     return missed
 

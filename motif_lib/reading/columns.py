@@ -231,9 +231,9 @@ def _pick_ends(
         if options.bipartite is None and _are_two_sides(names[src], names[dst]):
             options.doubt(
                 f"{where}: {names[src]!r} and {names[dst]!r} seem to be different kinds of vertex, "
-                f"but an id in both is read as one vertex. Pass {option('bipartite', False)} if "
-                f"that is right, or {option('bipartite', True)} if such an id names two "
-                "vertices, as user 7 and item 7 are"
+                "to judge by their names. If an id is in both, it is read as one vertex. Pass "
+                f"{option('bipartite', False)} if that is right, or {option('bipartite', True)} "
+                "if such an id names two vertices, as user 7 and item 7 are"
             )
         if options.src is None and (id_column([names[src]]), _is_label(names[dst])) == (0, True):
             options.doubt(

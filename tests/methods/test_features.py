@@ -165,7 +165,7 @@ def test_a_profile_warns_of_an_array_with_gaps():
     def warnings(pairs, **options):
         return ml.profile(np.array(pairs).T, per_vertex=True, engine="local", **options).warnings
 
-    assert "no edge has the id 2" in warnings([(0, 1), (1, 3), (3, 4), (0, 4)])[0]
+    assert "the vertex 2 is in no edge" in warnings([(0, 1), (1, 3), (3, 4), (0, 4)])[0]
     assert warnings([(0, 1), (1, 3), (3, 4), (0, 4)], vertices=range(5)) == []
     assert warnings([(0, 1), (1, 3), (3, 2), (0, 2)]) == []
 

@@ -221,9 +221,16 @@ def test_orcas_layout_and_the_local_profile(tmp_path):
     assert len(sums) == 21 and dict(sums) == {name: 5 * result.counts[name] for name in sums.index}
 
 
-@pytest.mark.parametrize("options", [{"per_edge": True}, {"keep": 0.5}, {"engine": "graphframes"}])
-def test_what_is_not_offered_is_refused_at_once(options):
-    with pytest.raises(ml.MotifError, match=r"not offered with size=5.*motif_lib.sample"):
+@pytest.mark.parametrize(
+    ("options", "advice"),
+    [
+        ({"per_edge": True}, "pass size=4"),  # sampling has no counts for edges
+        ({"keep": 0.5}, "motif_lib.sample"),
+        ({"engine": "graphframes"}, "motif_lib.sample"),
+    ],
+)
+def test_what_is_not_offered_is_refused_at_once(options, advice):
+    with pytest.raises(ml.MotifError, match=rf"not offered with size=5.*{advice}"):
         ml.profile("no such input", size=5, **options)
 
 
