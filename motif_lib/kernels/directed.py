@@ -8,7 +8,7 @@ A total has a row for each graph of a union, and ``graph_of`` is empty if there 
 import numpy as np
 
 from motif_lib.kernels.csr import Csr, edges_to_slots, reversed_states
-from motif_lib.kernels.jit import helper, kernel, popcount, signed, unsigned
+from motif_lib.kernels.jit import borrowed, helper, kernel, popcount, signed, unsigned
 from motif_lib.kernels.listing import Scratch, list_triangles
 
 
@@ -94,6 +94,7 @@ def count_triangles(
     ``totals`` is by the kinds of the edges 01, 02 and 12, and ``cliques`` by those and 13, 23 and
     03. ``per_edge`` is by the kinds from the edge's lower and its higher end to the third vertex.
     """
+    graph, scratch, states, cliques = borrowed((graph, scratch, states, cliques))
     widest = len(scratch.start)
     bits = np.empty(3 * (widest + 1) * (widest + 63 >> 6) if cliques.size else 0, np.int64)
     for root in roots:
@@ -123,8 +124,9 @@ def count_cycles(
     n = len(split)
     total, paths = np.zeros(n, np.uint32), np.zeros((n, 9), np.uint32)
     reached, only = np.empty(n + 1, np.uint32), np.empty(n + 1, np.uint8)
+    out = borrowed(out)
     for v in roots:
-        distinct, row = 0, unsigned(_row(graph_of, v))
+        distinct, own = 0, out[_row(graph_of, v)]
         for slot in range(indptr[v], split[v] if split[v] - indptr[v] > 1 else 0):
             a, first = indices[unsigned(slot)], 3 * kinds[unsigned(slot)]
             hop = indptr[a]
@@ -146,9 +148,9 @@ def count_cycles(
                 for x in range(9):
                     here = signed(paths[p, x])
                     if here:
-                        out[row, x, x] -= here
+                        own[x, x] -= here
                         for y in range(9):
-                            out[row, x, y] += here * paths[p, y]
+                            own[x, y] += here * paths[p, y]
                 for x in range(9):
                     paths[p, x] = 0
             total[p] = 0

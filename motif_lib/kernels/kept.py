@@ -6,6 +6,8 @@ import numpy as np
 
 from motif_lib.kernels.jit import helper, signed, unsigned
 
+_MOST_PER_NEIGHBOUR = 16  # triangles. Found by timing, on web and social graphs
+
 
 class Kept(NamedTuple):
     """A root's record is its ``Scratch``: where each neighbour's triangles end, and then those."""
@@ -27,10 +29,10 @@ def kept_by(tasks: int, roots: int = 0, room_bytes: int = 0) -> list[Kept]:
 def keep(
     kept: Kept, root: int, width: int, start: np.ndarray, other: np.ndarray, edge: np.ndarray
 ) -> None:
-    """Unless there is no room. The root's triangles are then listed again."""
+    """Unless there is no room, or they are so dense that to list them again is as quick."""
     record, values, free = kept
     at = free[0] + width
-    if at + 2 * start[width] > free[1]:
+    if at + 2 * start[width] > free[1] or start[width] > _MOST_PER_NEIGHBOUR * width:
         return
     record[root], free[0] = free[0], at + 2 * start[width]
     for i in range(width):

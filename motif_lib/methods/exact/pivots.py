@@ -33,6 +33,8 @@ def pivot_terms(degrees: np.ndarray, triangles: np.ndarray) -> Iterator[tuple[st
 
 def exact_sum(values: np.ndarray) -> int:
     """The sum of fewer than 2^31 int64s, however large."""
+    if len(values) * max(int(values.max(initial=0)), -int(values.min(initial=0))) < 2**63:
+        return int(values.sum())
     return (int((values >> 32).sum()) << 32) + int((values & 0xFFFFFFFF).sum())
 
 

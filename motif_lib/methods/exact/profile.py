@@ -21,7 +21,7 @@ from motif_lib.table import Table
 if TYPE_CHECKING:
     from motif_lib.engines.messages.graph import ShardedGraph
 
-_BATCH_VERTICES = 2**15  # so that NumPy asks for huge pages, which it does from 4 MB on
+_BATCH_VERTICES = 2**15  # at least, so that NumPy asks for huge pages, which it does from 4 MB on
 
 
 def profile_in_rounds(graph: ShardedGraph, request: Request) -> Profile:
@@ -67,7 +67,8 @@ def vertex_batches(
 
     # Of one size, and as many for each thread.
     n, workers = max(graph.csr.n, 1), threads.workers
-    batches = math.ceil(n / _BATCH_VERTICES / workers) * workers if n > _BATCH_VERTICES else 1
+    batches = max(n // _BATCH_VERTICES, 1)
+    batches -= batches % workers if batches > workers else 0
     size = math.ceil(n / batches)
 
     def batch(start: int) -> pa.Table:

@@ -37,8 +37,7 @@ SMALL_WORK = 200_000
 # The least steps that are worth asking a cluster for another core.
 _LEAST_SHARE = 10**7
 _STEPS_PER_WATCHED_TASK = 2 * 10**8
-# Room for 12 triangles an edge, which few real graphs exceed.
-_KEPT_BYTES_PER_EDGE = 100
+_KEPT_BYTES_PER_EDGE = 50  # for 6 triangles, which few real graphs exceed outside their cliques
 _TOTALS_AT_A_VERTEX = ("vertices", "degrees", "wedges", "triangles")
 
 
