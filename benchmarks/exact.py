@@ -15,7 +15,7 @@ from benchmarks.measure import heading, in_turns, process, row, silenced, timed
 FGLT_AS_ORCA = [0, 1, 2, 3, 4, 5, 6, 7, 9, 10, 11, 8, 12, 13, 14]
 
 
-def compare(path: Path) -> None:
+def compare(path: Path, runs: int) -> None:
     edges = edge_array(path)
     n, pairs = simple_edges(edges)
     upper = scipy.sparse.csc_matrix((np.ones(len(pairs)), pairs.T), shape=(n, n))
@@ -31,7 +31,7 @@ def compare(path: Path) -> None:
     process_seconds, counts = timed(command, 5)
     with silenced():
         (our_seconds, result), (fglt_seconds, (_, fglt)) = in_turns(
-            [ours, lambda: _fglt_c.count(matrix)], 5
+            [ours, lambda: _fglt_c.count(matrix)], runs
         )
         orca_seconds, orca = timed(lambda: orbit_count._motif_counts("node", 4, n, pairs))
 
@@ -57,5 +57,6 @@ def run(inputs: Inputs) -> None:
             *("FGLT / ours", "ORCA / ours", "`motif profile` process (s)", "Process / ORCA"),
         ],
     )
-    for path in [*inputs.real("soc-Epinions1", "web-NotreDame"), rmat_file(16)]:
-        compare(path)
+    for path in inputs.real("soc-Epinions1", "web-NotreDame"):
+        compare(path, 11)
+    compare(rmat_file(16), 1)

@@ -31,9 +31,9 @@ def first_run(source: Path, *arguments: object) -> dict:
         return motif(source, *arguments, NUMBA_CACHE_DIR=cache)
 
 
-def beside_release(name: str, call: Callable[..., dict], *arguments: object) -> None:
+def beside_release(name: str, call: Callable[..., dict], *arguments: object, runs: int = 3) -> None:
     calls = [partial(call, source, "profile", *arguments) for source in (ROOT, released_source())]
-    (ours, counts), (theirs, released_counts) = in_turns(calls, 3)
+    (ours, counts), (theirs, released_counts) = in_turns(calls, runs)
     assert counts == released_counts
     row(name, ours, theirs, ours / theirs)
 
@@ -59,8 +59,8 @@ def run(_inputs: Inputs) -> None:
         row(name, each, each / seconds[0])
 
     heading("Beside the last release", ["Process", "Ours (s)", "Released (s)", "Ratio"])
-    beside_release("The first run", first_run, tiny)
-    beside_release("The first run at size 5", first_run, tiny, "--size", 5)
+    beside_release("The first run", first_run, tiny, runs=7)
+    beside_release("The first run at size 5", first_run, tiny, "--size", 5, runs=7)
     for name, (scale, flags) in JOBS.items():
         for source in (ROOT, released_source()):
             motif(source, "profile", rmat_file(8), *flags.split())  # compile
