@@ -6,7 +6,8 @@ import numpy as np
 
 from motif_lib.kernels.jit import helper, signed, unsigned
 
-_MOST_PER_NEIGHBOUR = 16  # triangles. Found by timing, on web and social graphs
+# A rough bound on triangles. Denser roots are listed by bits, about as quickly as they are copied.
+_MOST_PER_NEIGHBOUR = 16
 
 
 class Kept(NamedTuple):
