@@ -13,12 +13,16 @@ import scala.jdk.javaapi.CollectionConverters;
  */
 public class Saboteur implements SparkPlugin, ExecutorPlugin {
   private static final List<Integer> stages = new ArrayList<>();
+  // The stages that reached their middle when nothing struck. An iterator over a frame has a stage
+  // for each partition, so those of the first half never do, and are struck at their only task.
+  private static final Set<Integer> withMiddle = new HashSet<>();
   private static int target = -1;
   private static boolean struck;
 
-  /** Counts stages from now on, and strikes in the one with this number. */
+  /** Counts stages from now on, and strikes in the one with this number. Begin with -1. */
   public static synchronized void aim(int stage) {
     stages.clear();
+    if (stage < 0) withMiddle.clear();
     target = stage;
     struck = false;
   }
@@ -43,8 +47,10 @@ public class Saboteur implements SparkPlugin, ExecutorPlugin {
     synchronized (Saboteur.class) {
       TaskContext task = TaskContext.get();
       if (!stages.contains(task.stageId())) stages.add(task.stageId());
+      int stage = stages.indexOf(task.stageId());
       boolean isMidway = task.partitionId() >= task.numPartitions() / 2;
-      if (!struck && stages.indexOf(task.stageId()) == target && isMidway) {
+      if (target < 0 && isMidway) withMiddle.add(stage);
+      if (!struck && stage == target && (isMidway || !withMiddle.contains(stage))) {
         struck = true;
         strike(SparkEnv.get());
       }
