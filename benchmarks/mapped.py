@@ -9,11 +9,14 @@ from benchmarks.cluster import SMALL_CLUSTER, run_job
 from benchmarks.inputs import ROOT, Inputs, sparse_parquet
 from benchmarks.measure import heading, peaks, process, row, timed
 
+RING = "a>b,b>c,c>d,d>a"
 # Each has a command, its graph's scale and millions of rows, and further words.
 JOBS = {
     "Directed, size 4, 20M edges": ("profile", (21, 20), "--directed"),
     "Size 5, 20M edges": ("profile", (21, 20), "--size 5"),
-    "`find triangle --per-vertex`, 100M edges": ("find", (23, 100), "triangle --per-vertex"),
+    "`find` per vertex, directed 4-cycles, 100M edges": ("find", (23, 100), f"{RING} --per-vertex"),
+    "`find` per vertex, 4-cycles, 100M edges": ("find", (23, 100), "cycle4 --per-vertex"),
+    "`find` per vertex, triangles, 100M edges": ("find", (23, 100), "triangle --per-vertex"),
     "Size 3, 500M edges": ("profile", (25, 500), "--size 3"),
 }
 

@@ -41,6 +41,12 @@ def exact_add(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return first.astype(object) + second
 
 
+def exact_product(counts: np.ndarray, factor: int) -> np.ndarray:
+    """Multiply counts: in 64 bits if they have room, and otherwise as Python's integers."""
+    has_room = int(counts.max(initial=0)) * factor < WORD
+    return counts.astype(np.int64 if has_room else object) * factor
+
+
 def sums_by_graph(values: np.ndarray, starts: np.ndarray | None) -> np.ndarray:
     """Add up the vertices' values for each graph of a union, or for the one graph."""
     if starts is None:

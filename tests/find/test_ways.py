@@ -3,11 +3,13 @@
 import random
 from collections import Counter
 from contextlib import contextmanager
+from functools import partial
 from itertools import combinations, product
 from math import comb, factorial, perm
 
 import networkx as nx
 import numpy as np
+import pyarrow as pa
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -31,6 +33,7 @@ def counted_by(way):
         searches, search = [], tasks.search
         patch.setattr(tasks, "search", lambda *given: searches.append(1) or search(*given))
         patch.setattr(counting, "request_for", lambda _: None)
+        patch.setattr(counting, "request_at_vertices", lambda _: None)
         patch.setattr(counting, "_as_clique", lambda *_: None)
         if way == "search":
             patch.setattr(counting, "has_formula", lambda _: False)
@@ -93,6 +96,40 @@ def test_every_way_equals_an_enumeration(seed):
         with counted_by(way):
             found.append(tables_of(assert_equals_enumeration(case, engine="local")))
     assert found[0] == found[1] == found[2]
+
+
+BY_ORBITS = [
+    *((name, {}) for name in ("path4", "star4", "cycle4", "paw", "diamond")),
+    ("cycle4", {"non_induced": True}),
+    ("diamond", {"non_induced": True}),
+    ("diamond", {"non_induced": True, "mappings": True}),
+    ("(a)-[]-(b); (b)-[]-(c); (c)-[]-(d); !(a)-[]-(d)", {}),
+    ("(a)-[]-(b); (b)-[]-(c); (c)-[]-(d); !(a)-[]-(c)", {"mappings": True}),
+]
+
+
+@pytest.mark.parametrize("more", [{}, {"group_by": "day"}, {"filter": "day > 9"}])
+@pytest.mark.parametrize(("pattern", "options"), BY_ORBITS)
+def test_a_profiles_orbits_give_what_a_search_gives(pattern, options, more, monkeypatch):
+    src, dst = np.array(random_edges(40, 0.4, 1)).T
+    edges = pa.table({"src": src, "dst": dst, "day": (src // 30).astype(int)})
+    ask = partial(ml.find, edges, pattern, per_vertex=True, engine="local", **options, **more)
+    with counted_by("search") as searches:
+        expected = ask()
+    assert searches or "filter" in more
+    monkeypatch.setattr(counting, "_way_for", None)
+    found = ask()
+    assert (found.counts, found.warnings) == (expected.counts, expected.warnings)
+    assert found.vertices.to_arrow().equals(expected.vertices.to_arrow())
+
+
+@pytest.mark.long
+def test_orbits_past_64_bits():
+    leaves = 4_000_000
+    star = np.c_[np.zeros(leaves, int), np.arange(1, leaves + 1)]
+    table = ml.find(star, "star4", per_vertex=True, engine="local").vertices.to_arrow()
+    (hub,) = table[:1].to_pylist()
+    assert sorted(hub.values()) == [0, 0, comb(leaves, 3)]
 
 
 def test_formulas_serve_direction_conditions_and_absent_edges():

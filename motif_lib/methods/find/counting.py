@@ -26,11 +26,16 @@ from motif_lib.methods.effort import (
     rough,
     rough_time,
 )
-from motif_lib.methods.exact.family import Request
+from motif_lib.methods.exact.family import Counted, Request
 from motif_lib.methods.find import tasks
 from motif_lib.methods.find.answers import Credits, Found, Outputs
 from motif_lib.methods.find.choosing import Search, best_searches, first_searches
-from motif_lib.methods.find.equations import count_from, request_for
+from motif_lib.methods.find.equations import (
+    at_vertices_from,
+    count_from,
+    request_at_vertices,
+    request_for,
+)
 from motif_lib.methods.find.formulas import Formula, Formulas, has_formula
 from motif_lib.methods.find.index import without_fringe
 from motif_lib.methods.find.indexing import Indexer
@@ -146,22 +151,26 @@ def _graphs(graph: Graph) -> int:
 
 
 def _by_profiles(questions: Questions, counting: Counting) -> dict[str, Credits]:
-    """Count the patterns whose totals follow from a profile, if only totals are wanted."""
-    graph, credits = counting.graph, dict[str, Credits]()
-    if counting.outputs.lists or counting.given is not None:
+    """Count the patterns that follow from a profile, if it has all that is wanted of them."""
+    graph, outputs, credits = counting.graph, counting.outputs, dict[str, Credits]()
+    if outputs._replace(per_vertex=False).lists or counting.given is not None:
         return credits
+    request_of = request_at_vertices if outputs.per_vertex else request_for
 
     @cache
-    def profile(request: Request) -> Mapping[str, object]:
-        return request.family.count(graph.ranked(), request, counting.runner).counts
+    def profile(request: Request) -> Counted:
+        return request.family.count(graph.ranked(), request, counting.runner)
 
     # Pivoting gives the small cliques along with the large ones.
     cliques = [name for name, each in questions.items() if _as_clique(each, counting)]
     for name, each in questions.items():
-        request = request_for(each) if isinstance(each, Query) else None
+        request = request_of(each) if isinstance(each, Query) else None
         if isinstance(each, Query) and request and not (name in cliques and len(cliques) > 1):
-            copies = np.asarray(count_from(profile(request), each), object)
+            copies = np.asarray(count_from(profile(request).counts, each), object)
             credits[name] = Credits(np.zeros(_graphs(graph), object) + copies)
+            if outputs.per_vertex:
+                vertices = at_vertices_from(profile(request), request.family, graph.csr.n, each)
+                credits[name] = credits[name]._replace(vertices=vertices)
     return credits
 
 
