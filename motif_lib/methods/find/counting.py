@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from motif_lib import scratch
 from motif_lib.engines.runner import Runner
 from motif_lib.graph.columns import Columns
 from motif_lib.graph.memory import Graph
@@ -54,6 +55,9 @@ Questions = Mapping[str, Query | Clique]
 
 # A shorter search is simply run. Of a longer one, this share may go into looking for a formula.
 _WORTH_A_FORMULA, _PLANNING_SHARE, _MOST_PLANNING_STEPS = 5 * 10**7, 0.5, 10**10
+# A formula's weights for the edges are made in memory, and on one core. Where they would be large,
+# the search must take so many steps an edge for them to be worth it.
+_BYTES_OF_WEIGHTS, _WORTH_LARGE_WEIGHTS = 64, 3000
 # A formula that costs so much less than the first search is taken without trying other searches.
 _CLEAR_GAIN = 10
 # Both estimates are rough, so a near tie goes to the search, which needs less memory.
@@ -300,7 +304,8 @@ def _way_for(
         searched = without_fringe(index, counting.graph.csr)
     planner = Planner(searched, query, counting.given, outputs.lists)
     searching, counted = _Searching({name: planner}, first_searches(planner, limit)), None
-    if searching.steps >= _WORTH_A_FORMULA and not outputs.needs_copies and has_formula(planner):
+    is_long = searching.steps >= _worth_a_formula(query, counting.graph.csr.m)
+    if is_long and not outputs.needs_copies and has_formula(planner):
         rival = min(searching.steps, to_beat)
         effort = Effort(min(_PLANNING_SHARE * rival, _MOST_PLANNING_STEPS))
         with suppress(OutOfSteps):
@@ -312,6 +317,14 @@ def _way_for(
     if counted and _LEAST_GAIN * steps <= searching.steps:
         return counted
     return searching._replace(searches=[each._replace(name=name) for each in searching.searches])
+
+
+def _worth_a_formula(query: Query, edges: int) -> float:
+    """Return the steps of the shortest search for which a formula is looked for."""
+    has_weights = query.pattern.directed or query.pattern.rows or query.conditions
+    if has_weights and scratch.is_large(_BYTES_OF_WEIGHTS * edges):
+        return _WORTH_LARGE_WEIGHTS * edges
+    return _WORTH_A_FORMULA
 
 
 def _announce(searches: list[Search], forecast: Forecast, outputs: Outputs) -> None:
