@@ -132,6 +132,24 @@ def test_orbits_past_64_bits():
     assert sorted(hub.values()) == [0, 0, comb(leaves, 3)]
 
 
+@pytest.mark.parametrize(
+    ("pattern", "steps_an_edge", "is_searched"),
+    [("1>2 2>3 3>4 4>1", 10**8, True), ("1>2 2>3 3>4 4>1", 10**3, False), ("cycle5", 10**8, False)],
+)
+def test_large_weights_are_made_only_for_a_long_search(
+    pattern, steps_an_edge, is_searched, monkeypatch
+):
+    arcs = [edge[:: (-1) ** at] for at, edge in enumerate(random_edges(14, 0.5, 1))]
+    with counted_by("search"):
+        expected = ml.find(arcs, pattern, engine="local", **TABLES)
+    monkeypatch.setattr(counting, "_BYTES_OF_WEIGHTS", 2**50)
+    monkeypatch.setattr(counting, "_WORTH_LARGE_WEIGHTS", steps_an_edge)
+    with counted_by("formula") as searches:
+        found = ml.find(arcs, pattern, engine="local", **TABLES)
+    assert bool(searches) == is_searched
+    assert tables_of(found) == tables_of(expected) and found.count
+
+
 def test_formulas_serve_direction_conditions_and_absent_edges():
     rng, served = random.Random(0), Counter()
     for case in (drawn(rng) for _ in range(150)):
